@@ -1,0 +1,7 @@
+packages:
+  - shared/*
+  - tools/*
+# esbuild and deno find their binaries in optional packages, so no install script has to run.
+ignoredBuiltDependencies:
+  - deno
+  - esbuild

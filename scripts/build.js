@@ -1,0 +1,44 @@
+// Bundles each tool into one CommonJS file: on Node that starts sooner than a graph of ES modules.
+import { chmodSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+
+// Both a shell script and JavaScript. Without the `--`, Node would take the tools' `--env-file` for itself.
+const LAUNCHER = `#!/bin/sh\n":" //; exec node -- "$0" "$@"`;
+
+/** @type {import("esbuild").BuildOptions} */
+const common = {
+  bundle: true,
+  platform: "node",
+  target: "node20",
+  packages: "external",
+  // Resolved by folder, not by pnpm's links, so that npm can build from a git URL.
+  alias: Object.fromEntries(readdirSync("shared").map((name) => [`@cdc/${name}`, `./shared/${name}/src/index.ts`])),
+  logLevel: "warning",
+};
+
+/** @param {string} tool */
+async function buildTool(tool) {
+  const { outputFiles = [] } = await build({
+    ...common,
+    entryPoints: [`tools/${tool}/src/main.ts`],
+    format: "cjs",
+    supported: { "dynamic-import": false },
+    banner: { js: LAUNCHER },
+    write: false,
+  });
+  // Renamed into place, so that a pipe that starts during a build never sees half a file.
+  const draft = `dist/.${tool}.${process.pid}`;
+  writeFileSync(draft, outputFiles[0].contents);
+  chmodSync(draft, 0o755);
+  renameSync(draft, `dist/${tool}.cjs`);
+  rmSync(`node_modules/.bin/${tool}`, { force: true });
+  symlinkSync(`../../dist/${tool}.cjs`, `node_modules/.bin/${tool}`);
+}
+
+mkdirSync("dist", { recursive: true });
+const chosen = process.argv.slice(2);
+const tools = chosen.length > 0 ? chosen : readdirSync("tools");
+await Promise.all(tools.filter((tool) => existsSync(`tools/${tool}/src/main.ts`)).map(buildTool));

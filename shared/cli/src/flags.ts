@@ -1,0 +1,147 @@
+import { quote, UsageError } from "@cdc/errors";
+import { findZone, type Zone } from "@cdc/time";
+
+export interface Flag {
+  readonly describe: string;
+  /** What help calls the value, such as `FILE`. A flag without one is a switch. Two words take two values. */
+  readonly value?: string;
+  /** Environment variables that can hold it; the first one set counts. */
+  readonly env?: readonly string[];
+  readonly default?: string;
+  readonly alias?: string;
+  /** May be given several times; see `Settings.all`. */
+  readonly repeats?: boolean;
+  /** Its value is blanked out of every message. */
+  readonly secret?: boolean;
+}
+
+export type Flags = Readonly<Record<string, Flag>>;
+
+/** What help says about a tool, a source or a sink. */
+export interface Usage {
+  readonly summary: string;
+  /** The operands as help shows them, such as `[TOPIC...]`. */
+  readonly operands?: string;
+  readonly flags: Flags;
+  readonly examples: readonly (readonly [command: string, meaning: string])[];
+}
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+const DURATION_MS: Readonly<Record<string, number>> = { ms: 1, s: 1e3, m: 6e4, h: 36e5, d: 864e5 };
+
+/** `250ms`, `2s`, `1.5h` or `7d` in milliseconds. */
+export function parseDuration(text: string): number | undefined {
+  const match = /^(\d+(?:\.\d+)?)(ms|s|m|h|d)$/.exec(text);
+  return match === null ? undefined : Math.round(Number(match[1]) * DURATION_MS[match[2]]);
+}
+
+function parseSize(text: string): number | undefined {
+  const match = /^(\d+(?:\.\d+)?) ?(?:([kmg])(i?b)?|b)?$/i.exec(text);
+  if (match === null) return undefined;
+  const power = " kmg".indexOf((match[2] ?? " ").toLowerCase());
+  return Math.round(Number(match[1]) * (match[3]?.length === 1 ? 1000 : 1024) ** power) || undefined;
+}
+
+/**
+ * The settings of one run: each from its flag, else the environment, else the env file, else its default.
+ * The typed getters throw a UsageError for a setting that is absent or malformed; ask `has` first for an optional one.
+ */
+export class Settings {
+  readonly operands: readonly string[];
+  /** The process's variables over those of the env files. */
+  readonly environment: Environment;
+  readonly #flags: Flags;
+  readonly #given: ReadonlyMap<string, readonly string[]>;
+
+  constructor(
+    flags: Flags,
+    given: ReadonlyMap<string, readonly string[]>,
+    operands: readonly string[],
+    environment: Environment,
+  ) {
+    this.#flags = flags;
+    this.#given = given;
+    this.operands = operands;
+    this.environment = environment;
+  }
+
+  has(name: string): boolean {
+    return this.optional(name) !== undefined;
+  }
+
+  optional(name: string): string | undefined {
+    return this.#find(name)?.text;
+  }
+
+  /** Every value that the command line gave for a flag that repeats. */
+  all(name: string): readonly string[] {
+    return this.#given.get(name) ?? [];
+  }
+
+  text(name: string): string {
+    return this.parsed(name, "text", (text) => text);
+  }
+
+  /** Comma-separated values; none if the setting is absent. */
+  list(name: string): string[] {
+    const items = (this.optional(name) ?? "").split(",");
+    return items.map((item) => item.trim()).filter((item) => item !== "");
+  }
+
+  switch(name: string): boolean {
+    if (!this.has(name)) return false;
+    return this.parsed(name, "true or false", (text) =>
+      /^(true|1|yes|on)$/i.test(text) ? true : /^(false|0|no|off)$/i.test(text) ? false : undefined,
+    );
+  }
+
+  choice<const T extends string>(name: string, choices: readonly T[]): T {
+    return this.parsed(name, `one of ${choices.join(", ")}`, (text) => choices.find((choice) => choice === text));
+  }
+
+  integer(name: string, min = 0): number {
+    return this.parsed(name, `a whole number of ${min} or more`, (text) =>
+      /^\d{1,15}$/.test(text) && Number(text) >= min ? Number(text) : undefined,
+    );
+  }
+
+  durationMs(name: string): number {
+    return this.parsed(name, "a duration such as 500ms, 2s or 5m", parseDuration);
+  }
+
+  sizeBytes(name: string): number {
+    return this.parsed(name, "a size such as 4096, 500kB or 16MiB", parseSize);
+  }
+
+  zone(name: string): Zone {
+    return this.parsed(name, "a time zone such as UTC, Asia/Bangkok or +07:00", findZone);
+  }
+
+  /** `rule` finishes the sentence "--name must be ...", for when `parse` gives undefined. */
+  parsed<T>(name: string, rule: string, parse: (text: string) => T | undefined): T {
+    const found = this.#find(name);
+    if (found === undefined) {
+      const variable = this.#flags[name].env?.[0];
+      throw new UsageError(`--${name} is missing; pass it${variable ? `, or set ${variable}` : ""}`);
+    }
+    const value = parse(found.text);
+    if (value === undefined) throw new UsageError(`${found.from} must be ${rule}, not ${quote(found.text)}`);
+    return value;
+  }
+
+  secrets(): string[] {
+    return Object.keys(this.#flags).flatMap((name) => (this.#flags[name].secret && this.optional(name)) || []);
+  }
+
+  #find(name: string): { text: string; from: string } | undefined {
+    const flag = this.#flags[name];
+    const given = this.#given.get(name)?.at(-1);
+    if (given !== undefined) return { text: given, from: `--${name}` };
+    for (const variable of flag.env ?? []) {
+      const text = this.environment[variable];
+      if (text) return { text, from: variable };
+    }
+    return flag.default === undefined ? undefined : { text: flag.default, from: `--${name}` };
+  }
+}

@@ -1,0 +1,3 @@
+export * from "./calendar.ts";
+export * from "./text.ts";
+export * from "./zone.ts";

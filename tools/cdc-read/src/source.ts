@@ -1,0 +1,83 @@
+import type { Settings, Usage } from "@cdc/cli";
+import type { Zone } from "@cdc/time";
+
+/** How far a job has read. The source chooses the names and their meaning; both are stored, so they must last. */
+export type Positions = ReadonlyMap<string, string>;
+
+/** One record as the source holds it. The source may reuse the object and its buffers once `Feed.push` returns. */
+export interface Message {
+  /** The value is `bytes[start, end)`. A tombstone has a `start` of -1. */
+  bytes: Buffer;
+  start: number;
+  end: number;
+  /** The key is `bytes[keyStart, keyEnd)`. Without one, `keyStart` is -1. */
+  keyStart: number;
+  keyEnd: number;
+  origin: Origin;
+  /** The Kafka offset, or the line number. */
+  offset: number;
+  /** Epoch milliseconds, or -1 where the source has no clock. */
+  timestampMs: number;
+}
+
+/** A source makes one per partition or file and keeps it, so others may cache by its identity. */
+export type Origin =
+  | { readonly kind: "kafka"; readonly topic: string; readonly partition: number }
+  | { readonly kind: "file"; readonly name: string };
+
+/** Where a source puts what it reads: `push` until `full` or until nothing more is at hand, then `advance`. */
+export interface Feed {
+  /** Decodes the message into the output block. Throws when a bad record stops the run; let that pass. */
+  push(message: Message): void;
+  readonly full: boolean;
+  /**
+   * Writes the block out. `moved` holds the positions that changed (null forgets one); with the earlier ones they
+   * must cover exactly the messages pushed so far. It may wait for ever on a blocked pipe, with timers running.
+   * No `push` or `advance` may happen until it settles.
+   */
+  advance(moved: ReadonlyMap<string, string | null>): Promise<void>;
+}
+
+export interface JobRun {
+  readonly name: string;
+  /** Random, and the same in every run of this job. */
+  readonly id: string;
+  /** Where to go on from. Empty in a job's first run. */
+  readonly positions: Positions;
+}
+
+export interface ReadContext {
+  readonly feed: Feed;
+  /** Undefined in a peek, which must leave no trace in the source. */
+  readonly job: JobRun | undefined;
+  /** Asks `read` to return soon, after an `advance` that covers all it pushed. */
+  readonly signal: AbortSignal;
+}
+
+export interface Source {
+  /** Returns at the end of the source, or on `signal`. Nothing may touch the source before this is called. */
+  read(context: ReadContext): Promise<void>;
+  /**
+   * The loader has committed up to here: tell the source's own bookkeeping. Called during `read`, and once more
+   * after it, never two at once. The job store is the truth, so a failure here is only reported.
+   */
+  committed?(positions: Positions): Promise<void>;
+  /** Always called last, also after a failure. */
+  close?(): Promise<void>;
+}
+
+export interface SourceContext {
+  readonly settings: Settings;
+  readonly zone: Zone;
+  readonly maxLineBytes: number;
+  readonly stdin: () => AsyncIterable<Buffer>;
+  /** One line for people, on stderr. */
+  readonly warn: (message: string) => void;
+}
+
+export interface SourceKind extends Usage {
+  /** The job's name when `--job` gives none. */
+  defaultJob?(settings: Settings): string | undefined;
+  /** Checks the settings and loads the driver, without touching the source. */
+  create(context: SourceContext): Promise<Source>;
+}
