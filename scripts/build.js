@@ -16,6 +16,8 @@ const common = {
   packages: "external",
   // Resolved by folder, not by pnpm's links, so that npm can build from a git URL.
   alias: Object.fromEntries(readdirSync("shared").map((name) => [`@cdc/${name}`, `./shared/${name}/src/index.ts`])),
+  // Inlines constants across modules; as variables, the scanners would load them for every byte.
+  minifySyntax: true,
   logLevel: "warning",
 };
 

@@ -1,0 +1,133 @@
+import { type Input, type Literal, LOOSE } from "./input.ts";
+import type { Cell } from "./picker.ts";
+import { stringify } from "./stringify.ts";
+import type { Json } from "./value.ts";
+
+/** Writers may run this far past what they reserved, which lets them work in whole words. */
+const SLACK_BYTES = 8;
+/** Past this, one call into the runtime beats a loop. */
+const LONG_COPY_BYTES = 256;
+
+/** The four ASCII digits of each number below 10,000, as a little-endian word. */
+const FOUR_DIGITS = new Int32Array(10_000).map(
+  (_, n) => 0x30303030 | (n / 1000) | (((n / 100) % 10) << 8) | (((n / 10) % 10) << 16) | ((n % 10) << 24),
+);
+
+export const POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+
+/** A growing block of bytes. Set `length` back to undo writes. */
+export class Output {
+  bytes: Buffer;
+  view: DataView;
+  length = 0;
+  #capacity: number;
+
+  constructor(capacityBytes = 64 * 1024) {
+    this.#capacity = capacityBytes;
+    this.bytes = Buffer.allocUnsafeSlow(capacityBytes + SLACK_BYTES);
+    this.view = new DataView(this.bytes.buffer);
+  }
+
+  /** Makes room for `count` more bytes; `bytes` and `view` may change. */
+  reserve(count: number): void {
+    if (this.length + count > this.#capacity) this.#grow(count);
+  }
+
+  /** What was written. It is valid until the next write. */
+  written(): Buffer {
+    return this.bytes.subarray(0, this.length);
+  }
+
+  byte(byte: number): void {
+    this.reserve(1);
+    this.bytes[this.length++] = byte;
+  }
+
+  literal({ words, length }: Literal): void {
+    this.reserve(length);
+    const { view, length: at } = this;
+    for (let index = 0; index < words.length; index++) view.setInt32(at + 4 * index, words[index], true);
+    this.length = at + length;
+  }
+
+  append(bytes: Uint8Array): void {
+    this.reserve(bytes.length);
+    this.bytes.set(bytes, this.length);
+    this.length += bytes.length;
+  }
+
+  copy(input: Input, start: number, end: number): void {
+    const count = end - start;
+    if (count > LONG_COPY_BYTES || end + 3 > input.bytes.length) {
+      this.append(new Uint8Array(input.bytes.buffer, input.bytes.byteOffset + start, count));
+      return;
+    }
+    this.reserve(count);
+    const { view, length: at } = this;
+    const from = input.view;
+    for (let index = 0; index < count; index += 4) view.setInt32(at + index, from.getInt32(start + index, true), true);
+    this.length = at + count;
+  }
+
+  /** As UTF-8, unescaped. */
+  text(text: string): void {
+    this.reserve(text.length > 4096 ? Buffer.byteLength(text) : 3 * text.length);
+    const { bytes, length: at } = this;
+    let index = 0;
+    if (text.length < 48) {
+      for (; index < text.length && text.charCodeAt(index) < 0x80; index++) bytes[at + index] = text.charCodeAt(index);
+    }
+    this.length += index === text.length ? index : bytes.write(text, at);
+  }
+
+  json(value: Json): void {
+    this.text(stringify(value));
+  }
+
+  /** The value in a cell that is not missing, spelled as `json` would. */
+  cell(input: Input, { start, end, flags }: Cell): void {
+    if ((flags & LOOSE) === 0) this.copy(input, start, end);
+    else this.json(input.parse(start, end));
+  }
+
+  /** A safe integer. */
+  integer(value: number): void {
+    if (value < 0) this.byte(0x2d);
+    const size = Math.abs(value);
+    let width = 1;
+    while (size >= POWERS_OF_TEN[width]) width++;
+    this.digits(size, width);
+  }
+
+  /** The safe integer `units`, divided by 10^`scale`, with `scale` places (at most 22). */
+  fixed(units: number, scale: number): void {
+    if (units < 0) this.byte(0x2d);
+    const size = Math.abs(units);
+    const whole = Math.floor(size / POWERS_OF_TEN[scale]);
+    this.integer(whole);
+    if (scale === 0) return;
+    this.byte(0x2e);
+    this.digits(size - whole * POWERS_OF_TEN[scale], scale);
+  }
+
+  /** A safe integer from 0 up to 10^`width`, with leading zeros. */
+  digits(value: number, width: number): void {
+    if (width > 4) {
+      const high = Math.floor(value / 10_000);
+      this.digits(high, width - 4);
+      this.digits(value - high * 10_000, 4);
+      return;
+    }
+    this.reserve(4);
+    this.view.setInt32(this.length, FOUR_DIGITS[value | 0] >> (32 - 8 * width), true);
+    this.length += width;
+  }
+
+  #grow(count: number): void {
+    const written = this.written();
+    this.#capacity = Math.max(this.length + count, 2 * this.#capacity);
+    this.bytes = Buffer.allocUnsafeSlow(this.#capacity + SLACK_BYTES);
+    this.view = new DataView(this.bytes.buffer);
+    this.bytes.set(written);
+  }
+}
