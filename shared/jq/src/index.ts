@@ -1,0 +1,15 @@
+export { routeOf } from "./builtins/changes.ts";
+export { findBuiltin } from "./builtins/index.ts";
+export { Compiler } from "./compile.ts";
+export { Halt, JqError, JqSyntaxError, Raised, typeOf } from "./errors.ts";
+export { fixedPath, fixedPaths } from "./forms/assign.ts";
+export { readSource } from "./modules.ts";
+export { parseModule } from "./parse.ts";
+export * from "./program.ts";
+export type { Code, Env, Host, Route } from "./runtime.ts";
+export { type Scope, withSlots } from "./scope.ts";
+export * from "./syntax.ts";
+export { compare, equals, truthy } from "./values/compare.ts";
+export { OPERATORS } from "./values/operators.ts";
+export { NeedsColumn, PartialRow } from "./values/partial.ts";
+export { index } from "./values/paths.ts";

@@ -1,0 +1,71 @@
+import { existsSync, readFileSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { messageOf, quote } from "@cdc/errors";
+import { type Json, parse } from "@cdc/json";
+import type { Compiler } from "./compile.ts";
+import { JqSyntaxError } from "./errors.ts";
+import { parseModule } from "./parse.ts";
+import type { Scope } from "./scope.ts";
+import type { Import, Module, Source } from "./syntax.ts";
+
+/** A program's file, without the byte order mark that some editors add. */
+export function readSource(path: string): Source {
+  const bytes = readFileSync(path);
+  const wide = bytes[0] === 0xff && bytes[1] === 0xfe;
+  return { name: path, text: bytes.toString(wide ? "utf16le" : "utf8").replace(/^\ufeff/, "") };
+}
+
+function find({ path, alias, metadata, at }: Import, searchPaths: readonly string[]): string {
+  const search = metadata instanceof Map ? metadata.get("search") : undefined;
+  const beside = dirname(at.source.name);
+  const folders = typeof search === "string" ? [resolve(beside, search)] : [...searchPaths, beside];
+  const suffix = alias?.startsWith("$") ? ".json" : ".jq";
+  const candidates = folders.flatMap((folder) => [join(folder, path), join(folder, path, basename(path))]);
+  const found = candidates.find((candidate) => existsSync(candidate + suffix));
+  if (found === undefined) throw new JqSyntaxError(`module ${quote(path)} is not found; name its folder with -L`, at);
+  return found + suffix;
+}
+
+/** One JSON text, or one per line. */
+function readData(file: string, { at }: Import): Json[] {
+  const { text } = readSource(file);
+  try {
+    return [parse(text)];
+  } catch (whole) {
+    try {
+      return text.split("\n").flatMap((line) => (line.trim() === "" ? [] : [parse(line)]));
+    } catch {
+      throw new JqSyntaxError(`${file}: ${messageOf(whole)}`, at);
+    }
+  }
+}
+
+/** `base` with what the module imports. `loading` holds the files that are importing it. */
+export function link(
+  module: Module,
+  base: Scope,
+  compiler: Compiler,
+  searchPaths: readonly string[],
+  loading: readonly string[] = [],
+): Scope {
+  let scope = base;
+  for (const entry of module.imports) {
+    const file = find(entry, searchPaths);
+    const { alias } = entry;
+    if (alias?.startsWith("$")) {
+      const meaning = { kind: "constant", value: readData(file, entry) } as const;
+      scope = { name: alias, meaning, outer: { name: `${alias}::${alias.slice(1)}`, meaning, outer: scope } };
+      continue;
+    }
+    if (loading.includes(resolve(file))) throw new JqSyntaxError(`${file} imports itself`, entry.at);
+    const library = parseModule(readSource(file));
+    let own = link(library, base, compiler, searchPaths, [...loading, resolve(file)]);
+    let node = library.body;
+    for (; node.kind === "define"; node = node.body) {
+      own = compiler.define(node.definition, own, true);
+      if (own) scope = { name: alias ? `${alias}::${own.name}` : own.name, meaning: own.meaning, outer: scope };
+    }
+    if (node.kind !== "identity") throw new JqSyntaxError("a module may hold only definitions", node.at);
+  }
+  return scope;
+}

@@ -1,0 +1,129 @@
+import type { Json, JsonObject } from "@cdc/json";
+import type { Zone } from "@cdc/time";
+import { brief, raise } from "./errors.ts";
+import type { NeedsColumn } from "./values/partial.ts";
+
+/** A value on its way through `path(...)`. It has no path once something has computed a new value from it. */
+export class Tracked {
+  readonly value: Json;
+  readonly path: readonly Json[] | undefined;
+
+  constructor(value: Json, path: readonly Json[] | undefined) {
+    this.value = value;
+    this.path = path;
+  }
+}
+
+export type Item = Json | Tracked;
+export type Emit = (output: Item) => void;
+/** A filter with its variables bound. A tracked input gives tracked outputs, and a plain one plain outputs. */
+export type Filter = (input: Item, emit: Emit) => void;
+
+/** The values of the names in scope, innermost first. */
+export interface Frame {
+  readonly value: Json | NeedsColumn | Filter | Stop;
+  readonly outer: Env;
+}
+export type Env = Frame | undefined;
+
+export interface Code {
+  readonly run: (input: Item, env: Env, emit: Emit) => void;
+  /** A quicker way for plain input, where there is always exactly one output. */
+  readonly one?: (input: Json, env: Env) => Json;
+}
+
+/** Thrown to leave a generator early; whoever made it catches it. */
+export class Stop {}
+
+/** What `set_table` and `set_key` said about a row. */
+export interface Route {
+  readonly table?: string;
+  readonly key?: JsonObject;
+}
+
+/** All that a program can see or change outside its input. */
+export interface Host {
+  readonly zone: Zone;
+  readonly environment: Readonly<Record<string, string | undefined>>;
+  /** Gives the next input, or undefined after the last. */
+  readonly input?: () => Json | undefined;
+  /** Text for people, from `debug` and `stderr`. */
+  readonly log?: (text: string) => void;
+  /** The value of `$cdc`. */
+  meta: () => Json;
+  /** What `select` does with a partial row: judge it, keep it if it cannot be judged, or keep it anyway. */
+  selects?: "judge" | "keep-unknown" | "keep";
+  /** The route of the output being emitted. */
+  route?: Route;
+}
+
+export function plain(item: Item): Json {
+  return item instanceof Tracked ? item.value : item;
+}
+
+/** `value` as an output for `input`, where it is not a part of the input. */
+export function computed(input: Item, value: Json): Item {
+  if (!(input instanceof Tracked)) return value;
+  return value === input.value ? input : new Tracked(value, undefined);
+}
+
+export function pathOf(item: Item): readonly Json[] {
+  return (item instanceof Tracked && item.path) || raise(`Invalid path expression with result ${brief(plain(item))}`);
+}
+
+export function collect(filter: Filter, input: Json): Json[] {
+  const outputs: Json[] = [];
+  filter(input, (output) => outputs.push(output as Json));
+  return outputs;
+}
+
+export function collectPaths(filter: Filter, input: Json): Json[][] {
+  const paths: Json[][] = [];
+  filter(new Tracked(input, []), (output) => paths.push([...pathOf(output)]));
+  return paths;
+}
+
+/** Runs `work` until it ends or throws the Stop that it is given. */
+export function stoppable(work: (stop: Stop) => void): void {
+  const stop = new Stop();
+  try {
+    work(stop);
+  } catch (thrown) {
+    if (thrown !== stop) throw thrown;
+  }
+}
+
+/** Runs a filter, and gives what it threw if `catches` wants that. What `emit` throws is never its failure. */
+export function guarded<T>(
+  run: (emit: Emit) => void,
+  emit: Emit,
+  catches: abstract new (...args: never[]) => T,
+): T | undefined {
+  let emitting = false;
+  try {
+    run((output) => {
+      emitting = true;
+      emit(output);
+      emitting = false;
+    });
+    return undefined;
+  } catch (thrown) {
+    if (emitting || !(thrown instanceof catches)) throw thrown;
+    return thrown;
+  }
+}
+
+/** Code that has one output, which is no part of its input. */
+export function single(one: (input: Json, env: Env) => Json): Code {
+  return { one, run: (input, env, emit) => emit(computed(input, one(plain(input), env))) };
+}
+
+/** Runs `code` for its values alone. */
+export function each(code: Code, input: Item, env: Env, use: (value: Json) => void): void {
+  if (code.one === undefined) code.run(plain(input), env, use as Emit);
+  else use(code.one(plain(input), env));
+}
+
+export function bound(code: Code, env: Env): Filter {
+  return (input, emit) => code.run(input, env, emit);
+}

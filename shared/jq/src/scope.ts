@@ -1,0 +1,36 @@
+import type { Json } from "@cdc/json";
+import type { Code, Env, Frame } from "./runtime.ts";
+
+/** Each `slot` has a frame at run time; the others are known while compiling. */
+export type Meaning =
+  | { readonly kind: "slot" }
+  | { readonly kind: "constant"; readonly value: Json }
+  /** `code` is unset while its own body is being compiled. A `global` function uses no frame from outside. */
+  | { readonly kind: "function"; readonly global: boolean; code: Code | undefined };
+
+/** Names as `$variable`, `*label` or `function/arity`, innermost first. */
+export type Scope = { readonly name: string; readonly meaning: Meaning; readonly outer: Scope } | undefined;
+
+export function withSlots(outer: Scope, names: readonly string[]): Scope {
+  return names.reduce<Scope>((scope, name) => ({ name, meaning: { kind: "slot" }, outer: scope }), outer);
+}
+
+/** `depth` counts the frames that were added after the name. */
+export function lookUp(scope: Scope, name: string): { meaning: Meaning; depth: number } | undefined {
+  let depth = 0;
+  for (let entry = scope; entry !== undefined; entry = entry.outer) {
+    if (entry.name === name) return { meaning: entry.meaning, depth };
+    if (entry.meaning.kind === "slot") depth++;
+  }
+  return undefined;
+}
+
+export function outward(env: Env, depth: number): Env {
+  let frame = env;
+  for (let count = 0; count < depth; count++) frame = frame?.outer;
+  return frame;
+}
+
+export function slotValue(env: Env, depth: number): Frame["value"] {
+  return (outward(env, depth) as Frame).value;
+}

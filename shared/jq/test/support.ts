@@ -1,0 +1,18 @@
+import { type Json, parse, stringify } from "@cdc/json";
+import { UTC } from "@cdc/time";
+import { type Host, Program, type ProgramOptions } from "../src/index.ts";
+
+export function compile(text: string, host: Partial<Host> = {}, options?: ProgramOptions): Program {
+  return new Program({ name: "test.jq", text }, { zone: UTC, environment: {}, meta: () => null, ...host }, options);
+}
+
+export function outputsOf(program: Program, input: Json): Json[] {
+  const outputs: Json[] = [];
+  program.run(input, (output) => outputs.push(output));
+  return outputs;
+}
+
+/** The outputs as JSON, with a space between them. */
+export function run(text: string, input = "null", host: Partial<Host> = {}): string {
+  return outputsOf(compile(text, host), parse(input)).map(stringify).join(" ");
+}
