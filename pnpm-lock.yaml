@@ -26,9 +26,6 @@ importers:
       yargs:
         specifier: ^17.7.3
         version: 17.7.3
-      yargs-parser:
-        specifier: ^21.1.1
-        version: 21.1.1
     devDependencies:
       '@biomejs/biome':
         specifier: ^2.6.11
@@ -42,9 +39,6 @@ importers:
       '@types/yargs':
         specifier: ^17.0.35
         version: 17.0.35
-      '@types/yargs-parser':
-        specifier: ^21.0.3
-        version: 21.0.3
       deno:
         specifier: ^2.9.6
         version: 2.9.6
@@ -87,6 +81,9 @@ importers:
       '@cdc/errors':
         specifier: workspace:*
         version: link:../errors
+      '@cdc/text':
+        specifier: workspace:*
+        version: link:../text
       '@cdc/time':
         specifier: workspace:*
         version: link:../time
@@ -107,6 +104,9 @@ importers:
       '@cdc/json':
         specifier: workspace:*
         version: link:../json
+      '@cdc/text':
+        specifier: workspace:*
+        version: link:../text
       '@cdc/time':
         specifier: workspace:*
         version: link:../time
@@ -122,6 +122,9 @@ importers:
       '@cdc/json':
         specifier: workspace:*
         version: link:../json
+      '@cdc/lines':
+        specifier: workspace:*
+        version: link:../lines
       '@cdc/time':
         specifier: workspace:*
         version: link:../time
@@ -146,6 +149,9 @@ importers:
       '@cdc/json':
         specifier: workspace:*
         version: link:../json
+      '@cdc/text':
+        specifier: workspace:*
+        version: link:../text
 
   shared/stage:
     dependencies:
@@ -170,15 +176,24 @@ importers:
       '@cdc/lines':
         specifier: workspace:*
         version: link:../lines
+      '@cdc/text':
+        specifier: workspace:*
+        version: link:../text
       '@cdc/time':
         specifier: workspace:*
         version: link:../time
 
-  shared/time:
+  shared/text:
     dependencies:
       '@cdc/errors':
         specifier: workspace:*
         version: link:../errors
+
+  shared/time:
+    dependencies:
+      '@cdc/json':
+        specifier: workspace:*
+        version: link:../json
 
   tools/cdc-filter:
     dependencies:
@@ -272,6 +287,9 @@ importers:
       '@cdc/lines':
         specifier: workspace:*
         version: link:../../shared/lines
+      '@cdc/text':
+        specifier: workspace:*
+        version: link:../../shared/text
       '@cdc/time':
         specifier: workspace:*
         version: link:../../shared/time

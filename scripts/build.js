@@ -7,6 +7,8 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
 // Both a shell script and JavaScript. Without the `--`, Node would take the tools' `--env-file` for itself.
 const LAUNCHER = `#!/bin/sh\n":" //; exec node -- "$0" "$@"`;
+// CommonJS has no `import.meta`.
+const OWN_URL = 'const own = { get url() { return require("node:url").pathToFileURL(__filename).href; } };';
 
 /** @type {import("esbuild").BuildOptions} */
 const common = {
@@ -28,7 +30,8 @@ async function buildTool(tool) {
     entryPoints: [`tools/${tool}/src/main.ts`],
     format: "cjs",
     supported: { "dynamic-import": false },
-    banner: { js: LAUNCHER },
+    banner: { js: `${LAUNCHER}\n"use strict";${OWN_URL}` },
+    define: { "import.meta.url": "own.url" },
     write: false,
   });
   // Renamed into place, so that a pipe that starts during a build never sees half a file.

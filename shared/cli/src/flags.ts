@@ -9,8 +9,6 @@ export interface Flag {
   readonly env?: readonly string[];
   readonly default?: string;
   readonly alias?: string;
-  /** May be given several times; see `Settings.all`. */
-  readonly repeats?: boolean;
   /** Its value is blanked out of every message. */
   readonly secret?: boolean;
 }
@@ -74,7 +72,7 @@ export class Settings {
     return this.#find(name)?.text;
   }
 
-  /** Every value that the command line gave for a flag that repeats. */
+  /** Every value that the command line gave for a flag. */
   all(name: string): readonly string[] {
     return this.#given.get(name) ?? [];
   }

@@ -1,1 +1,3 @@
 export * from "./flags.ts";
+export * from "./io.ts";
+export * from "./tool.ts";

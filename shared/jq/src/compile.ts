@@ -30,6 +30,7 @@ type Callee = Extract<Meaning, { kind: "function" }>;
 
 /** Turns syntax into JavaScript closures. No source text is generated, so no data can ever become code. */
 export class Compiler {
+  readonly builtinsUsed = new Set<string>();
   readonly #host: Host;
   /** The builtins written in jq that have been needed so far. */
   readonly #prelude = new Map<string, Callee>();
@@ -175,6 +176,7 @@ export class Compiler {
     const signature = `${name}/${args.length}`;
     const builtin = findBuiltin(signature, this.#host);
     if (builtin === undefined) throw new JqSyntaxError(`${name.startsWith("@") ? name : signature} is not defined`, at);
+    this.builtinsUsed.add(name);
     if (builtin.kind === "pure") return applyForm(builtin.apply, args, at);
     if (builtin.kind === "jq") return invocation(this.#fromPrelude(signature, builtin.text), 0, args, at);
     return {

@@ -6,7 +6,7 @@ export { fixedPath, fixedPaths } from "./forms/assign.ts";
 export { readSource } from "./modules.ts";
 export { parseModule } from "./parse.ts";
 export * from "./program.ts";
-export type { Code, Env, Host, Route } from "./runtime.ts";
+export { type Code, type Env, each, type Host, type Route } from "./runtime.ts";
 export { type Scope, withSlots } from "./scope.ts";
 export * from "./syntax.ts";
 export { compare, equals, truthy } from "./values/compare.ts";

@@ -1,18 +1,20 @@
 import { existsSync, readFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { messageOf, quote } from "@cdc/errors";
+import { messageOf, quote, UsageError } from "@cdc/errors";
 import { type Json, parse } from "@cdc/json";
+import { decodeText } from "@cdc/text";
 import type { Compiler } from "./compile.ts";
 import { JqSyntaxError } from "./errors.ts";
 import { parseModule } from "./parse.ts";
 import type { Scope } from "./scope.ts";
 import type { Import, Module, Source } from "./syntax.ts";
 
-/** A program's file, without the byte order mark that some editors add. */
 export function readSource(path: string): Source {
-  const bytes = readFileSync(path);
-  const wide = bytes[0] === 0xff && bytes[1] === 0xfe;
-  return { name: path, text: bytes.toString(wide ? "utf16le" : "utf8").replace(/^\ufeff/, "") };
+  try {
+    return { name: path, text: decodeText(readFileSync(path)) };
+  } catch (cause) {
+    throw new UsageError(`cannot read ${path}: ${messageOf(cause)}`, { cause });
+  }
 }
 
 function find({ path, alias, metadata, at }: Import, searchPaths: readonly string[]): string {

@@ -12,18 +12,24 @@ export interface ProgramOptions {
   readonly variables?: ReadonlyMap<string, Json>;
   /** Folders to look for modules in. */
   readonly searchPaths?: readonly string[];
+  /** Takes the source as the condition of a `select`. */
+  readonly selects?: boolean;
 }
 
 /** A compiled program. The constructor throws a JqSyntaxError for one that is not valid. */
 export class Program {
   readonly module: Module;
   readonly host: Host;
+  /** The names of the builtins that it may call, directly or not. */
+  readonly calls: ReadonlySet<string>;
   readonly variables: ReadonlyMap<string, Json>;
   /** Throws a JqError where the program fails, a Halt where it asks to, and a NeedsColumn for a partial row. */
   readonly run: (input: Json, emit: (output: Json) => void) => void;
 
-  constructor(source: Source, host: Host, { variables = new Map(), searchPaths = [] }: ProgramOptions = {}) {
-    this.module = parseModule(source);
+  constructor(source: Source, host: Host, { variables = new Map(), searchPaths = [], selects }: ProgramOptions = {}) {
+    const module = parseModule(source);
+    const { body } = module;
+    this.module = selects ? { ...module, body: { kind: "call", name: "select", args: [body], at: body.at } } : module;
     this.host = host;
     const args = new Map<string, Json>([
       ["positional", []],
@@ -34,6 +40,7 @@ export class Program {
     for (const [name, value] of this.variables)
       scope = { name: `$${name}`, meaning: { kind: "constant", value }, outer: scope };
     const compiler = new Compiler(host);
+    this.calls = compiler.builtinsUsed;
     const code = compiler.compile(this.module.body, link(this.module, scope, compiler, searchPaths));
     this.run = (input, emit) => {
       try {

@@ -51,8 +51,8 @@ export interface Host {
   readonly log?: (text: string) => void;
   /** The value of `$cdc`. */
   meta: () => Json;
-  /** What `select` does with a partial row: judge it, keep it if it cannot be judged, or keep it anyway. */
-  selects?: "judge" | "keep-unknown" | "keep";
+  /** The input is a key-only delete, so `select` keeps it unless the condition is false for any row at all. */
+  deleting?: boolean;
   /** The route of the output being emitted. */
   route?: Route;
 }

@@ -1,4 +1,5 @@
 export * from "./decimal.ts";
+export * from "./fixed.ts";
 export * from "./input.ts";
 export * from "./number.ts";
 export * from "./output.ts";

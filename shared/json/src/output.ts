@@ -8,10 +8,14 @@ const SLACK_BYTES = 8;
 /** Past this, one call into the runtime beats a loop. */
 const LONG_COPY_BYTES = 256;
 
-/** The four ASCII digits of each number below 10,000, as a little-endian word. */
-const FOUR_DIGITS = new Int32Array(10_000).map(
-  (_, n) => 0x30303030 | (n / 1000) | (((n / 100) % 10) << 8) | (((n / 10) % 10) << 16) | ((n % 10) << 24),
-);
+/** The two ASCII digits of each number below 100, as a little-endian half word. */
+export const TWO_DIGITS = new Uint16Array(100).map((_, n) => 0x3030 | (n / 10) | ((n % 10) << 8));
+
+/** The four ASCII digits of a number below 10,000, as a little-endian word. */
+export function fourDigits(value: number): number {
+  const high = (value / 100) | 0;
+  return TWO_DIGITS[high] | (TWO_DIGITS[value - high * 100] << 16);
+}
 
 export const POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 
@@ -119,7 +123,7 @@ export class Output {
       return;
     }
     this.reserve(4);
-    this.view.setInt32(this.length, FOUR_DIGITS[value | 0] >> (32 - 8 * width), true);
+    this.view.setInt32(this.length, fourDigits(value | 0) >> (32 - 8 * width), true);
     this.length += width;
   }
 

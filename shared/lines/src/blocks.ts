@@ -1,45 +1,59 @@
 import { CdcError } from "@cdc/errors";
 
-/** Thrown by `readBlocks` once the lines before the long one are out. Whoever counts lines adds the place. */
+/** Whoever counts lines adds the place. */
 export class LineTooLong extends CdcError {
   constructor(maxLineBytes: number) {
-    super(`the line is longer than ${maxLineBytes} bytes; raise --max-line-bytes if that is meant`);
+    super(`a line is longer than ${maxLineBytes} bytes; raise --max-line-bytes if that is meant`);
+  }
+
+  at(place: string): CdcError {
+    return new CdcError(this.message.replace(";", () => ` (${place});`));
   }
 }
 
 const NEWLINE = Buffer.from("\n");
 
-/**
- * Regroups chunks into blocks of whole lines, each block ending in a newline. A block is valid until the next is
- * asked for, and so need the chunks be. A last line without a newline gets one, unless `dropsCutLine` says that
- * its writer died.
- */
-export async function* readBlocks(
-  chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
-  maxLineBytes: number,
-  dropsCutLine: () => boolean = () => false,
-): AsyncGenerator<Buffer> {
-  let pieces: Buffer[] = [];
-  let pieceBytes = 0;
-  for await (const chunk of chunks) {
-    // No line within a slice can be too long, so only those that span slices need checking.
-    for (let from = 0; from < chunk.length; from += maxLineBytes) {
-      const slice = chunk.subarray(from, from + maxLineBytes);
-      const first = slice.indexOf(0x0a);
-      if (pieceBytes + (first < 0 ? slice.length : first) > maxLineBytes) throw new LineTooLong(maxLineBytes);
-      const end = first < 0 ? 0 : slice.lastIndexOf(0x0a) + 1;
-      let start = 0;
-      if (first >= 0 && pieceBytes > 0) {
-        start = first + 1;
-        const line = Buffer.concat([...pieces, slice.subarray(0, start)]);
-        pieces = [];
-        pieceBytes = 0;
-        yield line;
-      }
-      if (end > start) yield slice.subarray(start, end);
-      if (end < slice.length) pieces.push(Buffer.from(slice.subarray(end)));
-      pieceBytes += slice.length - end;
-    }
+/** Regroups chunks into blocks of whole lines, each block ending in a newline. */
+export class BlockSplitter {
+  /** Set once a line is too long. The lines before it were given out, and no more will be. */
+  failure: LineTooLong | undefined;
+  readonly #maxLineBytes: number;
+  #pieces: Buffer[] = [];
+  #pieceBytes = 0;
+
+  constructor(maxLineBytes: number) {
+    this.#maxLineBytes = maxLineBytes;
   }
-  if (pieceBytes > 0 && !dropsCutLine()) yield Buffer.concat([...pieces, NEWLINE]);
+
+  /** The blocks are valid as long as `chunk` is. */
+  split(chunk: Buffer): Buffer[] {
+    const max = this.#maxLineBytes;
+    const blocks: Buffer[] = [];
+    // No line within a slice can be too long, so only those that span slices need checking.
+    for (let from = 0; from < chunk.length; from += max) {
+      const slice = chunk.subarray(from, from + max);
+      const first = slice.indexOf(0x0a);
+      if (this.#pieceBytes + (first < 0 ? slice.length : first) > max) this.failure = new LineTooLong(max);
+      if (this.failure !== undefined) break;
+      const end = first < 0 ? 0 : slice.lastIndexOf(0x0a) + 1;
+      const start = this.#pieceBytes > 0 ? first + 1 : 0;
+      if (start > 0) blocks.push(this.#takePieces(slice.subarray(0, start)));
+      if (end > start) blocks.push(slice.subarray(start, end));
+      if (end < slice.length) this.#pieces.push(Buffer.from(slice.subarray(end)));
+      this.#pieceBytes += slice.length - end;
+    }
+    return blocks;
+  }
+
+  /** The last line, if it had no newline. */
+  finish(): Buffer[] {
+    return this.#pieceBytes > 0 ? [this.#takePieces(NEWLINE)] : [];
+  }
+
+  #takePieces(last: Buffer): Buffer {
+    const line = Buffer.concat([...this.#pieces, last]);
+    this.#pieces = [];
+    this.#pieceBytes = 0;
+    return line;
+  }
 }

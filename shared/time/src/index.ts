@@ -1,3 +1,4 @@
+export * from "./bytes.ts";
 export * from "./calendar.ts";
 export * from "./text.ts";
 export * from "./zone.ts";

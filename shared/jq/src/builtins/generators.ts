@@ -86,11 +86,8 @@ export function generators(host: Host): Table<Generator> {
   return {
     "empty/0": () => {},
     "select/1"(input, emit, test) {
-      const { selects = "judge" } = host;
-      const row = plain(input);
-      if (selects === "judge" || !(row instanceof Map)) return whenTrue(test, input, () => emit(input));
-      if (selects === "keep" && row instanceof PartialRow) return emit(input);
-      if (guarded((pass) => whenTrue(test, input, () => pass(input)), emit, NeedsColumn)) emit(input);
+      if (!host.deleting || !(plain(input) instanceof Map)) return whenTrue(test, input, () => emit(input));
+      if (guarded((pass) => whenTrue(test, new PartialRow(), () => pass(input)), emit, NeedsColumn)) emit(input);
     },
     "path/1"(input, emit, filter) {
       for (const path of collectPaths(filter, plain(input))) emit(computed(input, path));

@@ -1,0 +1,187 @@
+import { fstatSync, readSync, writeSync } from "node:fs";
+import { CdcError, codeOf, messageOf } from "@cdc/errors";
+
+/** Ends the tool with no message: its reader has gone, or it was interrupted. */
+export class QuietExit extends Error {
+  readonly exitCode: number;
+
+  constructor(exitCode: number) {
+    super("the output was closed");
+    this.exitCode = exitCode;
+  }
+}
+
+export interface Counts {
+  rowsIn: number;
+  rowsOut: number;
+  skipped: number;
+}
+
+/** A tool's view of its process. */
+export interface Io {
+  /** Whether another process writes the input. */
+  readonly inputIsPipe: boolean;
+  readonly outputIsTerminal: boolean;
+  /** Shown as progress where stderr is a terminal. */
+  readonly counts: Counts;
+  /** A chunk is valid until the next is asked for. */
+  input(): AsyncIterable<Buffer>;
+  /** Settles once `bytes` may be reused. Throws a QuietExit if nobody reads any more. */
+  write(bytes: Uint8Array): Promise<void>;
+  /** `input` and `write` for a caller that cannot wait. Use one pair or the other. */
+  inputNow(): Iterable<Buffer>;
+  writeNow(bytes: Uint8Array): void;
+  /** One line for people, on stderr, after the tool's name. */
+  warn(message: string): void;
+  /** Text for stderr, as it is. */
+  log(text: string): void;
+  /** The first SIGINT or SIGTERM calls `drain` with the exit code that stands for it. Until then, they kill. */
+  onSignal(drain: (exitCode: number) => void): void;
+}
+
+const FILE_CHUNK_BYTES = 256 * 1024;
+/** A supervisor may signal a process and its group, so only a later signal means that somebody is impatient. */
+const SAME_SIGNAL_MS = 1000;
+const PROGRESS_MS = 1000;
+const STREAMS = ["stdin", "stdout", "stderr"] as const;
+const CLEAR_LINE = "\r\x1b[K";
+
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}
+
+/** Another process may have made a shared pipe non-blocking. */
+function blocking(call: () => number): number {
+  for (;;) {
+    try {
+      return call();
+    } catch (thrown) {
+      if (codeOf(thrown) !== "EAGAIN") throw thrown;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}
+
+/** Reads into one buffer, again and again. */
+function* readChunks(fd: number, position: number | null): Generator<Buffer> {
+  const buffer = Buffer.allocUnsafeSlow(FILE_CHUNK_BYTES);
+  for (let at = position; ; ) {
+    const count = blocking(() => readSync(fd, buffer, 0, buffer.length, at));
+    if (count === 0) return;
+    if (at !== null) at += count;
+    yield buffer.subarray(0, count);
+  }
+}
+
+/** A chunk is valid until the next is asked for. Timers and signals get a turn between chunks. */
+export async function* fileChunks(fd: number, position: number | null = null): AsyncGenerator<Buffer> {
+  for (const chunk of readChunks(fd, position)) {
+    yield chunk;
+    await nextTurn();
+  }
+}
+
+export function writeAll(fd: number, bytes: Uint8Array): void {
+  for (let at = 0; at < bytes.length; ) at += blocking(() => writeSync(fd, bytes, at));
+}
+
+function writeFailure(cause: unknown): Error {
+  if (/EPIPE|ECONNRESET|ERR_STREAM_DESTROYED/.test(codeOf(cause) ?? "")) return new QuietExit(0);
+  return new CdcError(`cannot write the output: ${messageOf(cause)}`, { cause });
+}
+
+function kindOf(fd: number): "file" | "pipe" | "terminal" {
+  const stats = fstatSync(fd);
+  if (stats.isFIFO() || stats.isSocket()) return "pipe";
+  return stats.isCharacterDevice() && process[STREAMS[fd]].isTTY ? "terminal" : "file";
+}
+
+/** Pipes go through Node's streams, which leave the event loop free while they wait; files are quicker without. */
+export class ProcessIo implements Io {
+  readonly counts: Counts = { rowsIn: 0, rowsOut: 0, skipped: 0 };
+  readonly secrets: string[] = [];
+  readonly #name: string;
+  readonly #input = kindOf(0);
+  readonly #output = kindOf(1);
+  readonly inputIsPipe = this.#input === "pipe";
+  readonly outputIsTerminal = this.#output === "terminal";
+  #progressShown = false;
+
+  constructor(name: string) {
+    this.#name = name;
+  }
+
+  input(): AsyncIterable<Buffer> {
+    return this.#input === "file" ? fileChunks(0) : process.stdin;
+  }
+
+  inputNow(): Iterable<Buffer> {
+    return readChunks(0, null);
+  }
+
+  async write(bytes: Uint8Array): Promise<void> {
+    if (this.#output === "file" || bytes.length === 0) return this.writeNow(bytes);
+    // A failed write reports to its callback too.
+    if (process.stdout.listenerCount("error") === 0) process.stdout.on("error", () => {});
+    await new Promise<void>((resolve, reject) => {
+      process.stdout.write(bytes, (error) => (error ? reject(writeFailure(error)) : resolve()));
+    });
+  }
+
+  writeNow(bytes: Uint8Array): void {
+    try {
+      writeAll(1, bytes);
+    } catch (thrown) {
+      throw writeFailure(thrown);
+    }
+  }
+
+  warn(message: string): void {
+    this.log(
+      `${this.#name}: ${this.blanked(message)
+        .replace(/\s*[\r\n]\s*/g, " ")
+        .replace(/\p{Cc}/gu, " ")}\n`,
+    );
+  }
+
+  blanked(text: string): string {
+    const hidden = this.secrets.reduce((rest, secret) => rest.replaceAll(secret, "***"), text);
+    return hidden.replace(/(:\/\/[^\s/:@]*:)[^\s/]*@/g, "$1***@").replace(/(password=)[^\s&"]*/gi, "$1***");
+  }
+
+  log(text: string): void {
+    try {
+      writeAll(2, Buffer.from(this.#progressShown ? CLEAR_LINE + text : text));
+    } catch {
+      // With stderr closed, there is nobody left to tell.
+    }
+    this.#progressShown = false;
+  }
+
+  /** Only the last stage of a pipe shows progress, and not among its own lines. */
+  showProgress(writesLines: boolean): void {
+    if ((writesLines && this.#output !== "file") || kindOf(2) !== "terminal") return;
+    let before = 0;
+    const show = (): void => {
+      const { rowsIn, rowsOut, skipped } = this.counts;
+      this.log(`${this.#name}: ${rowsIn} in, ${rowsOut} out, ${skipped} skipped, ${rowsIn - before}/s`);
+      this.#progressShown = true;
+      before = rowsIn;
+    };
+    setInterval(show, PROGRESS_MS).unref();
+  }
+
+  onSignal(drain: (exitCode: number) => void): void {
+    let firstMs: number | undefined;
+    for (const [signal, exitCode] of [
+      ["SIGINT", 130],
+      ["SIGTERM", 143],
+    ] as const) {
+      process.on(signal, () => {
+        if (firstMs === undefined) drain(exitCode);
+        firstMs ??= Date.now();
+        if (Date.now() - firstMs > SAME_SIGNAL_MS) process.exit(exitCode);
+      });
+    }
+  }
+}

@@ -1,0 +1,98 @@
+import { CdcError, messageOf, quote, UsageError } from "@cdc/errors";
+import manifest from "../../../package.json" with { type: "json" };
+import { parseArguments, suggestion } from "./arguments.ts";
+import { readEnvFile } from "./env-file.ts";
+import { type Flags, Settings, type Usage } from "./flags.ts";
+import { helpText } from "./help.ts";
+import { type Io, ProcessIo, QuietExit } from "./io.ts";
+
+export interface Tool<Kind extends Usage = never> extends Usage {
+  readonly name: string;
+  readonly writesLines: boolean;
+  /** The sources or sinks, of which the first operand names one. */
+  readonly kinds?: { readonly noun: string; readonly table: Readonly<Record<string, Kind>> };
+  run(settings: Settings, io: Io, kind: Kind): Promise<void>;
+}
+
+const COMMON_FLAGS: Flags = {
+  "time-zone": {
+    value: "ZONE",
+    env: ["CDC_TIME_ZONE"],
+    default: "UTC",
+    describe: "The zone of wall-clock times, such as Asia/Bangkok or +07:00",
+  },
+  "env-file": { value: "FILE", describe: "NAME=value lines, for what flags and the environment leave unset" },
+  debug: { describe: "Show the stack trace of a failure" },
+  help: { alias: "h", describe: "Show this help" },
+  version: { describe: "Show the version" },
+};
+
+/** Flags may stand before the kind's name, so its place is found with the flags of all kinds. */
+function chooseKind<Kind extends Usage>(
+  tool: Tool<Kind>,
+  words: readonly string[],
+): [name: string, kind: Kind] | undefined {
+  if (tool.kinds === undefined) return undefined;
+  const { noun, table } = tool.kinds;
+  const flags = Object.assign({}, ...Object.values(table).map((kind) => kind.flags), tool.flags, COMMON_FLAGS);
+  const { given, operands } = parseArguments(words, flags);
+  const [name] = operands;
+  if (name !== undefined && Object.hasOwn(table, name)) return [name, table[name]];
+  if (given.has("help") || given.has("version")) return undefined;
+  const names = Object.keys(table);
+  const problem = name === undefined ? `name a ${noun}` : `unknown ${noun} ${quote(name)}`;
+  throw new UsageError(`${problem} (${names.join(", ")}); ${suggestion(name ?? "", names)}`);
+}
+
+async function start<Kind extends Usage>(tool: Tool<Kind>, words: readonly string[], io: ProcessIo): Promise<void> {
+  const [name, kind] = chooseKind(tool, words) ?? [];
+  const shared = { ...tool.flags, ...COMMON_FLAGS };
+  const flags = { ...shared, ...kind?.flags };
+  const { given, operands } = parseArguments(words, flags);
+  if (given.has("version")) return io.write(Buffer.from(`${manifest.version}\n`));
+  if (given.has("help")) {
+    const page = kind
+      ? helpText(
+          `${tool.name} ${name}`,
+          kind,
+          { "Flags:": kind.flags, [`Flags of every ${tool.kinds?.noun}:`]: shared },
+          {},
+        )
+      : helpText(tool.name, tool, { "Flags:": shared }, tool.kinds?.table ?? {});
+    return io.write(Buffer.from(await page));
+  }
+  const files = (given.get("env-file") ?? []).map(readEnvFile);
+  const set = Object.entries(process.env).filter(
+    ([variable, value]) => value !== "" || !files.some((file) => variable in file),
+  );
+  const settings = new Settings(
+    flags,
+    given,
+    operands.slice(kind ? 1 : 0),
+    Object.assign({}, ...files, Object.fromEntries(set)),
+  );
+  io.secrets.push(...settings.secrets());
+  io.showProgress(tool.writesLines);
+  await tool.run(settings, io, kind as Kind);
+}
+
+/** The entry point of every tool, and the only place where a failure becomes a message and an exit code. */
+export function runTool<Kind extends Usage>(tool: Tool<Kind>): void {
+  const words = process.argv.slice(2);
+  const io = new ProcessIo(tool.name);
+  const fail = (thrown: unknown): never => {
+    if (thrown instanceof QuietExit) process.exit(thrown.exitCode);
+    const expected = thrown instanceof CdcError;
+    io.warn(`${messageOf(thrown)}${expected ? "" : "; --debug shows where this happened"}`);
+    if (words.includes("--debug")) {
+      for (let error = thrown; error instanceof Error; error = error.cause)
+        io.log(`${io.blanked(error.stack ?? "")}\n`);
+    }
+    process.exit(expected ? thrown.exitCode : 1);
+  };
+  process.on("uncaughtException", fail).on("unhandledRejection", fail);
+  start(tool, words, io).then(() => {
+    io.log("");
+    process.exit(0);
+  }, fail);
+}

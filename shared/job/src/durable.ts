@@ -1,0 +1,64 @@
+import { promises as fs } from "node:fs";
+import { dirname, join } from "node:path";
+import { codeOf } from "@cdc/errors";
+
+export function randomId(): string {
+  return globalThis.crypto.randomUUID().replaceAll("-", "");
+}
+
+/** Makes the names in a folder survive a power cut. */
+export async function syncFolder(path: string): Promise<void> {
+  const folder = await fs.open(path, "r");
+  try {
+    await folder.sync();
+  } finally {
+    await folder.close();
+  }
+}
+
+/** Makes a folder and its parents, durably. */
+export async function makeFolder(path: string, mode?: number): Promise<void> {
+  try {
+    await fs.mkdir(path, { mode });
+  } catch (thrown) {
+    if (codeOf(thrown) === "EEXIST") return;
+    if (codeOf(thrown) !== "ENOENT") throw thrown;
+    await makeFolder(dirname(path), mode);
+    return makeFolder(path, mode);
+  }
+  await syncFolder(dirname(path));
+}
+
+/**
+ * Makes the file appear whole and durably, unless one of that name exists: then it gives false.
+ * A crash may leave a draft behind, which is named `.NAME.RANDOM`.
+ */
+export async function createFile(folder: string, name: string, pieces: readonly Uint8Array[]): Promise<boolean> {
+  const draft = join(folder, `.${name}.${randomId()}`);
+  const file = await fs.open(draft, "wx");
+  try {
+    for (const piece of pieces) {
+      for (let at = 0; at < piece.length; ) at += (await file.write(piece, at, piece.length - at)).bytesWritten;
+    }
+    await file.sync();
+    await fs.link(draft, join(folder, name));
+    return true;
+  } catch (thrown) {
+    if (codeOf(thrown) === "EEXIST") return false;
+    throw thrown;
+  } finally {
+    await file.close();
+    await fs.rm(draft, { force: true });
+    await syncFolder(folder);
+  }
+}
+
+/** Undefined if the file is missing. */
+export async function unlessMissing<T>(work: Promise<T>): Promise<T | undefined> {
+  try {
+    return await work;
+  } catch (thrown) {
+    if (codeOf(thrown) === "ENOENT") return undefined;
+    throw thrown;
+  }
+}

@@ -1,0 +1,99 @@
+import { isUtf8 } from "node:buffer";
+import { fstatSync, fsyncSync, openSync, readSync } from "node:fs";
+import { type Io, type Settings, writeAll } from "@cdc/cli";
+import { BadRecord, CdcError, codeOf, messageOf, UsageError } from "@cdc/errors";
+import { type Json, type JsonObject, parse } from "@cdc/json";
+import { decodeUtf8 } from "./line.ts";
+import { formatLine, META_KEY, placeOf } from "./meta.ts";
+
+const MAX_WARNINGS = 5;
+
+/** The member of `_cdc` in which a dead letter keeps these bytes. */
+export function keep(name: string, bytes: Buffer): [string, Json] {
+  return isUtf8(bytes) ? [name, bytes.toString()] : [`${name}_base64`, bytes.toString("base64")];
+}
+
+function parseObject(bytes: Buffer): JsonObject | undefined {
+  try {
+    const value = parse(decodeUtf8(bytes));
+    return value instanceof Map ? value : undefined;
+  } catch (thrown) {
+    if (thrown instanceof BadRecord) return undefined;
+    throw thrown;
+  }
+}
+
+/** Applies `--on-error` and `--dead-letter`. */
+export class Rejects {
+  readonly #io: Io;
+  readonly #skips: boolean;
+  readonly #path: string | undefined;
+  readonly #fd: number | undefined;
+  #unsynced = false;
+
+  constructor(settings: Settings, io: Io) {
+    this.#io = io;
+    this.#path = settings.optional("dead-letter");
+    this.#skips = settings.choice("on-error", ["stop", "skip"]) === "skip" || this.#path !== undefined;
+    this.#fd = this.#path === undefined ? undefined : openForAppending(this.#path);
+  }
+
+  get stops(): boolean {
+    return !this.#skips;
+  }
+
+  /** A line of the input is bad. */
+  line(problem: string, bytes: Buffer, lineNumber: number): void {
+    const row = parseObject(bytes);
+    const members = row?.get(META_KEY) ?? new Map();
+    const place = placeOf(members) ?? `line ${lineNumber}`;
+    if (row === undefined || !(members instanceof Map))
+      return this.record(problem, place, new Map([keep("raw", bytes)]));
+    row.delete(META_KEY);
+    this.record(problem, place, members, row);
+  }
+
+  /** Throws if bad records stop the run. `members` and `row` make the dead letter. */
+  record(problem: string, place: string, members: JsonObject, row: JsonObject = new Map()): void {
+    const [cause, wayOut = "fix it, or set it aside with --dead-letter FILE"] = problem.split(/; (?=[^;"]*$)/);
+    if (!this.#skips) throw new CdcError(`${cause} (${place}); ${wayOut}`);
+    if (++this.#io.counts.skipped <= MAX_WARNINGS) this.#io.warn(`skipping a record: ${cause} (${place})`);
+    if (this.#fd === undefined) return;
+    writeAll(this.#fd, Buffer.from(`${formatLine(new Map(members).set("error", `${cause} (${place})`), row)}\n`));
+    this.#unsynced = true;
+  }
+
+  /** Call it before a checkpoint goes on: once the job has moved past a record, this is its only copy. */
+  sync(): void {
+    if (this.#fd === undefined || !this.#unsynced) return;
+    this.#unsynced = false;
+    try {
+      fsyncSync(this.#fd);
+    } catch (thrown) {
+      // A pipe or a terminal has nothing to sync.
+      if (codeOf(thrown) !== "EINVAL") throw thrown;
+    }
+  }
+
+  finish(): void {
+    this.sync();
+    const { skipped } = this.#io.counts;
+    if (skipped > 0)
+      this.#io.warn(
+        `skipped ${skipped} bad record${skipped === 1 ? "" : "s"}${this.#path ? `, kept in ${this.#path}` : ""}`,
+      );
+  }
+}
+
+function openForAppending(path: string): number {
+  try {
+    const fd = openSync(path, "a+");
+    const { size } = fstatSync(fd);
+    const last = Buffer.alloc(1);
+    // A kill may have cut the last letter short; the next must not be joined to it.
+    if (size > 0 && readSync(fd, last, 0, 1, size - 1) === 1 && last[0] !== 0x0a) writeAll(fd, Buffer.from("\n"));
+    return fd;
+  } catch (cause) {
+    throw new UsageError(`cannot open --dead-letter ${path}: ${messageOf(cause)}`, { cause });
+  }
+}

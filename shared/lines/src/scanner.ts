@@ -1,0 +1,38 @@
+import { type Cell, FALSE, type Input, Literal, MISSING, OBJECT, Picker, STRING } from "@cdc/json";
+import { META_KEY, OPS, type Op } from "./meta.ts";
+
+const OP_TOKENS = OPS.map((op) => new Literal(`"${op}"`));
+
+/** The quick way to read a line: it finds the members of a whole row with ordinary metadata, and builds nothing. */
+export class LineScanner {
+  /** The members of the line, `_cdc` among them. */
+  readonly row = new Picker();
+  readonly meta: Cell = this.row.cell(META_KEY);
+  readonly #members = this.row.within(META_KEY);
+  /** These two are current only while `meta.kind` is `OBJECT`. */
+  readonly table: Cell = this.#members.cell("table");
+  readonly key: Cell = this.#members.cell("key");
+  op: Op = "insert";
+  readonly #op = this.#members.cell("op");
+  readonly #partial = this.#members.cell("partial");
+  readonly #error = this.#members.cell("error");
+
+  /** False for all else, from control lines to invalid JSON: use `parseLine` then. */
+  scan(input: Input, start: number, end: number): boolean {
+    if (!this.row.pickAll(input, start, end)) return false;
+    this.op = "insert";
+    if (this.meta.kind !== OBJECT) return this.meta.kind === MISSING;
+    if (this.#partial.kind > FALSE || this.#error.kind !== MISSING) return false;
+    if (this.table.kind !== MISSING && this.table.kind !== STRING) return false;
+    if (this.key.kind !== MISSING && this.key.kind !== OBJECT) return false;
+    const op = this.#op;
+    if (op.kind !== STRING) return op.kind === MISSING;
+    for (let index = 0; index < OP_TOKENS.length; index++) {
+      if (OP_TOKENS[index].isAt(input, op.start, end)) {
+        this.op = OPS[index];
+        return this.op !== "truncate";
+      }
+    }
+    return false;
+  }
+}

@@ -1,0 +1,3 @@
+export * from "./law.ts";
+export * from "./recipe.ts";
+export * from "./tool.ts";

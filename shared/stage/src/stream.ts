@@ -1,0 +1,59 @@
+import { type Io, QuietExit, type Settings } from "@cdc/cli";
+import { LineTooLong, Rejects, Upstream } from "@cdc/lines";
+import type { Recipe } from "./recipe.ts";
+import { Pool } from "./threads.ts";
+import { type Event, type Transformed, Transformer } from "./transform.ts";
+
+/** Blocks in flight per thread: one being worked on and one waiting. */
+const DEPTH = 2;
+
+/** Runs the program on each line of the input. */
+export async function streamLines(recipe: Recipe, settings: Settings, io: Io): Promise<void> {
+  const threads = settings.integer("threads", 1);
+  const rejects = new Rejects(settings, io);
+  const upstream = new Upstream(io, settings.sizeBytes("max-line-bytes"));
+  const worker =
+    threads > 1 ? await Pool.start(recipe, threads) : new Transformer(recipe, { log: (text) => io.log(text) });
+  let linesDone = 0;
+
+  const handle = (event: Event): void => {
+    if (event.kind === "bad") return rejects.line(event.problem, Buffer.from(event.bytes), linesDone + event.line + 1);
+    if (event.kind === "halt") {
+      io.log(event.message);
+      throw new QuietExit(event.exitCode);
+    }
+    upstream.see(event.control);
+    rejects.sync();
+  };
+  const deliver = async ({ output, events, lines, rowsIn, rowsOut }: Transformed): Promise<void> => {
+    for (const event of events) {
+      try {
+        handle(event);
+      } catch (thrown) {
+        await io.write(output.subarray(0, event.written)).catch(() => {});
+        throw thrown;
+      }
+    }
+    linesDone += lines;
+    io.counts.rowsIn += rowsIn;
+    io.counts.rowsOut += rowsOut;
+    await io.write(output);
+  };
+
+  const inFlight: Promise<void>[] = [];
+  try {
+    for await (const blocks of upstream.blocks()) {
+      const result = Promise.resolve(worker.transform(blocks));
+      const delivered = Promise.all([result, inFlight.at(-1)]).then(([transformed]) => deliver(transformed));
+      delivered.catch((thrown) => upstream.interrupt(thrown));
+      // One thread reuses its output, so it must wait for each write.
+      if (inFlight.push(delivered) > DEPTH * (threads - 1)) await inFlight.shift();
+    }
+  } catch (thrown) {
+    await inFlight.at(-1);
+    throw thrown instanceof LineTooLong ? thrown.at(`line ${linesDone + 1}`) : thrown;
+  }
+  await inFlight.at(-1);
+  rejects.finish();
+  upstream.assertWhole();
+}

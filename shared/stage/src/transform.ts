@@ -1,0 +1,133 @@
+import { isUtf8 } from "node:buffer";
+import { BadRecord } from "@cdc/errors";
+import { Halt, type Host, type Program } from "@cdc/jq";
+import { ByteProgram } from "@cdc/jq-bytes";
+import { Output } from "@cdc/json";
+import { type Change, formatLine, type Numbered, parseLine } from "@cdc/lines";
+import { Law, metaValue } from "./law.ts";
+import { compileRecipe, type Recipe } from "./recipe.ts";
+
+/** What happened at a line, besides its output. `written` is the length of the output before it. */
+export type Event = { readonly written: number } & (
+  | { readonly kind: "control"; readonly control: Numbered }
+  | { readonly kind: "bad"; readonly problem: string; readonly bytes: Uint8Array; readonly line: number }
+  | { readonly kind: "halt"; readonly message: string; readonly exitCode: number }
+);
+
+export interface Transformed {
+  readonly output: Uint8Array;
+  readonly events: readonly Event[];
+  readonly lines: number;
+  readonly rowsIn: number;
+  readonly rowsOut: number;
+}
+
+/** After this many more failures than successes, the byte program is tried only now and then. */
+const MAX_DEBT = 64;
+
+export function writeChange(out: Output, { row, meta }: Change, { keepsMeta, raw }: Recipe): void {
+  if (row instanceof Map) out.text(formatLine(keepsMeta ? meta.members : undefined, row));
+  else if (raw && typeof row === "string") out.text(row);
+  else out.json(row);
+  out.byte(0x0a);
+}
+
+/** Runs a program over blocks of lines. It does no I/O, so any thread can hold one. */
+export class Transformer {
+  readonly #recipe: Recipe;
+  readonly #program: Program;
+  readonly #law: Law;
+  readonly #out = new Output();
+  readonly #quick: ByteProgram | undefined;
+  readonly #quickMeta: Host["meta"];
+  /** A filter passes kept lines on as they are. */
+  readonly #copies: boolean;
+  #debt = 0;
+  #events: Event[] = [];
+  #rowsIn = 0;
+  #rowsOut = 0;
+
+  constructor(recipe: Recipe, { log, quick = true }: { log?: Host["log"]; quick?: boolean } = {}) {
+    this.#recipe = recipe;
+    this.#program = compileRecipe(recipe, { log });
+    this.#law = new Law(this.#program, recipe);
+    this.#copies = recipe.filters && recipe.keepsMeta;
+    const bytes =
+      quick && ByteProgram.suits(this.#program)
+        ? new ByteProgram(this.#program, this.#out, this.#copies ? undefined : recipe)
+        : undefined;
+    this.#quick = bytes;
+    this.#quickMeta = () => metaValue(bytes?.scanner.meta.value(bytes.input));
+    this.#program.host.meta = this.#quickMeta;
+  }
+
+  /** The output is valid until the next call. */
+  transform(blocks: Iterable<Buffer>): Transformed {
+    this.#out.length = 0;
+    this.#events = [];
+    this.#rowsIn = 0;
+    this.#rowsOut = 0;
+    let lines = 0;
+    for (const block of blocks) {
+      const quick = isUtf8(block) ? this.#quick : undefined;
+      quick?.input.load(block);
+      for (let start = 0; start < block.length && this.#events.at(-1)?.kind !== "halt"; lines++) {
+        const end = block.indexOf(0x0a, start);
+        if (quick === undefined || !this.#tryQuickly(quick, start, end))
+          this.#general(block.subarray(start, end), lines);
+        start = end + 1;
+      }
+    }
+    return { output: this.#out.written(), events: this.#events, lines, rowsIn: this.#rowsIn, rowsOut: this.#rowsOut };
+  }
+
+  #tryQuickly(quick: ByteProgram, start: number, end: number): boolean {
+    if (this.#debt > MAX_DEBT && this.#debt++ % MAX_DEBT !== 0) return false;
+    const { scanner, input } = quick;
+    if (!scanner.scan(input, start, end)) return false;
+    const outcome = quick.run();
+    if (outcome === "gave-up") {
+      this.#debt++;
+      return false;
+    }
+    this.#debt = 0;
+    if (outcome === "none" && scanner.op === "upsert" && this.#recipe.keepsMeta) return false;
+    this.#rowsIn++;
+    if (outcome === "none") return true;
+    this.#rowsOut++;
+    if (this.#copies) this.#out.copy(input, start, end + 1);
+    return true;
+  }
+
+  #general(bytes: Buffer, line: number): void {
+    const out = this.#out;
+    const written = out.length;
+    try {
+      const parsed = parseLine(bytes);
+      if (parsed === undefined) return;
+      if ("op" in parsed) {
+        this.#events.push({ kind: "control", control: parsed, written });
+        return this.#copy(bytes);
+      }
+      this.#rowsIn++;
+      for (const result of this.#law.apply(parsed)) {
+        this.#rowsOut++;
+        if (this.#copies && result === parsed && !parsed.rewritten) this.#copy(bytes);
+        else writeChange(out, result, this.#recipe);
+      }
+    } catch (thrown) {
+      if (thrown instanceof Halt)
+        this.#events.push({ kind: "halt", message: thrown.message, exitCode: thrown.exitCode, written });
+      else if (thrown instanceof BadRecord)
+        this.#events.push({ kind: "bad", problem: thrown.message, bytes: new Uint8Array(bytes), line, written });
+      else throw thrown;
+    } finally {
+      Object.assign(this.#program.host, { meta: this.#quickMeta, deleting: false });
+    }
+  }
+
+  #copy(bytes: Buffer): void {
+    this.#out.append(bytes);
+    this.#out.byte(0x0a);
+  }
+}
