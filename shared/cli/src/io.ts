@@ -46,6 +46,10 @@ const PROGRESS_MS = 1000;
 const STREAMS = ["stdin", "stdout", "stderr"] as const;
 const CLEAR_LINE = "\r\x1b[K";
 
+export function sleep(ms: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, ms));
+}
+
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }

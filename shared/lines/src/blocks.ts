@@ -57,3 +57,33 @@ export class BlockSplitter {
     return line;
   }
 }
+
+/**
+ * The blocks that each chunk gives, valid until the next are asked for. It ends early on `signal`, even while it waits.
+ * `keepsLastLine` says whether a last line without a newline counts.
+ */
+export async function* readBlocks(
+  chunks: AsyncIterator<Buffer>,
+  maxLineBytes: number,
+  signal: AbortSignal,
+  keepsLastLine = (): boolean => true,
+): AsyncGenerator<Buffer[]> {
+  const splitter = new BlockSplitter(maxLineBytes);
+  let wake = (): void => {};
+  const onAbort = (): void => wake();
+  signal.addEventListener("abort", onAbort);
+  try {
+    while (!signal.aborted) {
+      const next = await new Promise<IteratorResult<Buffer> | undefined>((resolve, reject) => {
+        wake = () => resolve(undefined);
+        chunks.next().then(resolve, reject);
+      });
+      if (next?.done && keepsLastLine()) yield splitter.finish();
+      if (next === undefined || next.done) return;
+      yield splitter.split(next.value);
+      if (splitter.failure) throw splitter.failure;
+    }
+  } finally {
+    signal.removeEventListener("abort", onAbort);
+  }
+}

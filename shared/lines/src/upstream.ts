@@ -2,7 +2,7 @@ import { type Io, QuietExit } from "@cdc/cli";
 import { CdcError } from "@cdc/errors";
 import { JobStore, Run } from "@cdc/job";
 import { asUtf8 } from "@cdc/text";
-import { BlockSplitter } from "./blocks.ts";
+import { readBlocks } from "./blocks.ts";
 import { missedControl, type Numbered } from "./control.ts";
 
 /** Outside a job nobody can ask the reader to stop, so a signalled stage waits only this long for its input to end. */
@@ -17,8 +17,7 @@ export class Upstream {
   readonly #maxLineBytes: number;
   #nextSeq = 0;
   #signalled = false;
-  #failure: unknown;
-  #wake: (() => void) | undefined;
+  readonly #interruption = new AbortController();
 
   constructor(io: Io, maxLineBytes: number) {
     this.#io = io;
@@ -33,29 +32,14 @@ export class Upstream {
 
   /** Makes `blocks` throw this, even while it waits for input. */
   interrupt(failure: unknown): void {
-    this.#failure ??= failure;
-    this.#wake?.();
+    this.#interruption.abort(failure);
   }
 
-  /** The blocks that each read gave. They are valid until the next are asked for. */
+  /** In a job, a last line without its newline was cut off by a crash, and is dropped. */
   async *blocks(): AsyncGenerator<Buffer[]> {
-    const chunks = asUtf8(this.#io.input());
-    const splitter = new BlockSplitter(this.#maxLineBytes);
-    while (this.#failure === undefined) {
-      const next = await new Promise<IteratorResult<Buffer> | undefined>((resolve, reject) => {
-        this.#wake = () => resolve(undefined);
-        chunks.next().then(resolve, reject);
-      });
-      if (next === undefined) break;
-      if (next.done) {
-        // In a job, a line without its newline was cut off by a crash.
-        if (this.run === undefined || this.ended) yield splitter.finish();
-        return;
-      }
-      yield splitter.split(next.value);
-      this.#failure ??= splitter.failure;
-    }
-    throw this.#failure;
+    const { signal } = this.#interruption;
+    yield* readBlocks(asUtf8(this.#io.input()), this.#maxLineBytes, signal, () => this.run === undefined || this.ended);
+    signal.throwIfAborted();
   }
 
   /** Call it with each control line, in order. */

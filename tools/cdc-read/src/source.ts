@@ -13,6 +13,8 @@ export interface Message {
   /** The key is `bytes[keyStart, keyEnd)`. Without one, `keyStart` is -1. */
   keyStart: number;
   keyEnd: number;
+  /** Set where the source has checked a whole block of values at once. */
+  isUtf8: boolean;
   origin: Origin;
   /** The Kafka offset, or the line number. */
   offset: number;
@@ -36,6 +38,11 @@ export interface Feed {
    * No `push` or `advance` may happen until it settles.
    */
   advance(moved: ReadonlyMap<string, string | null>): Promise<void>;
+}
+
+/** A message for a source to fill in. */
+export function blankMessage(origin: Origin, bytes: Buffer = Buffer.alloc(0)): Message {
+  return { bytes, start: 0, end: 0, keyStart: -1, keyEnd: -1, isUtf8: false, origin, offset: 0, timestampMs: -1 };
 }
 
 export interface JobRun {

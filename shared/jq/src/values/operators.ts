@@ -96,7 +96,7 @@ function subtract(left: Json, right: Json): Json {
 function repeat(text: string, times: number): Json {
   if (!(times >= 0)) return null;
   if (text.length * Math.floor(times) > MAX_REPEATED_LENGTH) raise("Repeat string result too long");
-  return text && text.repeat(times);
+  return text === "" ? "" : text.repeat(times);
 }
 
 function multiply(left: Json, right: Json): Json {

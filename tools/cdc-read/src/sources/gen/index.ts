@@ -1,5 +1,6 @@
+import { nextTurn, sleep } from "@cdc/cli";
 import { CdcError, quote, UsageError } from "@cdc/errors";
-import type { Message, ReadContext, SourceKind } from "../../source.ts";
+import { blankMessage, type ReadContext, type SourceKind } from "../../source.ts";
 import { ENVELOPES, type Speller, spellerFor } from "./envelopes.ts";
 import { WagerStream } from "./wagers.ts";
 
@@ -58,22 +59,15 @@ async function generate({ rows, perSecond, seed, spell }: Plan, { feed, job, sig
   }
   const first = Number(job?.positions.get("messages") ?? 0);
   const wagers = new WagerStream(seed, first);
-  const message: Message = {
-    bytes: Buffer.alloc(MAX_MESSAGE_BYTES),
-    start: 0,
-    end: 0,
-    keyStart: -1,
-    keyEnd: -1,
-    origin: { kind: "file", name: "gen wagers" },
-    offset: first,
-    timestampMs: -1,
-  };
+  const message = blankMessage({ kind: "file", name: "gen wagers" }, Buffer.alloc(MAX_MESSAGE_BYTES));
+  message.offset = first;
+  message.isUtf8 = true;
   const startedMs = performance.now();
   while (message.offset < rows && !signal.aborted) {
     const due = perSecond === Infinity ? rows : first + 1 + ((performance.now() - startedMs) * perSecond) / 1000;
     const limit = Math.min(rows, Math.floor(due));
     if (message.offset >= limit) {
-      await new Promise((resolve) => setTimeout(resolve, PACE_MS));
+      await sleep(PACE_MS);
       continue;
     }
     do {
@@ -83,6 +77,6 @@ async function generate({ rows, perSecond, seed, spell }: Plan, { feed, job, sig
     } while (message.offset < limit && !feed.full);
     await feed.advance(new Map(Object.entries({ messages: String(message.offset), seed: String(seed) })));
     // A write that never waits would leave signals and timers no turn.
-    await new Promise((resolve) => setImmediate(resolve));
+    await nextTurn();
   }
 }

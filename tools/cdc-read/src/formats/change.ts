@@ -1,0 +1,42 @@
+import type { Json, JsonObject } from "@cdc/json";
+import type { Op } from "@cdc/lines";
+
+/** One line to write. */
+export interface Decoded {
+  readonly op: Op;
+  readonly row: Json;
+  readonly table?: string;
+  readonly key?: JsonObject;
+  readonly partial?: boolean;
+  /** When the source database made the change. */
+  readonly ts?: Json;
+  /** The `_cdc` of a message that is a change line already. */
+  readonly members?: JsonObject;
+}
+
+/** What the messages of a topic have shown, and a tombstone or a bare update cannot show. */
+export interface Habits {
+  table?: string;
+  /** Keys say `id` where rows say `_id`. MongoDB's envelopes hold it as JSON text. */
+  ids?: "text" | "value";
+  /** MongoDB's updates carry the document, so one without it is of a document that is gone. */
+  looksUp?: boolean;
+}
+
+/** What is known about a message besides its value. */
+export interface Context {
+  /** The Kafka key, if it is an object. */
+  readonly key: JsonObject | undefined;
+  /** From `--key`; empty without it. */
+  readonly keyColumns: readonly string[];
+  readonly habits: Habits;
+}
+
+export function member(object: Json | undefined, name: string): Json | undefined {
+  return object instanceof Map ? object.get(name) : undefined;
+}
+
+export function textMember(object: Json | undefined, name: string): string | undefined {
+  const value = member(object, name);
+  return typeof value === "string" ? value : undefined;
+}

@@ -1,0 +1,76 @@
+import type { Json, JsonObject, Output } from "@cdc/json";
+import { formatLine, keep, withMembers } from "@cdc/lines";
+import type { Message } from "../source.ts";
+import type { Decoded } from "./change.ts";
+import { type Decoding, decodeMessage, keyBytes, valueBytes } from "./general.ts";
+import { QuickDecoder } from "./quick/decoder.ts";
+
+function placeMembers({ origin, offset }: Message): [string, Json][] {
+  return origin.kind === "kafka"
+    ? [
+        ["topic", origin.topic],
+        ["partition", origin.partition],
+        ["offset", offset],
+      ]
+    : [];
+}
+
+export function placeOfMessage({ origin, offset }: Message): string {
+  return origin.kind === "kafka"
+    ? `topic ${origin.topic}, partition ${origin.partition}, offset ${offset}`
+    : `${origin.name}, line ${offset}`;
+}
+
+/** The `_cdc` of the message's dead letter. */
+export function deadLetterOf(message: Message): JsonObject {
+  const [value, key] = [valueBytes(message), keyBytes(message)];
+  const kept: [string, Json] = value
+    ? keep(message.origin.kind === "file" ? "raw" : "message", value)
+    : ["tombstone", true];
+  return new Map([...placeMembers(message), kept, ...(key ? [keep("message_key", key)] : [])]);
+}
+
+function membersOf({ op, table, key, partial, ts, members }: Decoded, message: Message): JsonObject | undefined {
+  const time = ts ?? members?.get("ts") ?? (message.timestampMs < 0 ? undefined : message.timestampMs);
+  const all = withMembers(members, [
+    ["op", op],
+    ["table", table],
+    ["key", key],
+    ["partial", partial || undefined],
+    ["ts", time],
+    ...placeMembers(message),
+  ]);
+  return all.size === 1 && op === "insert" ? undefined : all;
+}
+
+/** Turns messages into lines. */
+export class Decoder {
+  readonly #decoding: Decoding;
+  readonly #out: Output;
+  readonly #keepsMeta: boolean;
+  readonly #quick: QuickDecoder | undefined;
+
+  constructor(decoding: Decoding, out: Output, { keepsMeta, quick = true }: { keepsMeta: boolean; quick?: boolean }) {
+    this.#decoding = decoding;
+    this.#out = out;
+    this.#keepsMeta = keepsMeta;
+    this.#quick = quick && decoding.format !== "raw" ? new QuickDecoder(decoding, out, keepsMeta) : undefined;
+  }
+
+  /** Gives the number of lines. For a bad message it throws a BadRecord, and writes nothing. */
+  decode(message: Message): number {
+    const out = this.#out;
+    const start = out.length;
+    const lines = this.#quick?.decode(message) ?? 0;
+    if (lines > 0) return lines;
+    out.length = start;
+    const changes = decodeMessage(message, this.#decoding);
+    for (const change of changes) {
+      const { row } = change;
+      if (row instanceof Map) out.text(formatLine(this.#keepsMeta ? membersOf(change, message) : undefined, row));
+      else out.json(row);
+      out.byte(0x0a);
+    }
+    return changes.length;
+  }
+}

@@ -1,0 +1,116 @@
+import { BadRecord } from "@cdc/errors";
+import { type Json, type JsonObject, JsonSyntaxError, parse } from "@cdc/json";
+import { decodeUtf8, keep, keptBytes, META_KEY, takeMeta, toControl } from "@cdc/lines";
+import type { Message } from "../source.ts";
+import { type Context, type Decoded, member } from "./change.ts";
+import { unwrap } from "./connect.ts";
+import { carriesNoRow, decodeEnvelope, isEnvelope } from "./debezium.ts";
+import { keyOf, namesNoRow } from "./keys.ts";
+import type { Memory } from "./memory.ts";
+import { documentId } from "./mongodb.ts";
+import { decodeFlattened, decodeRow, isFlattened } from "./rows.ts";
+
+export const FORMATS = ["auto", "json", "debezium", "raw"] as const;
+
+export interface Decoding {
+  readonly format: (typeof FORMATS)[number];
+  readonly keyColumns: readonly string[];
+  readonly memory: Memory;
+}
+
+export function valueBytes({ bytes, start, end }: Message): Buffer | undefined {
+  return start < 0 ? undefined : bytes.subarray(start, end);
+}
+
+export function keyBytes({ bytes, keyStart, keyEnd }: Message): Buffer | undefined {
+  return keyStart < 0 ? undefined : bytes.subarray(keyStart, keyEnd);
+}
+
+/** A key may be JSON or any other bytes. */
+function readKey(message: Message): Json {
+  const bytes = keyBytes(message);
+  if (bytes === undefined) return null;
+  const [, text] = keep("key", bytes);
+  try {
+    return unwrap(parse(bytes.toString()));
+  } catch (thrown) {
+    if (thrown instanceof JsonSyntaxError) return text;
+    throw thrown;
+  }
+}
+
+function decodeRaw(message: Message): Decoded {
+  const [key, value] = [keyBytes(message), valueBytes(message)];
+  return {
+    op: "insert",
+    row: new Map([...(key ? [keep("key", key)] : []), value ? keep("value", value) : ["value", null]]),
+  };
+}
+
+function decodeTombstone(given: Json, context: Context): Decoded {
+  if (given === null) throw namesNoRow();
+  const { habits, keyColumns } = context;
+  const id = given instanceof Map && given.size === 1 ? given.get("id") : undefined;
+  const isDocument = id !== undefined && (habits.ids !== undefined || /^\{ ?"\$oid"/.test(String(id)));
+  const named = given instanceof Map ? given : new Map([[keyColumns.length === 1 ? keyColumns[0] : "key", given]]);
+  const row: JsonObject = isDocument ? new Map([["_id", habits.ids === "value" ? id : documentId(id)]]) : named;
+  return { op: "delete", table: habits.table, key: keyOf(row, { ...context, key: row }), partial: true, row };
+}
+
+/** A line that one of the tools wrote: a change, a dead letter or a control line. */
+function decodeLine(line: JsonObject, message: Message, decoding: Decoding): Decoded[] {
+  const members = line.get(META_KEY);
+  if (members instanceof Map && members.delete("error")) {
+    const value = keptBytes(members, "raw") ?? keptBytes(members, "message");
+    const key = keptBytes(members, "message_key");
+    if (value !== undefined || members.has("tombstone")) {
+      const bytes = Buffer.concat([value ?? Buffer.alloc(0), key ?? Buffer.alloc(0)]);
+      const end = value?.length ?? 0;
+      return decodeMessage(
+        { ...message, bytes, start: value ? 0 : -1, end, keyStart: key ? end : -1, keyEnd: bytes.length },
+        decoding,
+      );
+    }
+    if (members.size === 0) line.delete(META_KEY);
+  }
+  if (toControl(members) !== undefined) return [];
+  const meta = takeMeta(line);
+  return [{ ...meta, row: line }];
+}
+
+/** The general way to decode a message. It throws a BadRecord for one that it cannot. */
+export function decodeMessage(message: Message, decoding: Decoding): Decoded[] {
+  const { format, keyColumns, memory } = decoding;
+  if (format === "raw") return [decodeRaw(message)];
+  const bytes = valueBytes(message);
+  const parsed = bytes === undefined ? null : parse(decodeUtf8(bytes).replace(/^\ufeff/, ""));
+  const value = format === "json" ? parsed : unwrap(parsed);
+  const isTombstone = bytes === undefined || (value === null && (parsed !== null || message.keyStart >= 0));
+  const key = isTombstone || format !== "json" ? readKey(message) : null;
+  const context: Context = {
+    key: key instanceof Map ? key : undefined,
+    keyColumns,
+    habits: memory.habitsOf(message.origin),
+  };
+  if (isTombstone)
+    return memory.repeatsDelete(message) || (key === null && format !== "json" && message.origin.kind === "file")
+      ? []
+      : [decodeTombstone(key, context)];
+  if (!(value instanceof Map)) {
+    if (message.origin.kind === "file" && keyColumns.length === 0 && format !== "debezium")
+      return [{ op: "insert", row: value }];
+    throw new BadRecord("the message is JSON, but not an object; read such messages with --format raw");
+  }
+  if (member(value, META_KEY) !== undefined) return decodeLine(value, message, decoding);
+  if (format === "json") return [decodeRow(value, context)];
+  if (carriesNoRow(value)) return [];
+  const changes = isEnvelope(value)
+    ? decodeEnvelope(value, context)
+    : isFlattened(value)
+      ? [decodeFlattened(value, context)]
+      : undefined;
+  if (changes === undefined && format === "debezium")
+    throw new BadRecord("the message is no Debezium change event; --format auto takes plain rows too");
+  if (changes?.at(-1)?.op === "delete") memory.noteDelete(message);
+  return changes ?? [decodeRow(value, context)];
+}

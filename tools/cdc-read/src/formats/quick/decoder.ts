@@ -1,0 +1,198 @@
+import { isUtf8 } from "node:buffer";
+import { BadRecord } from "@cdc/errors";
+import {
+  type Cell,
+  ESCAPED,
+  Input,
+  Literal,
+  LOOSE,
+  MISSING,
+  NULL,
+  OBJECT,
+  type Output,
+  Picker,
+  STRING,
+  stringifyText,
+} from "@cdc/json";
+import { META_KEY } from "@cdc/lines";
+import type { Message, Origin } from "../../source.ts";
+import type { Decoding } from "../general.ts";
+import { MAY_BE_UNAVAILABLE } from "../toast.ts";
+import { DocumentReader } from "./document.ts";
+import { PayloadReader } from "./payload.ts";
+import { Schemas } from "./schemas.ts";
+import type { StructWriter } from "./struct.ts";
+
+const [INSERT, UPSERT, RETRACT, UPDATE] = ["insert", "upsert", "retract", "update"].map(
+  (op) => new Literal(`{"${META_KEY}":{"op":"${op}"`),
+);
+const [POSTGRESQL, MONGODB, TS, NOTHING] = ['"postgresql"', '"mongodb"', ',"ts":', ""].map((text) => new Literal(text));
+const ID = ["_id"];
+const NO_CELLS: readonly Cell[] = [];
+
+/** Decodes inserts and updates on their bytes. Wherever it gives lines, they are those of the general way. */
+export class QuickDecoder {
+  readonly #decoding: Decoding;
+  readonly #out: Output;
+  readonly #keepsMeta: boolean;
+  readonly #input = new Input();
+  readonly #values = new Schemas((layout) => new PayloadReader(layout));
+  readonly #keys = new Schemas((layout) => ({ picker: new Picker(), isTyped: layout !== undefined }));
+  readonly #plain = new PayloadReader(undefined);
+  readonly #document = new DocumentReader();
+  readonly #places = new WeakMap<Origin, Literal>();
+  /** The key's columns in the current message. */
+  #keyNames: readonly string[] = [];
+  #hasIdKey = false;
+  #table = NOTHING;
+  #time = 0;
+
+  constructor(decoding: Decoding, out: Output, keepsMeta: boolean) {
+    this.#decoding = decoding;
+    this.#out = out;
+    this.#keepsMeta = keepsMeta;
+  }
+
+  /** Gives the number of lines. With 0 the message is for the general way, and what was written is to be undone. */
+  decode(message: Message): number {
+    if (message.start < 0 || !(message.isUtf8 || isUtf8(message.bytes.subarray(message.start, message.end)))) return 0;
+    try {
+      return this.#decode(message);
+    } catch (thrown) {
+      if (thrown instanceof BadRecord) return 0;
+      throw thrown;
+    }
+  }
+
+  #decode(message: Message): number {
+    const { format, keyColumns } = this.#decoding;
+    const input = this.#input.load(message.bytes);
+    const interprets = format !== "json";
+    this.#keyNames = keyColumns;
+    if (interprets && message.keyStart >= 0 && !this.#readKey(message)) return 0;
+    const payload = interprets ? this.#values.readerFor(input, message.start, message.end) : this.#plain;
+    const { start, end } = interprets ? this.#values : message;
+    if (!payload.row.picker.pickAll(input, start, end) || (interprets ? payload.hasTelltale() : payload.isChangeLine()))
+      return 0;
+    const { flags } = input;
+    this.#table = NOTHING;
+    this.#time = message.timestampMs;
+    const { op } = payload;
+    if (interprets && op.kind === STRING && (op.end - op.start === 3 || op.flags & ESCAPED))
+      return this.#envelope(message, payload, flags);
+    if (format === "debezium") return 0;
+    if (this.#keyNames.length === 0) return this.#line(INSERT, message, input, payload.row, flags);
+    if (this.#mayBeUnavailable(start, end, flags)) return 0;
+    if (interprets && message.keyStart >= 0 && payload.row.picker.cell("_id").kind !== MISSING && this.#hasIdKey) {
+      this.#decoding.memory.habitsOf(message.origin).ids = "value";
+      if (keyColumns.length === 0) this.#keyNames = ID;
+    }
+    return this.#line(UPSERT, message, input, payload.row, flags);
+  }
+
+  /** Only the names of the key's members matter, because their values are taken from the row. */
+  #readKey({ keyStart, keyEnd }: Message): boolean {
+    const input = this.#input;
+    this.#hasIdKey = false;
+    const first = input.bytes[keyStart];
+    if (first !== 0x7b) return first > 0x20 || keyStart === keyEnd;
+    const { picker, isTyped } = this.#keys.readerFor(input, keyStart, keyEnd);
+    if (isTyped || !picker.pickAll(input, this.#keys.start, this.#keys.end) || picker.cell("payload").kind !== MISSING)
+      return false;
+    this.#hasIdKey = picker.count === 1 && picker.members[0].name === "id";
+    if (this.#keyNames.length === 0) this.#keyNames = picker.members.slice(0, picker.count).map(({ name }) => name);
+    return true;
+  }
+
+  #mayBeUnavailable(start: number, end: number, flags: number): boolean {
+    const text = this.#input.bytes.toString("latin1", start, end);
+    return MAY_BE_UNAVAILABLE.test(flags & LOOSE ? text.replaceAll(" ", "") : text);
+  }
+
+  #envelope(message: Message, payload: PayloadReader, flags: number): number {
+    const input = this.#input;
+    const { before, after, connector } = payload;
+    const op = String.fromCharCode(input.bytes[payload.op.start + 1]);
+    if (!"cru".includes(op) || payload.hasOtherTypes || payload.source.kind !== OBJECT || connector.kind !== STRING)
+      return 0;
+    const table = payload.table(input);
+    const habits = this.#decoding.memory.habitsOf(message.origin);
+    const time = payload.time(input);
+    if (Number.isNaN(time) || time < 0 || connector.flags & ESCAPED) return 0;
+    if (time > 0) this.#time = time;
+    this.#table = table.member;
+    habits.table = table.name;
+    if (payload.collection.kind === STRING || MONGODB.isAt(input, connector.start, connector.end)) {
+      const document = this.#document;
+      if (
+        after.kind !== STRING ||
+        payload.row.picker.cell("patch").kind > NULL ||
+        !document.read(input, after) ||
+        document.id.kind <= NULL
+      )
+        return 0;
+      if (this.#decoding.keyColumns.length === 0) this.#keyNames = ID;
+      const lines = this.#line(op === "u" ? UPSERT : INSERT, message, document.input, document.struct, 0);
+      habits.ids = "text";
+      if (lines > 0 && op === "u") habits.looksUp = true;
+      return lines;
+    }
+    if (after.kind !== OBJECT || this.#mayBeUnavailable(this.#values.start, this.#values.end, flags)) return 0;
+    if (before.kind <= NULL)
+      return this.#line(op === "u" ? UPSERT : INSERT, message, input, payload.newRow, after.flags);
+    if (op !== "u" || before.kind !== OBJECT || payload.oldRow.picker.count < Math.max(payload.newRow.picker.count, 1))
+      return 0;
+    if (
+      this.#keyNames.length > 0 &&
+      POSTGRESQL.isAt(input, connector.start, connector.end) &&
+      !this.#hasRealColumn(payload.oldRow)
+    )
+      return 0;
+    return (
+      this.#line(RETRACT, message, input, payload.oldRow, before.flags) &&
+      2 * this.#line(UPDATE, message, input, payload.newRow, after.flags)
+    );
+  }
+
+  /** Whether a column outside the key is surely no filler: untyped text that starts with a letter, or such a number with 1 to 9. */
+  #hasRealColumn({ picker }: StructWriter): boolean {
+    const { bytes } = this.#input;
+    return picker.members.slice(0, picker.count).some(({ name, kind, start, tag }) => {
+      const first = String.fromCharCode(bytes[kind === STRING ? start + 1 : start]);
+      return tag < 0 && (kind === STRING ? /[A-Za-z]/ : /[1-9]/).test(first) && !this.#keyNames.includes(name);
+    });
+  }
+
+  #line(opening: Literal, { origin, offset }: Message, input: Input, row: StructWriter, flags: number): number {
+    const out = this.#out;
+    const start = out.length;
+    const key = this.#keyNames.length === 0 ? NO_CELLS : this.#keyNames.map((name) => row.picker.cell(name));
+    if (opening !== INSERT || this.#table !== NOTHING || key.length > 0 || this.#time >= 0 || origin.kind === "kafka") {
+      out.literal(opening);
+      out.literal(this.#table);
+      if (!row.writeKey(input, key, out)) return 0;
+      if (this.#time >= 0) {
+        out.literal(TS);
+        out.integer(this.#time);
+      }
+      if (origin.kind === "kafka") {
+        out.literal(this.#places.get(origin) ?? this.#addPlace(origin));
+        out.integer(offset);
+      }
+      out.byte(0x7d);
+      if (!this.#keepsMeta) out.length = start;
+    }
+    row.writeMembers(input, out, flags);
+    if (out.length === start) out.byte(0x7b);
+    out.bytes[start] = 0x7b;
+    out.byte(0x7d);
+    out.byte(0x0a);
+    return 1;
+  }
+
+  #addPlace(origin: Extract<Origin, { kind: "kafka" }>): Literal {
+    const place = new Literal(`,"topic":${stringifyText(origin.topic)},"partition":${origin.partition},"offset":`);
+    this.#places.set(origin, place);
+    return place;
+  }
+}

@@ -1,0 +1,84 @@
+import { type Cell, type Input, Literal, MISSING, NUMBER, Picker, STRING, stringifyText } from "@cdc/json";
+import { META_KEY } from "@cdc/lines";
+import type { Layout } from "../connect.ts";
+import { tableOf } from "../debezium.ts";
+import { StructWriter } from "./struct.ts";
+import { readInteger } from "./typed.ts";
+
+/** A message with one of these members may be something other than a plain row. */
+const TELLTALES = [META_KEY, "__op", "__deleted", "payload", "data_collections", "ddl"];
+
+export interface Table {
+  readonly name: string | undefined;
+  /** `,"table":"shop.orders"` */
+  readonly member: Literal;
+}
+
+/** Finds the parts of the payloads that have one schema: a row's columns, or an envelope's. */
+export class PayloadReader {
+  readonly #picker = new Picker();
+  readonly row: StructWriter;
+  readonly op = this.#picker.cell("op");
+  readonly source = this.#picker.cell("source");
+  readonly before = this.#picker.cell("before");
+  readonly after = this.#picker.cell("after");
+  readonly oldRow: StructWriter;
+  readonly newRow: StructWriter;
+  readonly #source = this.#picker.within("source");
+  readonly connector = this.#source.cell("connector");
+  readonly collection = this.#source.cell("collection");
+  readonly #line = this.#picker.cell(META_KEY);
+  readonly #telltales = TELLTALES.map((name) => this.#picker.cell(name));
+  readonly #clocks = [this.#source.cell("ts_ms"), this.#picker.cell("ts_ms")];
+  readonly #nameCells = ["db", "schema", "table", "collection"].map((name) => this.#source.cell(name));
+  /** The JSON of those four in the last envelope, and the table that they name. */
+  #names: (Literal | undefined)[] = [];
+  #table: Table | undefined;
+  /** Whether the schema types a member of the envelope other than its rows. */
+  readonly hasOtherTypes: boolean;
+
+  constructor(layout: Layout | undefined) {
+    const fields = layout?.kind === "struct" ? layout.fields : new Map<string, Layout>();
+    const image = (name: string): StructWriter => new StructWriter(this.#picker.within(name), fields.get(name));
+    this.row = new StructWriter(this.#picker, layout);
+    this.oldRow = image("before");
+    this.newRow = image("after");
+    this.hasOtherTypes = [...fields].some(
+      ([name, { kind }]) => kind !== "struct" || (name !== "before" && name !== "after"),
+    );
+  }
+
+  isChangeLine(): boolean {
+    return this.#line.kind !== MISSING;
+  }
+
+  hasTelltale(): boolean {
+    for (const cell of this.#telltales) if (cell.kind !== MISSING) return true;
+    return this.#picker.count === 1 && this.#clocks[1].kind !== MISSING;
+  }
+
+  /** The envelope's time; 0 if it has none, and NaN if it is spelled oddly. */
+  time(input: Input): number {
+    for (const { kind, start, end } of this.#clocks) {
+      const time = kind === NUMBER ? readInteger(input, start, end) : 0;
+      if (time !== 0) return time;
+    }
+    return 0;
+  }
+
+  table(input: Input): Table {
+    const cells = this.#nameCells;
+    const isSame = (cell: Cell, at: number): boolean =>
+      cell.kind === STRING
+        ? this.#names[at]?.isAt(input, cell.start, cell.end) === true
+        : this.#names[at] === undefined;
+    if (this.#table === undefined || !cells.every(isSame)) {
+      this.#names = cells.map(({ kind, start, end }) =>
+        kind === STRING ? new Literal(input.bytes.subarray(start, end)) : undefined,
+      );
+      const name = tableOf(new Map(cells.map((cell) => [cell.name, cell.value(input)])));
+      this.#table = { name, member: new Literal(name === undefined ? "" : `,"table":${stringifyText(name)}`) };
+    }
+    return this.#table;
+  }
+}

@@ -1,0 +1,60 @@
+import { type Input, Literal, skipSpace, skipValue } from "@cdc/json";
+import { textMember } from "../change.ts";
+import { type Layout, layoutOf } from "../connect.ts";
+
+const OPENING = new Literal('{"schema":');
+const PAYLOAD = new Literal('"payload":');
+const MAX_SCHEMAS = 64;
+
+/** Finds the payload of Connect's wrapper. A schema is parsed once, and known by its bytes from then on. */
+export class Schemas<Reader> {
+  /** Where the payload is, after `readerFor`. */
+  start = 0;
+  end = 0;
+  readonly #compile: (layout: Layout | undefined) => Reader;
+  readonly #bare: Reader;
+  /** The one that was used last is first. */
+  readonly #known: { readonly prefix: Buffer; readonly reader: Reader }[] = [];
+
+  constructor(compile: (layout: Layout | undefined) => Reader) {
+    this.#compile = compile;
+    this.#bare = compile(undefined);
+  }
+
+  /** A value that is not wrapped in the usual way is its own payload. The payload is not checked here. */
+  readerFor(input: Input, start: number, end: number): Reader {
+    this.start = start;
+    this.end = end;
+    const { bytes } = input;
+    if (!OPENING.isAt(input, start, end) || bytes[end - 1] !== 0x7d) return this.#bare;
+    const known = this.#known;
+    let at = 0;
+    for (; at < known.length; at++) {
+      const { prefix } = known[at];
+      if (start + prefix.length < end && prefix.compare(bytes, start, start + prefix.length) === 0) break;
+    }
+    if (at === known.length) {
+      if (!this.#learn(input, start, end)) return this.#bare;
+    } else if (at > 0) known.unshift(...known.splice(at, 1));
+    this.start = start + known[0].prefix.length;
+    this.end = end - 1;
+    return known[0].reader;
+  }
+
+  #learn(input: Input, start: number, end: number): boolean {
+    const schemaStart = skipSpace(input, start + OPENING.length, end);
+    const schemaEnd = skipValue(input, schemaStart, end, 1);
+    if (schemaEnd < 0 || input.bytes[schemaEnd] !== 0x2c) return false;
+    const payload = skipSpace(input, schemaEnd + 1, end);
+    const schema = input.parse(schemaStart, schemaEnd);
+    if (!PAYLOAD.isAt(input, payload, end) || textMember(schema, "type") !== "struct") return false;
+    const layout = layoutOf(schema);
+    if (layout !== undefined && layout.kind !== "struct") return false;
+    this.#known.unshift({
+      prefix: Buffer.from(input.bytes.subarray(start, payload + PAYLOAD.length)),
+      reader: this.#compile(layout),
+    });
+    this.#known.length = Math.min(this.#known.length, MAX_SCHEMAS);
+    return true;
+  }
+}

@@ -1,0 +1,78 @@
+import { type Flags, type Io, QuietExit, type Settings } from "@cdc/cli";
+import { defaultStore, JobStore } from "@cdc/job";
+import { OUTPUT_FLAGS, RECORD_FLAGS, Rejects } from "@cdc/lines";
+import { LineFeed } from "./feed.ts";
+import { FORMATS } from "./formats/general.ts";
+import { Memory } from "./formats/memory.ts";
+import { Session } from "./session.ts";
+import type { SourceKind } from "./source.ts";
+
+export const READ_FLAGS: Flags = {
+  format: { value: "NAME", env: ["CDC_FORMAT"], default: "auto", describe: `What messages are: ${FORMATS.join(", ")}` },
+  key: { value: "COLS", describe: "The columns that identify a row; makes plain rows upserts" },
+  job: { value: "NAME", env: ["CDC_JOB"], describe: "Run as this job: exactly once, from where it last stopped" },
+  peek: { describe: "Only look: no job, nothing stored, no offset moved" },
+  state: { value: "DIR", env: ["CDC_STATE"], describe: "The job store (default: $XDG_STATE_HOME/cdc)" },
+  "loader-timeout": {
+    value: "TIME",
+    env: ["CDC_LOADER_TIMEOUT"],
+    default: "10s",
+    describe: "How long a job waits to hear from a loader",
+  },
+  ...OUTPUT_FLAGS,
+  ...RECORD_FLAGS,
+};
+
+export async function read(settings: Settings, io: Io, kind: SourceKind): Promise<void> {
+  const format = settings.choice("format", FORMATS);
+  const keepsMeta = !settings.switch("no-meta");
+  const maxLineBytes = settings.sizeBytes("max-line-bytes");
+  const timeoutMs = settings.durationMs("loader-timeout");
+  const rejects = new Rejects(settings, io);
+  const name =
+    settings.switch("peek") || io.outputIsTerminal
+      ? undefined
+      : (settings.optional("job") ?? kind.defaultJob?.(settings));
+  const session =
+    name === undefined
+      ? undefined
+      : new Session(io, new JobStore(settings.optional("state") ?? defaultStore(settings.environment), name));
+  const source = await kind.create({
+    settings,
+    zone: settings.zone("time-zone"),
+    maxLineBytes,
+    stdin: () => io.input(),
+    warn: (message) => io.warn(message),
+  });
+  const stopping = new AbortController();
+  io.onSignal(() => stopping.abort());
+  let isOver = false;
+  try {
+    const job = await session?.begin(timeoutMs);
+    const decoding = { format, keyColumns: settings.list("key"), memory: new Memory(job?.positions) };
+    const feed = new LineFeed(io, { decoding, keepsMeta, maxLineBytes, rejects, session });
+    const reading = source.read({ feed, job, signal: stopping.signal }).catch(async (thrown) => {
+      // The rows before a bad one are still worth seeing. In a job no checkpoint would cover them.
+      if (session === undefined) await feed.flush().catch(() => {});
+      throw thrown;
+    });
+    await Promise.race([
+      reading,
+      session?.watch(
+        source,
+        () => stopping.abort(),
+        () => isOver,
+      ) ?? reading,
+    ]);
+    isOver = true;
+    rejects.finish();
+    await session?.end(source);
+  } catch (thrown) {
+    // A job whose pipe broke has failed, and the stage that broke it has said why.
+    throw thrown instanceof QuietExit && session !== undefined ? new QuietExit(1) : thrown;
+  } finally {
+    isOver = true;
+    session?.close();
+    await source.close?.();
+  }
+}

@@ -1,0 +1,73 @@
+import type { Hash } from "node:crypto";
+import { statSync } from "node:fs";
+import { CdcError } from "@cdc/errors";
+
+/** Stored as JSON, under the file's absolute path. */
+interface Place {
+  /** Of the text, after unzipping and conversion to UTF-8. */
+  readonly bytes: number;
+  readonly lines: number;
+  readonly sha1: string;
+  /** The size and change time of a file that was read to its end. While they stay, it is not opened again. */
+  readonly stamp?: string;
+}
+
+/** How far a job has read a file, with a digest of all that came before. */
+export class Bookmark {
+  readonly #name: string;
+  readonly #hash: Hash;
+  readonly #stamp: string | undefined;
+  readonly #earlier: Place | undefined;
+  #bytes = 0;
+
+  /** `path` is undefined for stdin. */
+  constructor(path: string | undefined, stored: string | undefined, sha1: Hash) {
+    const stats = path === undefined ? undefined : statSync(path);
+    this.#name = path ?? "stdin";
+    this.#hash = sha1;
+    this.#stamp = stats?.isFile() ? `${stats.size} ${stats.ctimeMs}` : undefined;
+    this.#earlier = stored === undefined ? undefined : JSON.parse(stored);
+  }
+
+  get isFinished(): boolean {
+    return this.#stamp !== undefined && this.#stamp === this.#earlier?.stamp;
+  }
+
+  get earlierLines(): number {
+    return this.#earlier?.lines ?? 0;
+  }
+
+  /** The part of the block that no earlier run has read. */
+  unread(block: Buffer): Buffer {
+    const count = Math.min((this.#earlier?.bytes ?? 0) - this.#bytes, block.length);
+    if (count <= 0) return block;
+    this.pass(block.subarray(0, count));
+    if (this.#bytes === this.#earlier?.bytes && this.#digest() !== this.#earlier.sha1) throw this.#changed();
+    return block.subarray(count);
+  }
+
+  pass(bytes: Buffer): void {
+    this.#hash.update(bytes);
+    this.#bytes += bytes.length;
+  }
+
+  /** The position to store. */
+  place(lines: number, atEnd: boolean): string {
+    if (this.#bytes < (this.#earlier?.bytes ?? 0)) throw this.#changed();
+    return JSON.stringify({
+      bytes: this.#bytes,
+      lines,
+      sha1: this.#digest(),
+      stamp: atEnd ? this.#stamp : undefined,
+    } satisfies Place);
+  }
+
+  #digest(): string {
+    return this.#hash.copy().digest("hex");
+  }
+
+  #changed(): CdcError {
+    const problem = `${this.#name} was changed within its first ${this.earlierLines} lines, which this job has loaded`;
+    return new CdcError(`${problem}; put them back, or load the file under another name or with another --job`);
+  }
+}
