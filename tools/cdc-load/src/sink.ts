@@ -1,17 +1,21 @@
 import type { Settings, Usage } from "@cdc/cli";
+import { CdcError } from "@cdc/errors";
 import type { TableSchema } from "./table/schema.ts";
 
-/** Rows for one table that all have the same columns. No key occurs twice in a batch, so parts have no order. */
+/** Rows for one table that all have the same columns. No key occurs twice in a batch. */
 export interface Part {
   readonly table: string;
   /**
    * - `append`: add the rows.
    * - `upsert`: replace or delete the row with each key; columns not listed take their defaults.
    * - `partial`: set the listed columns of the row with each key, or add it.
+   * - `truncate`: empty the table. It has no rows, and comes before the table's other parts.
    */
-  readonly action: "append" | "upsert" | "partial";
+  readonly action: "append" | "upsert" | "partial" | "truncate";
   readonly columns: readonly string[];
-  /** Lines in `body`, deletes included. Never 0. */
+  /** The table's key; empty if it has none. */
+  readonly key: readonly string[];
+  /** Lines in `body`, deletes included. */
   readonly rows: number;
   /**
    * NDJSON, checked against the table: each line is an object with the listed columns. In an `upsert` part each
@@ -24,8 +28,8 @@ export interface Part {
 export interface Load {
   /** Letters, digits and `_`, starting with a letter, at most 100 long. No other load of any job has it. */
   readonly id: string;
-  /** Shared by the loads of one job, whose batches arrive in rising order. */
-  readonly jobId: string;
+  /** Shared by the loads of one job, whose batches arrive in rising order. Undefined outside a job. */
+  readonly jobId: string | undefined;
   readonly batch: number;
   /** The whole batch if the sink is `atomic`, else one part. */
   readonly parts: readonly Part[];
@@ -51,12 +55,14 @@ export interface Dialect {
   readonly deleteField: string;
   /** Whether a field finds its column whatever the case of its letters. */
   readonly foldsCase: boolean;
+  /** A JSON column's value is sent as a string of its text, so that the server's reader cannot round a number in it. */
+  readonly jsonAsText: boolean;
 }
 
 /** The tables of a database. Rows are checked against them before they are spooled. */
 export interface Catalog {
   readonly dialect: Dialect;
-  /** The table to write, from the settings. `{table}` in it stands for each row's own. */
+  /** The table to write, from the settings. `{table}` in it stands for the last part of each row's `_cdc.table`. */
   readonly table: string;
   /** Undefined only if the table is missing and `create` can make it; else a missing table is a CdcError. */
   describe(table: string): Promise<TableSchema | undefined>;
@@ -66,7 +72,7 @@ export interface Catalog {
 }
 
 /** Thrown by `open`, `witness` or `describe` when the server is out of reach: the loader waits and calls again. */
-export class Unreachable extends Error {}
+export class Unreachable extends CdcError {}
 
 /** A sink only talks to its destination. Batching, spooling, waiting and recovery are the loader's. */
 export interface Sink {
@@ -79,10 +85,10 @@ export interface Sink {
   /** Runs before the job is claimed, so that wrong settings disturb no running copy. */
   open(): Promise<void>;
   /**
-   * Runs before each batch of a job is spooled. What it gives is stored with the batch, to tell later whether the
+   * Runs before each batch is spooled. What it gives is stored with the batch, to tell later whether the
    * server never saw a load or has forgotten it.
    */
-  witness?(jobId: string): Promise<string>;
+  witness?(parts: readonly Part[]): Promise<string | undefined>;
   /** One attempt, within a bounded time. A `load.id` that has landed must change nothing. */
   deliver(load: Load): Promise<Delivery>;
   close(): Promise<void>;

@@ -43,6 +43,13 @@ export interface TableSchema {
   readonly columns: readonly Column[];
   /** The columns that identify a row. None: the table is append-only. */
   readonly key: readonly string[];
-  /** Why this keyed table cannot take deletes and partial rows, if it cannot; it then gets `append` parts. */
-  readonly replaceOnly?: string;
+  /** Set if this keyed table cannot take deletes and partial rows; it then gets `append` parts. */
+  readonly replaceOnly?: boolean;
+}
+
+export function integerType(bits: number, signed = true): ColumnType {
+  const count = 2n ** BigInt(bits);
+  return signed
+    ? { kind: "integer", min: -count / 2n, max: count / 2n - 1n }
+    : { kind: "integer", min: 0n, max: count - 1n };
 }

@@ -5,12 +5,12 @@ import type { Context } from "./change.ts";
 /** The key of a row: the columns of `--key`, else those of the Kafka key, spelled as the row spells them. */
 export function keyOf(row: JsonObject, { key, keyColumns }: Context): JsonObject | undefined {
   const names = keyColumns.length > 0 ? keyColumns : [...(key?.keys() ?? [])];
-  const valueOf = (name: string): Json => {
+  const valueIn = (name: string): Json => {
     const value = row.has(name) ? row.get(name) : key?.get(name);
     if (value === undefined) throw new BadRecord(`the change has no key column ${quote(name)}; check --key`);
     return value;
   };
-  return names.length === 0 ? undefined : new Map(names.map((name) => [name, valueOf(name)]));
+  return names.length === 0 ? undefined : new Map(names.map((name) => [name, valueIn(name)]));
 }
 
 export function namesNoRow(): BadRecord {

@@ -1,0 +1,113 @@
+import type { Counts } from "@cdc/cli";
+import type { Checkpoint, Rejects } from "@cdc/lines";
+import type { Buffers } from "./buffers.ts";
+import type { Collector } from "./collector.ts";
+import type { Ledger } from "./ledger.ts";
+
+export interface FlushLimits {
+  readonly intervalMs: number;
+  readonly maxRows: number;
+  readonly maxBytes: number;
+}
+
+export interface BatcherParts {
+  readonly collector: Collector;
+  readonly buffers: Buffers;
+  readonly rejects: Rejects;
+  readonly counts: Counts;
+  /** Told of a commit that failed while nobody was waiting for it. */
+  readonly onFailure: (thrown: unknown) => void;
+}
+
+/** Decides when the open batch ends, and lets the next one fill while that is committed. */
+export class Batcher {
+  ledger: Ledger;
+  /** Whether the batch may end here: at a checkpoint in a job, and outside one anywhere but within an update. */
+  atBoundary = true;
+  /** The last line of the last batch that is in. */
+  committedLine = 0;
+  readonly #limits: FlushLimits;
+  readonly #parts: BatcherParts;
+  #rows = 0;
+  #bytes = 0;
+  #lastLine = 0;
+  #checkpoint = 0;
+  #moved = new Map<string, string | null>();
+  #timer: NodeJS.Timeout | undefined;
+  #overdue = false;
+  #inFlight: Promise<void> = Promise.resolve();
+  #turn: Promise<void> = Promise.resolve();
+
+  constructor(ledger: Ledger, limits: FlushLimits, parts: BatcherParts) {
+    this.ledger = ledger;
+    this.#limits = limits;
+    this.#parts = parts;
+  }
+
+  get isDue(): boolean {
+    return (
+      this.atBoundary && (this.#overdue || this.#rows >= this.#limits.maxRows || this.#bytes >= this.#limits.maxBytes)
+    );
+  }
+
+  /** Runs `work` with the timer held off, so that no batch is sealed halfway through it. */
+  exclusively(work: () => Promise<void>): Promise<void> {
+    this.#turn = this.#turn.then(work);
+    return this.#turn;
+  }
+
+  noteRow(bytes: number, lineNumber: number): void {
+    this.#rows++;
+    this.#bytes += bytes;
+    this.#lastLine = lineNumber;
+    if (this.#timer === undefined) this.#startTimer();
+  }
+
+  noteCheckpoint({ checkpoint, positions, flush }: Checkpoint): void {
+    this.#checkpoint = checkpoint;
+    for (const [name, value] of positions) this.#moved.set(name, value);
+    this.atBoundary = true;
+    this.#overdue ||= flush;
+    if (positions.size > 0 && this.#timer === undefined) this.#startTimer();
+  }
+
+  /** Seals the batch and starts its commit, once the one before is in. */
+  async flush(): Promise<void> {
+    const { collector, buffers, rejects, counts, onFailure } = this.#parts;
+    if (this.#timer === undefined && !this.#overdue) return;
+    await this.#inFlight;
+    const parts = await collector.seal();
+    const release = buffers.endBatch();
+    const [progress, lastLine] = [{ checkpoint: this.#checkpoint, moved: this.#moved }, this.#lastLine];
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    this.#overdue = false;
+    this.#moved = new Map();
+    this.#rows = 0;
+    this.#bytes = 0;
+    rejects.sync();
+    this.#inFlight = this.ledger.commit(parts, progress).then(() => {
+      release();
+      counts.rowsOut += parts.reduce((sum, { rows }) => sum + rows, 0);
+      this.committedLine = lastLine;
+    });
+    this.#inFlight.catch(onFailure);
+  }
+
+  /** Waits for the batch in flight. The open one is dropped. */
+  async stop(): Promise<void> {
+    clearTimeout(this.#timer);
+    this.atBoundary = false;
+    await this.#turn.catch(() => {});
+    await this.#inFlight;
+  }
+
+  #startTimer(): void {
+    this.#timer = setTimeout(() => {
+      this.#overdue = true;
+      this.exclusively(async () => {
+        if (this.isDue) await this.flush();
+      }).catch(this.#parts.onFailure);
+    }, this.#limits.intervalMs);
+  }
+}

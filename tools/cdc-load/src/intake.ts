@@ -1,0 +1,113 @@
+import { isUtf8 } from "node:buffer";
+import type { Counts } from "@cdc/cli";
+import { BadRecord, CdcError } from "@cdc/errors";
+import { Input } from "@cdc/json";
+import { LineScanner, type Numbered, type Op, parseLine, type Rejects, type Upstream } from "@cdc/lines";
+import type { Batcher } from "./batcher.ts";
+import type { Collector } from "./collector.ts";
+
+export interface IntakeParts {
+  readonly upstream: Upstream;
+  readonly collector: Collector;
+  readonly batcher: Batcher;
+  readonly rejects: Rejects;
+  readonly counts: Counts;
+  /** Settles once rows can be checked. */
+  readonly opened: Promise<void>;
+  /** Runs at the first `begin`. */
+  readonly joinJob: () => Promise<void>;
+}
+
+/** Walks the lines of the input. It waits only where a line calls for it, never once per row. */
+export class Intake {
+  lineNumber = 0;
+  readonly #parts: IntakeParts;
+  readonly #input = new Input();
+  readonly #scanner = new LineScanner();
+  #isOpen = false;
+
+  constructor(parts: IntakeParts) {
+    this.#parts = parts;
+  }
+
+  async take(block: Buffer): Promise<void> {
+    const { batcher } = this.#parts;
+    const isText = isUtf8(block);
+    this.#input.load(block);
+    for (let start = 0; start < block.length; ) {
+      if (isText && this.#isOpen) start = this.#takeScanned(start);
+      if (batcher.isDue) await batcher.flush();
+      if (start === block.length) break;
+      const end = block.indexOf(0x0a, start);
+      const waiting = this.#takeParsed(block.subarray(start, end));
+      if (waiting !== undefined) await waiting;
+      if (batcher.isDue) await batcher.flush();
+      start = end + 1;
+    }
+  }
+
+  /** Takes lines the quick way until one needs more or the batch is due, and gives the start of the next. */
+  #takeScanned(from: number): number {
+    const { collector, batcher, upstream } = this.#parts;
+    const input = this.#input;
+    const scanner = this.#scanner;
+    const { bytes } = input;
+    let start = from;
+    while (start < bytes.length && !upstream.ended && !batcher.isDue) {
+      const end = bytes.indexOf(0x0a, start);
+      if (!scanner.scan(input, start, end) || !collector.addScanned(input, scanner, start, end)) break;
+      this.lineNumber++;
+      this.#noteRow(scanner.op, end - start);
+      start = end + 1;
+    }
+    return start;
+  }
+
+  #takeParsed(bytes: Buffer): Promise<void> | undefined {
+    const { collector, upstream, rejects, opened } = this.#parts;
+    const lineNumber = ++this.lineNumber;
+    const reject = (thrown: unknown): undefined => {
+      if (!(thrown instanceof BadRecord)) throw thrown;
+      rejects.line(thrown.message, bytes, lineNumber);
+    };
+    try {
+      const line = parseLine(bytes);
+      if (line === undefined) return undefined;
+      if ("op" in line) return this.#takeControl(line);
+      if (upstream.ended)
+        throw new CdcError(
+          `line ${lineNumber} comes after the job's end line; add rows before the reader, not after it`,
+        );
+      this.#noteRow(line.meta.op, bytes.length);
+      if (this.#isOpen) return collector.add(line, bytes, lineNumber)?.catch(reject);
+      return opened
+        .then(() => {
+          this.#isOpen = true;
+          return collector.add(line, bytes, lineNumber);
+        })
+        .catch(reject);
+    } catch (thrown) {
+      return reject(thrown);
+    }
+  }
+
+  async #takeControl(control: Numbered): Promise<void> {
+    const { upstream, batcher, counts, joinJob } = this.#parts;
+    upstream.see(control);
+    if (control.op === "checkpoint") return batcher.noteCheckpoint(control);
+    if (control.op === "begin" && counts.rowsIn > 0)
+      throw new CdcError("rows came before the job's begin line; only the reader may add rows to a job");
+    if (control.seq === 0) await joinJob();
+    if (control.op !== "end") return;
+    if (!batcher.atBoundary)
+      throw new CdcError("rows came after the job's last checkpoint, so a stage has reordered lines");
+    await batcher.flush();
+  }
+
+  #noteRow(op: Op, bytes: number): void {
+    const { batcher, upstream, counts } = this.#parts;
+    counts.rowsIn++;
+    batcher.noteRow(bytes, this.lineNumber);
+    batcher.atBoundary = upstream.run === undefined && op !== "retract";
+  }
+}

@@ -1,0 +1,19 @@
+import { runTool } from "@cdc/cli";
+import { LOAD_FLAGS, load } from "./load.ts";
+import { duckdb } from "./sinks/duckdb/index.ts";
+import { file } from "./sinks/file.ts";
+import { starrocks } from "./sinks/starrocks/index.ts";
+
+runTool({
+  name: "cdc-load",
+  summary: "Commit change lines to a destination. cdc-load SINK --help tells more about each",
+  operands: "SINK",
+  writesLines: false,
+  kinds: { noun: "sink", table: { starrocks, duckdb, file } },
+  flags: LOAD_FLAGS,
+  examples: [
+    ["cdc-read gen wagers --rows 100 | cdc-load duckdb wagers.duckdb --table wagers", "Fill a local table"],
+    ["cdc-read kafka | cdc-map wager.jq | cdc-load starrocks", "A job, with its settings in the environment"],
+  ],
+  run: load,
+});

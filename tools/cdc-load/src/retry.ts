@@ -1,0 +1,35 @@
+import { sleep } from "@cdc/cli";
+import { CdcError } from "@cdc/errors";
+import { Unreachable } from "./sink.ts";
+
+const FIRST_PAUSE_MS = 100;
+const LONGEST_PAUSE_MS = 10_000;
+
+/** The one policy for waiting out a destination: pauses that double, with jitter, within a limit. */
+export class Retry {
+  readonly #limitMs: number;
+  readonly #warn: (message: string) => void;
+
+  constructor(limitMs: number, warn: (message: string) => void) {
+    this.#limitMs = limitMs;
+    this.#warn = warn;
+  }
+
+  /** Calls `attempt` until it does not throw an Unreachable. */
+  async call<T>(attempt: () => Promise<T>, limitMs = this.#limitMs): Promise<T> {
+    const giveUpMs = Date.now() + Math.min(limitMs, this.#limitMs);
+    let told = "";
+    for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
+      try {
+        return await attempt();
+      } catch (cause) {
+        if (!(cause instanceof Unreachable)) throw cause;
+        if (Date.now() >= giveUpMs)
+          throw new CdcError(`${cause.message}; gave up trying, so check the server and run the pipe again`, { cause });
+        if (cause.message !== told) this.#warn(`${cause.message}; trying again`);
+        told = cause.message;
+      }
+      await sleep(Math.min(pauseMs * (0.75 + Math.random() / 2), giveUpMs - Date.now()));
+    }
+  }
+}

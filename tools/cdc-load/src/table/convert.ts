@@ -1,0 +1,143 @@
+// Checks a value against a column, and spells it as the column's type says. Nothing is rounded, cut or made null.
+import { BadRecord, clip, quote } from "@cdc/errors";
+import { Decimal, fromBigInt, isNumber, type Json, stringify, toDecimal, toDouble } from "@cdc/json";
+import {
+  formatDate,
+  formatTimeOfDay,
+  inRange,
+  parseTime,
+  SECONDS_PER_DAY,
+  toInstant,
+  toWall,
+  type Zone,
+} from "@cdc/time";
+import type { Column, ColumnType } from "./schema.ts";
+
+export interface Spelling {
+  readonly zone: Zone;
+  readonly jsonAsText: boolean;
+}
+
+/** Finishes the sentence "the value ...", and may add a way out. */
+class Misfit {
+  readonly reason: string;
+
+  constructor(reason: string) {
+    this.reason = reason;
+  }
+}
+
+const BOOLEANS = new Map([
+  ["true", 1],
+  ["1", 1],
+  ["false", 0],
+  ["0", 0],
+]);
+const LONE_SURROGATE = /\p{Surrogate}/u;
+const MAX_FLOAT32 = 3.4028234663852886e38;
+
+function misfit(reason: string): never {
+  throw new Misfit(reason);
+}
+
+function exact(value: Json): Decimal {
+  return (
+    (typeof value === "string" ? Decimal.parse(value) : isNumber(value) ? toDecimal(value) : undefined) ??
+    misfit("is not a number")
+  );
+}
+
+function float(value: Json, bits: 32 | 64): Json {
+  const double = isNumber(value) ? toDouble(value) : toDouble(exact(value));
+  if (!(Math.abs(double) <= (bits === 32 ? MAX_FLOAT32 : Number.MAX_VALUE))) misfit("is out of range");
+  const stored = bits === 32 ? Math.fround(double) : double;
+  const isInteger = /^-?\d+$/.test(typeof value === "string" ? value : stringify(value));
+  if (isInteger && BigInt(stored) !== exact(value).unscaled)
+    misfit("would be rounded; use an integer or DECIMAL column");
+  return isNumber(value) ? value : double;
+}
+
+function text(value: Json, maxBytes = Infinity): string {
+  const spelled = typeof value === "string" ? value : stringify(value);
+  if (LONE_SURROGATE.test(spelled)) misfit("holds half of a UTF-16 pair, which UTF-8 cannot store");
+  const bytes = Buffer.byteLength(spelled);
+  return bytes <= maxBytes ? spelled : misfit(`is ${bytes} bytes long; widen the column, or cut the text with cdc-map`);
+}
+
+function time(value: Json, type: Extract<ColumnType, { kind: "date" | "datetime" | "instant" }>, zone: Zone): string {
+  if (isNumber(value)) misfit('is a number with no unit; convert it with cdc-map, as in timestamp("ms")');
+  const given =
+    (typeof value === "string" ? parseTime(value) : undefined) ?? misfit("is not a date or time in ISO 8601");
+  const isInstant = given.kind === "instant";
+  const moment =
+    (type.kind === "instant") === isInstant ? given : isInstant ? toWall(given, zone) : toInstant(given, zone);
+  if (!inRange(moment.seconds)) misfit("is outside the years 0 to 9999");
+  if (type.kind === "date") {
+    const isMidnight = moment.seconds % SECONDS_PER_DAY === 0 && moment.nanos === 0;
+    return isMidnight ? formatDate(moment) : misfit("would lose its time of day; take the date with cdc-map's date");
+  }
+  if (moment.nanos % 10 ** (9 - type.places) !== 0)
+    misfit(`would be cut to ${type.places} places of a second; shorten it with cdc-map`);
+  return `${formatDate(moment)} ${formatTimeOfDay(moment)}${type.kind === "instant" ? "Z" : ""}`;
+}
+
+function convertTo(value: Json, type: ColumnType, spelling: Spelling): Json {
+  if (value === null) return null;
+  switch (type.kind) {
+    case "boolean":
+      return (
+        BOOLEANS.get(typeof value === "string" ? value.toLowerCase() : stringify(value)) ??
+        misfit("is not true, false, 1 or 0")
+      );
+    case "integer": {
+      const { unscaled } =
+        exact(typeof value === "boolean" ? Number(value) : value).exactly(0) ??
+        misfit("is not a whole number; round it with cdc-map");
+      return unscaled >= type.min && unscaled <= type.max
+        ? fromBigInt(unscaled)
+        : misfit("is out of range; widen the column");
+    }
+    case "decimal": {
+      const { precision, scale } = type;
+      const decimal =
+        exact(value).exactly(scale) ??
+        misfit(`would be rounded; widen the column, or round it with cdc-map's decimal(${precision}; ${scale})`);
+      return decimal.fits(precision) ? decimal.toString() : misfit("is out of range; widen the column");
+    }
+    case "float":
+      return float(value, type.bits);
+    case "text":
+      return text(value, type.maxBytes);
+    case "date":
+    case "datetime":
+    case "instant":
+      return time(value, type, spelling.zone);
+    case "json":
+      return spelling.jsonAsText ? stringify(value) : value;
+    case "array":
+      return Array.isArray(value)
+        ? value.map((item) => convertTo(item, type.element, spelling))
+        : misfit("is not an array");
+    case "unsupported":
+      return misfit("cannot be checked against such a type; leave the field out, or use a JSON or text column");
+  }
+}
+
+export function convert(value: Json, column: Column, table: string, spelling: Spelling): Json {
+  try {
+    if (value === null && !column.nullable) misfit("is not allowed, as the column is NOT NULL");
+    return convertTo(value, column.type, spelling);
+  } catch (thrown) {
+    if (!(thrown instanceof Misfit)) throw thrown;
+    throw new BadRecord(
+      `column ${quote(column.name)} of ${table} is ${column.typeName}, and ${clip(stringify(value))} ${thrown.reason}`,
+    );
+  }
+}
+
+/** A value that passes the column's checks, for the deletes of a server that checks those too. */
+export function fillerFor({ type, nullable }: Column): Json {
+  if (nullable) return null;
+  if (type.kind === "date" || type.kind === "datetime" || type.kind === "instant") return "1970-01-01";
+  return type.kind === "text" ? "" : type.kind === "array" ? [] : 0;
+}
