@@ -11,6 +11,9 @@ importers:
       '@duckdb/node-api':
         specifier: 1.5.6-r.1
         version: 1.5.6-r.1
+      fzstd:
+        specifier: ^0.1.1
+        version: 0.1.1
       jsonpath-plus:
         specifier: ^10.4.0
         version: 10.4.0
@@ -23,6 +26,9 @@ importers:
       ndjson:
         specifier: ^2.0.0
         version: 2.0.0
+      snappyjs:
+        specifier: ^0.7.0
+        version: 0.7.0
       yargs:
         specifier: ^17.7.3
         version: 17.7.3
@@ -153,6 +159,15 @@ importers:
         specifier: workspace:*
         version: link:../text
 
+  shared/retry:
+    dependencies:
+      '@cdc/cli':
+        specifier: workspace:*
+        version: link:../cli
+      '@cdc/errors':
+        specifier: workspace:*
+        version: link:../errors
+
   shared/stage:
     dependencies:
       '@cdc/cli':
@@ -239,6 +254,9 @@ importers:
       '@cdc/lines':
         specifier: workspace:*
         version: link:../../shared/lines
+      '@cdc/retry':
+        specifier: workspace:*
+        version: link:../../shared/retry
       '@cdc/time':
         specifier: workspace:*
         version: link:../../shared/time
@@ -287,6 +305,9 @@ importers:
       '@cdc/lines':
         specifier: workspace:*
         version: link:../../shared/lines
+      '@cdc/retry':
+        specifier: workspace:*
+        version: link:../../shared/retry
       '@cdc/text':
         specifier: workspace:*
         version: link:../../shared/text
@@ -1021,6 +1042,9 @@ packages:
     engines: {node: ^8.16.0 || ^10.6.0 || >=11.0.0}
     os: [darwin]
 
+  fzstd@0.1.1:
+    resolution: {integrity: sha512-dkuVSOKKwh3eas5VkJy1AW1vFpet8TA/fGmVA5krThl8YcOVE/8ZIoEA1+U1vEn5ckxxhLirSdY837azmbaNHA==}
+
   generate-function@2.3.1:
     resolution: {integrity: sha512-eeB5GfMNeevm/GRYq20ShmsaGcmI81kIX2K9XQx5miC8KdHaC6Jm0qQ8ZNeGOi7wYB8OsdxKs+Y2oVuTFuVwKQ==}
 
@@ -1126,6 +1150,9 @@ packages:
 
   siginfo@2.0.0:
     resolution: {integrity: sha512-ybx0WO1/8bSBLEWXZvEd7gMW3Sn3JFlW3TvX1nREbDLRNQNaeNN8WK0meBwPdAaOI7TtRRRJn/Es1zhrrCHu7g==}
+
+  snappyjs@0.7.0:
+    resolution: {integrity: sha512-u5iEEXkMe2EInQio6Wv9LWHOQYRDbD2O9hzS27GpT/lwfIQhTCnHCTqedqHIHe9ZcvQo+9au6vngQayipz1NYw==}
 
   source-map-js@1.3.0:
     resolution: {integrity: sha512-pdUVfIWcK0kCgK831ibqkZDcL7I9zljjOu0TQFnA+fiQ6y1CYqYB7RkTOHHO45FGMg5P/Mvk/+4ToQ7gAYAL5Q==}
@@ -1780,6 +1807,8 @@ snapshots:
   fsevents@2.3.3:
     optional: true
 
+  fzstd@0.1.1: {}
+
   generate-function@2.3.1:
     dependencies:
       is-property: 1.0.2
@@ -1897,6 +1926,8 @@ snapshots:
   safer-buffer@2.1.2: {}
 
   siginfo@2.0.0: {}
+
+  snappyjs@0.7.0: {}
 
   source-map-js@1.3.0: {}
 

@@ -1,6 +1,7 @@
 import { randomId } from "@cdc/job";
-import type { Retry } from "./retry.ts";
-import { type Delivery, type Load, type Part, type Sink, Unreachable } from "./sink.ts";
+import type { Retry } from "@cdc/retry";
+import { Unreachable } from "@cdc/retry";
+import type { Delivery, Load, Part, Sink } from "./sink.ts";
 
 export type Settled = Exclude<Delivery, { status: "unsure" }>;
 

@@ -1,19 +1,16 @@
 import { type Flags, type Io, QuietExit, type Settings } from "@cdc/cli";
 import { CdcError } from "@cdc/errors";
 import { LineTooLong, RECORD_FLAGS, Rejects, Upstream } from "@cdc/lines";
+import { FIRST_CONTACT_MS, RETRY_FLAGS, Retry } from "@cdc/retry";
 import { Batcher, type FlushLimits } from "./batcher.ts";
 import { Buffers } from "./buffers.ts";
 import { LineCollector } from "./collector.ts";
 import { Courier } from "./courier.ts";
 import { Intake } from "./intake.ts";
 import { JobLedger, PlainLedger } from "./ledger.ts";
-import { Retry } from "./retry.ts";
 import type { SinkKind } from "./sink.ts";
 import { TableCollector } from "./table/collector.ts";
 import { tableOptions } from "./table/flags.ts";
-
-/** A wrong address is likelier at the start than later, so the first contact is given up on sooner. */
-const OPEN_LIMIT_MS = 10_000;
 
 export const LOAD_FLAGS: Flags = {
   "flush-interval": {
@@ -29,12 +26,7 @@ export const LOAD_FLAGS: Flags = {
     default: "16MiB",
     describe: "Or once its lines are this large",
   },
-  "retry-for": {
-    value: "TIME",
-    env: ["CDC_RETRY_FOR"],
-    default: "5m",
-    describe: "How long to keep trying a destination that fails",
-  },
+  ...RETRY_FLAGS,
   resend: { value: "LOAD", describe: "Send this load again, when the job stopped to ask about it" },
   skip: { value: "LOAD", describe: "Count this load as done, when the job stopped to ask about it" },
   ...RECORD_FLAGS,
@@ -57,7 +49,7 @@ export async function load(settings: Settings, io: Io, kind: SinkKind): Promise<
   const collector = tables ?? new LineCollector(helpers.buffers, !settings.switch("no-meta"));
   const onFailure = (thrown: unknown): void => upstream.interrupt(thrown);
   const batcher = new Batcher(new PlainLedger(courier), limits, { ...helpers, collector, onFailure });
-  const opened = retry.call(() => sink.open(), OPEN_LIMIT_MS).then(() => tables?.open());
+  const opened = retry.call(() => sink.open(), FIRST_CONTACT_MS).then(() => tables?.open());
   opened.catch(onFailure);
 
   let hasAnswered = false;

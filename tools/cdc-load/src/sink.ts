@@ -1,5 +1,4 @@
 import type { Settings, Usage } from "@cdc/cli";
-import { CdcError } from "@cdc/errors";
 import type { TableSchema } from "./table/schema.ts";
 
 /** Rows for one table that all have the same columns. No key occurs twice in a batch. */
@@ -71,10 +70,10 @@ export interface Catalog {
   readonly key?: readonly string[];
 }
 
-/** Thrown by `open`, `witness` or `describe` when the server is out of reach: the loader waits and calls again. */
-export class Unreachable extends CdcError {}
-
-/** A sink only talks to its destination. Batching, spooling, waiting and recovery are the loader's. */
+/**
+ * A sink only talks to its destination. Batching, spooling, waiting and recovery are the loader's: where a method here
+ * or in the catalog throws an Unreachable, it waits and calls again.
+ */
 export interface Sink {
   /** Names the destination, without secrets or addresses that may change. A job stays with its first one. */
   readonly destination: string;

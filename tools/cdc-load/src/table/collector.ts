@@ -1,9 +1,9 @@
 import { BadRecord } from "@cdc/errors";
 import { type Input, type JsonObject, Literal, MISSING, OBJECT } from "@cdc/json";
 import { type Change, type LineScanner, type Meta, parseLine, type Rejects } from "@cdc/lines";
+import type { Retry } from "@cdc/retry";
 import type { Buffers } from "../buffers.ts";
 import type { Collector } from "../collector.ts";
-import type { Retry } from "../retry.ts";
 import type { Catalog, Part } from "../sink.ts";
 import { TableBatch } from "./batch.ts";
 import { Inference } from "./infer.ts";

@@ -4,8 +4,9 @@ import { join } from "node:path";
 import { writeAll } from "@cdc/cli";
 import { CdcError, messageOf, quote, UsageError } from "@cdc/errors";
 import { randomId } from "@cdc/job";
+import { Unreachable } from "@cdc/retry";
 import type { DuckDBConnection, DuckDBInstance, DuckDBValue, JS } from "@duckdb/node-api";
-import { type Delivery, type Load, type Part, Unreachable } from "../../sink.ts";
+import type { Delivery, Load, Part } from "../../sink.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
 import { applyPart, createTable, identifier, splitName, typeNamed } from "./sql.ts";
 

@@ -1,5 +1,5 @@
 import { messageOf } from "@cdc/errors";
-import { Unreachable } from "../../sink.ts";
+import { Unreachable } from "@cdc/retry";
 import type { Cluster } from "./settings.ts";
 
 const MAX_REDIRECTS = 4;

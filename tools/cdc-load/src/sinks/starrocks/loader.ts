@@ -1,6 +1,7 @@
 import { CdcError, clip } from "@cdc/errors";
 import { randomId } from "@cdc/job";
-import { type Delivery, type Load, type Part, Unreachable } from "../../sink.ts";
+import { Unreachable } from "@cdc/retry";
+import type { Delivery, Load, Part } from "../../sink.ts";
 import { exchange, Frontends } from "./http.ts";
 import { fieldsOf, type LabelState, messageIn, readLabelState, readLoadReply } from "./reply.ts";
 import type { Cluster } from "./settings.ts";

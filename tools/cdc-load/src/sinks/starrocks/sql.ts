@@ -1,6 +1,6 @@
 import { CdcError, codeOf, messageOf } from "@cdc/errors";
+import { Unreachable } from "@cdc/retry";
 import type { Connection } from "mysql2/promise";
-import { Unreachable } from "../../sink.ts";
 import type { TableSchema } from "../../table/schema.ts";
 import type { Cluster } from "./settings.ts";
 import { type Row, schemaFrom, timePlacesOf } from "./types.ts";

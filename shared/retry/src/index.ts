@@ -1,11 +1,24 @@
-import { sleep } from "@cdc/cli";
+import { type Flags, sleep } from "@cdc/cli";
 import { CdcError } from "@cdc/errors";
-import { Unreachable } from "./sink.ts";
 
+/** A failure that may pass, so the call is worth making again. */
+export class Unreachable extends CdcError {}
+
+export const RETRY_FLAGS: Flags = {
+  "retry-for": {
+    value: "TIME",
+    env: ["CDC_RETRY_FOR"],
+    default: "5m",
+    describe: "How long to keep trying a server that fails",
+  },
+};
+
+/** A wrong address is likelier at the start than later, so the first contact is given up on sooner. */
+export const FIRST_CONTACT_MS = 10_000;
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 10_000;
 
-/** The one policy for waiting out a destination: pauses that double, with jitter, within a limit. */
+/** The one policy for waiting out a server: pauses that double, with jitter, within a limit. */
 export class Retry {
   readonly #limitMs: number;
   readonly #warn: (message: string) => void;

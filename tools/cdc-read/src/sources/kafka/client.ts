@@ -1,0 +1,160 @@
+// The one file that knows kafkajs. It uses its connections, TLS, SASL and request encoders, and not its consumer:
+// that lets aborted rows through, jumps over lost offsets, and sends no heartbeat while a handler waits.
+import { createRequire } from "node:module";
+import type { ConnectionOptions } from "node:tls";
+import { CdcError, codeOf, messageOf } from "@cdc/errors";
+import { Unreachable } from "@cdc/retry";
+import type { SASLOptions } from "kafkajs";
+
+const CONNECT_TIMEOUT_MS = 5000;
+const REQUEST_TIMEOUT_MS = 40_000;
+
+/** The newest that kafkajs can encode. Every broker from 2.3 to 4 takes them. */
+const VERSIONS = {
+  Metadata: 6,
+  ListOffsets: 3,
+  Fetch: 11,
+  GroupCoordinator: 2,
+  JoinGroup: 5,
+  SyncGroup: 3,
+  Heartbeat: 3,
+  LeaveGroup: 3,
+  OffsetFetch: 4,
+  OffsetCommit: 5,
+};
+
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
+
+export interface Security {
+  readonly ssl: ConnectionOptions | undefined;
+  readonly sasl: SASLOptions | undefined;
+}
+
+interface Exchange {
+  readonly request: object;
+  readonly response: { decode(payload: Buffer): Promise<unknown>; parse(decoded: unknown): Promise<unknown> };
+}
+
+interface Broker {
+  readonly connectionPool: { send(exchange: Exchange): Promise<unknown> };
+  connect(): Promise<void>;
+  disconnect(): Promise<void>;
+}
+
+interface RequestQueue {
+  readonly pending: readonly unknown[];
+  scheduleCheckPendingRequests(): void;
+}
+
+interface Internals {
+  readonly Broker: new (options: object) => Broker;
+  readonly ConnectionPool: new (options: object) => object;
+  readonly socketFactory: unknown;
+  readonly logger: unknown;
+  readonly requests: Record<string, { protocol(options: { version: number }): (fields: object) => Exchange }>;
+  readonly errorCodes: readonly { readonly code: number; readonly type: string; readonly retriable: boolean }[];
+}
+
+function loadInternals(): Internals {
+  const load = (path: string): never => createRequire(import.meta.url)(`kafkajs/src/${path}`) as never;
+  const { prototype } = load("network/requestQueue") as { prototype: RequestQueue };
+  const schedule = prototype.scheduleCheckPendingRequests;
+  // As it stands, each connection wakes every millisecond to look at an empty queue.
+  prototype.scheduleCheckPendingRequests = function (this: RequestQueue): void {
+    if (this.pending.length > 0) schedule.call(this);
+  };
+  // Its own logger writes to stdout, among the rows.
+  const { createLogger } = load("loggers") as { createLogger(options: object): unknown };
+  return {
+    Broker: load("broker"),
+    ConnectionPool: load("network/connectionPool"),
+    socketFactory: (load("network/socketFactory") as () => unknown)(),
+    logger: createLogger({ level: 0, logCreator: () => () => {} }),
+    requests: (load("protocol/requests") as Pick<Internals, "requests">).requests,
+    errorCodes: (load("protocol/error") as Pick<Internals, "errorCodes">).errorCodes,
+  };
+}
+
+/** Connections to brokers. One that fails is dropped, and made anew when it is next needed. */
+export class Client {
+  readonly #kafkajs = loadInternals();
+  readonly #security: Security;
+  readonly #brokers = new Map<string, Promise<Broker>>();
+
+  constructor(security: Security) {
+    this.#security = security;
+  }
+
+  /** Gives the reply with its error codes unchecked. `decode` replaces kafkajs's reading of it. */
+  async send<Reply>(
+    address: Address,
+    api: keyof typeof VERSIONS,
+    fields: object,
+    decode?: (payload: Buffer) => Reply,
+  ): Promise<Reply> {
+    const name = `${address.host}:${address.port}`;
+    const connecting = this.#brokers.get(name) ?? this.#connect(address);
+    this.#brokers.set(name, connecting);
+    const { request, response } = this.#kafkajs.requests[api].protocol({ version: VERSIONS[api] })(fields);
+    const reading = {
+      decode: decode ? async (payload: Buffer) => decode(payload) : response.decode,
+      parse: async (reply: unknown) => reply,
+    };
+    try {
+      return (await (await connecting).connectionPool.send({ request, response: reading })) as Reply;
+    } catch (cause) {
+      if (this.#brokers.get(name) === connecting) this.#brokers.delete(name);
+      connecting.then((broker) => broker.disconnect()).catch(() => {});
+      throw this.#explain(cause, name);
+    }
+  }
+
+  /** Throws if `code` is an error: an Unreachable for one that may pass. */
+  check(code: number, subject: string): void {
+    if (code === 0) return;
+    const known = this.#kafkajs.errorCodes.find((error) => error.code === code);
+    const problem = `Kafka says ${known?.type ?? `error ${code}`} about ${subject}`;
+    if (known?.retriable) throw new Unreachable(problem);
+    throw new CdcError(`${problem}${/AUTHORIZATION/.test(problem) ? "; grant the user READ on it" : ""}`);
+  }
+
+  async #connect({ host, port }: Address): Promise<Broker> {
+    const { Broker, ConnectionPool, logger, socketFactory } = this.#kafkajs;
+    const timeouts = {
+      connectionTimeout: CONNECT_TIMEOUT_MS,
+      requestTimeout: REQUEST_TIMEOUT_MS,
+      enforceRequestTimeout: true,
+    };
+    const connectionPool = new ConnectionPool({
+      host,
+      port,
+      logger,
+      socketFactory,
+      clientId: "cdc-read",
+      ...timeouts,
+      ...this.#security,
+    });
+    const broker = new Broker({ connectionPool, logger });
+    await broker.connect().catch((thrown) => {
+      broker.disconnect().catch(() => {});
+      throw thrown;
+    });
+    return broker;
+  }
+
+  #explain(cause: unknown, broker: string): CdcError {
+    if (cause instanceof CdcError) return cause;
+    const problem = `Kafka at ${broker}: ${messageOf(cause)}`;
+    if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY|UnknownIssuer|certificate/.test(`${codeOf(cause)} ${problem}`)) {
+      return new CdcError(`${problem}; check --tls-ca, --tls-cert and the broker's name`, { cause });
+    }
+    if (/SASL|authentication/i.test(problem) && !/connection/i.test(problem))
+      return new CdcError(`${problem}; check --sasl and its credentials`, { cause });
+    const isCutOff =
+      /Closed connection|ECONNRESET|timed out/.test(problem) && !(this.#security.ssl && this.#security.sasl);
+    return new Unreachable(isCutOff ? `${problem} (does it need --tls or --sasl?)` : problem, { cause });
+  }
+}

@@ -1,0 +1,122 @@
+import { CdcError, messageOf } from "@cdc/errors";
+import { Unreachable } from "@cdc/retry";
+import { type Batch, batchesIn, type Fetched, readFetchReply } from "./batches.ts";
+import type { Address, Client } from "./client.ts";
+import { byTopic, nameOf, READ_COMMITTED } from "./cluster.ts";
+import { type Cursor, type Cursors, positionName } from "./cursors.ts";
+
+/** A broker sends its first batch whatever its size, so these limit memory and not messages. */
+const MAX_REPLY_BYTES = 2 * 1024 * 1024;
+const MAX_PARTITION_BYTES = 1024 * 1024;
+const MAX_WAIT_MS = 500;
+const OFFSET_OUT_OF_RANGE = 1;
+
+/** What one partition gave. The batches may hold offsets before `from`. */
+export interface Haul {
+  readonly cursor: Cursor;
+  readonly from: number;
+  readonly batches: readonly Batch[];
+}
+
+interface Arrival {
+  readonly broker: string;
+  readonly cursors: readonly Cursor[];
+  readonly reply: Promise<ReturnType<typeof readFetchReply>>;
+}
+
+export function damaged(cursor: Cursor, offset: number, cause: unknown): CdcError {
+  return new CdcError(`cannot read ${nameOf(cursor)} from offset ${offset}: ${messageOf(cause)}`, { cause });
+}
+
+/** Keeps one fetch under way at each leader, so that the next reply arrives while the last is being decoded. */
+export class Fetcher {
+  readonly #client: Client;
+  readonly #cursors: Cursors;
+  readonly #busy = new Set<string>();
+  readonly #arrived: Arrival[] = [];
+  #wake = (): void => {};
+  readonly #rounds = new Map<string, number>();
+
+  constructor(client: Client, cursors: Cursors) {
+    this.#client = client;
+    this.#cursors = cursors;
+  }
+
+  /**
+   * Adds what the next reply holds to `hauls`, and moves the cursors past it. It waits for at most half a second.
+   * After an Unreachable the cursors need a refresh; what it added is good all the same.
+   */
+  async collect(hauls: Haul[]): Promise<void> {
+    this.#request();
+    if (this.#arrived.length === 0) {
+      let timer: NodeJS.Timeout | undefined;
+      await new Promise<void>((resolve) => {
+        this.#wake = resolve;
+        timer = setTimeout(resolve, MAX_WAIT_MS);
+      });
+      clearTimeout(timer);
+    }
+    const arrival = this.#arrived.shift();
+    if (arrival !== undefined) await this.#take(arrival, hauls);
+    const orphan = [...this.#cursors.all.values()].find(({ leader, next, end }) => leader === undefined && next < end);
+    if (orphan !== undefined) throw new Unreachable(`${nameOf(orphan)} has no leader`);
+    this.#request();
+  }
+
+  async #take({ broker, cursors, reply }: Arrival, hauls: Haul[]): Promise<void> {
+    this.#busy.delete(broker);
+    for (const cursor of cursors) cursor.isFetching = false;
+    const { partitions, errorCode } = await reply;
+    this.#client.check(errorCode, "a fetch");
+    const cursorOf = (fetched: Fetched): Cursor => this.#cursors.all.get(positionName(fetched)) as Cursor;
+    for (const fetched of partitions.filter(({ records }) => records.length > 0)) {
+      const cursor = cursorOf(fetched);
+      const from = cursor.next;
+      try {
+        const batches = batchesIn(fetched);
+        cursor.next = Math.max(from, batches.at(-1)?.nextOffset ?? from);
+        hauls.push({ cursor, from, batches });
+      } catch (cause) {
+        throw damaged(cursor, from, cause);
+      }
+    }
+    for (const fetched of partitions) {
+      if (fetched.errorCode === OFFSET_OUT_OF_RANGE) await this.#cursors.recoverRange(cursorOf(fetched));
+      else this.#client.check(fetched.errorCode, nameOf(fetched));
+    }
+  }
+
+  #request(): void {
+    const byLeader = new Map<string, { leader: Address; cursors: Cursor[] }>();
+    for (const cursor of this.#cursors.all.values()) {
+      const { leader, isFetching, next, end } = cursor;
+      const broker = `${leader?.host}:${leader?.port}`;
+      if (leader === undefined || isFetching || next >= end || this.#busy.has(broker)) continue;
+      if (!byLeader.has(broker)) byLeader.set(broker, { leader, cursors: [] });
+      byLeader.get(broker)?.cursors.push(cursor);
+    }
+    for (const [broker, { leader, cursors }] of byLeader) {
+      // A broker fills its reply from the first partition on, so each must get to be the first.
+      const round = this.#rounds.get(broker) ?? 0;
+      this.#rounds.set(broker, round + 1);
+      cursors.push(...cursors.splice(0, round % cursors.length));
+      const topics = byTopic(cursors, ({ next }) => ({ fetchOffset: String(next), maxBytes: MAX_PARTITION_BYTES }));
+      const fields = {
+        replicaId: -1,
+        isolationLevel: READ_COMMITTED,
+        maxWaitTime: MAX_WAIT_MS,
+        minBytes: 1,
+        maxBytes: MAX_REPLY_BYTES,
+        topics,
+      };
+      const reply = this.#client.send(leader, "Fetch", fields, readFetchReply);
+      const arrive = (): void => {
+        this.#arrived.push({ broker, cursors, reply });
+        this.#wake();
+      };
+      reply.then(arrive, arrive);
+      this.#busy.add(broker);
+      for (const cursor of cursors) cursor.isFetching = true;
+    }
+  }
+}

@@ -1,0 +1,109 @@
+import type { Settings } from "@cdc/cli";
+import { UsageError } from "@cdc/errors";
+import { RETRY_FLAGS, Retry } from "@cdc/retry";
+import type { SourceKind } from "../../source.ts";
+import { boundFrom } from "./bounds.ts";
+import { type Address, Client } from "./client.ts";
+import { Cluster, type Topics } from "./cluster.ts";
+import { SECURITY_FLAGS, securityFrom } from "./security.ts";
+import { KafkaSource } from "./source.ts";
+
+function parseBrokers(text: string): Address[] | undefined {
+  const matches = text
+    .split(",")
+    .map((item) => /^(?:\w+:\/\/)?(?:\[([\da-f:]+)\]|([\w.-]+))(?::(\d{1,5}))?$/i.exec(item.trim()));
+  return matches.every((match) => match !== null)
+    ? matches.map(([, ip, name, port]) => ({ host: ip ?? name, port: Number(port ?? 9092) }))
+    : undefined;
+}
+
+function parsePattern(text: string): RegExp | undefined {
+  try {
+    return new RegExp(`^(?:${text})$`);
+  } catch {
+    return undefined;
+  }
+}
+
+/** What the command line says comes before what the environment says, whichever of the two ways it uses. */
+function topicsFrom(settings: Settings): Topics {
+  const { operands } = settings;
+  const names = operands.length > 0 ? operands.flatMap((operand) => operand.split(",")) : settings.list("topics");
+  const isNamedHere = operands.length > 0 || settings.all("topics").length > 0;
+  if (isNamedHere && settings.all("pattern").length > 0)
+    throw new UsageError("name topics or give --pattern, not both");
+  if (!isNamedHere && settings.has("pattern")) return settings.parsed("pattern", "a regular expression", parsePattern);
+  if (names.length === 0) throw new UsageError("name the topics, as operands or in KAFKA_TOPICS, or give --pattern");
+  return [...new Set(names)];
+}
+
+export const kafka: SourceKind = {
+  summary: "Read the committed messages of Kafka topics",
+  operands: "[TOPIC...]",
+  flags: {
+    brokers: {
+      value: "HOSTS",
+      env: ["KAFKA_BOOTSTRAP_SERVERS"],
+      describe: "Some of the brokers, such as k1:9092,k2:9092",
+    },
+    topics: { value: "NAMES", env: ["KAFKA_TOPICS"], describe: "The topics, with commas between them" },
+    pattern: {
+      value: "REGEX",
+      env: ["KAFKA_PATTERN"],
+      describe: "Or every topic whose whole name matches, now or later",
+    },
+    group: {
+      value: "ID",
+      env: ["KAFKA_GROUP_ID"],
+      describe: "The consumer group; it also names the job, unless --job does",
+    },
+    from: {
+      value: "PLACE",
+      env: ["KAFKA_FROM"],
+      describe:
+        "Where a peek or a new job starts: earliest (the default), latest, an offset, a time, or an age such as -2h",
+    },
+    until: {
+      value: "PLACE",
+      env: ["KAFKA_UNTIL"],
+      describe: "End before this place, written like --from (default: never end)",
+    },
+    "skip-lost": { describe: "Go on, with a warning, where retention has removed unread messages" },
+    "refresh-interval": {
+      value: "TIME",
+      env: ["KAFKA_REFRESH_INTERVAL"],
+      default: "5s",
+      describe: "How often to look for new topics and partitions",
+    },
+    ...RETRY_FLAGS,
+    ...SECURITY_FLAGS,
+  },
+  examples: [
+    ["cdc-read kafka wagers --peek --from -10m", "Watch a topic, from ten minutes ago"],
+    [
+      "cdc-read kafka wagers --group nightly --until latest | cdc-load file archive",
+      "A cron run: take what is new, and end",
+    ],
+    [
+      "cdc-read kafka --pattern 'shop[.].*' --group mirror | cdc-load starrocks --table '{table}'",
+      "Mirror a database's topics",
+    ],
+  ],
+
+  defaultJob: (settings) => settings.optional("group"),
+
+  async create({ settings, zone, warn }) {
+    const seeds = settings.parsed("brokers", "addresses such as k1:9092,k2:9092", parseBrokers);
+    const options = {
+      topics: topicsFrom(settings),
+      from: boundFrom(settings, "from", zone),
+      until: boundFrom(settings, "until", zone),
+      skipsLost: settings.switch("skip-lost"),
+      groupId: settings.optional("group"),
+      refreshMs: settings.durationMs("refresh-interval"),
+      retry: new Retry(settings.durationMs("retry-for"), warn),
+      warn,
+    };
+    return new KafkaSource(new Cluster(new Client(securityFrom(settings)), seeds), options);
+  },
+};
