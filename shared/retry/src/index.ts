@@ -17,6 +17,8 @@ export const RETRY_FLAGS: Flags = {
 export const FIRST_CONTACT_MS = 10_000;
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 10_000;
+/** A failure that has passed before the pause grows to this is not worth a message. */
+const QUIET_PAUSE_MS = 800;
 
 /** The one policy for waiting out a server: pauses that double, with jitter, within a limit. */
 export class Retry {
@@ -39,8 +41,10 @@ export class Retry {
         if (!(cause instanceof Unreachable)) throw cause;
         if (Date.now() >= giveUpMs)
           throw new CdcError(`${cause.message}; gave up trying, so check the server and run the pipe again`, { cause });
-        if (cause.message !== told) this.#warn(`${cause.message}; trying again`);
-        told = cause.message;
+        if (pauseMs >= QUIET_PAUSE_MS && cause.message !== told) {
+          this.#warn(`${cause.message}; trying again`);
+          told = cause.message;
+        }
       }
       await sleep(Math.min(pauseMs * (0.75 + Math.random() / 2), giveUpMs - Date.now()));
     }

@@ -32,7 +32,7 @@ export async function exchange(
   const encoded = Object.fromEntries(
     Object.entries(headers).map(([name, value]) => [name, Buffer.from(value).toString("latin1")]),
   );
-  const framing = body === undefined ? {} : { Expect: "100-continue", "Content-Length": body.length };
+  const framing = body === undefined ? {} : { "Content-Length": body.length };
   const outgoing = request(url, { method, headers: { ...encoded, ...framing }, agent: false });
   const timers: NodeJS.Timeout[] = [];
   try {
@@ -68,8 +68,10 @@ export async function exchange(
               if (length > MAX_REPLY_BYTES) finish();
             });
         });
-      if (body === undefined) send();
-      else outgoing.flushHeaders();
+      if (body === undefined) return send();
+      // Given with the other headers, or flushed, Expect would make Node 20 encode them all a second time.
+      outgoing.setHeader("Expect", "100-continue");
+      outgoing.write(Buffer.alloc(0));
     });
   } finally {
     for (const timer of timers) clearTimeout(timer);

@@ -68,7 +68,7 @@ function parseLoadUrls(text: string): string[] | undefined {
 }
 
 function parseJdbcUrl(text: string): { addresses: Address[]; database: string; tls: boolean } | undefined {
-  const match = /^(?:(?:jdbc:)?(?:mysql|starrocks)(?::loadbalance)?:\/\/)?([^/?@]+)(?:\/([^?]*))?(?:\?(.*))?$/.exec(
+  const match = /^(?:(?:jdbc:)?(?:mysql|starrocks)(?::loadbalance)?:\/\/)?([^/?@]+)(?:\/([^?/@]*))?(?:\?(.*))?$/.exec(
     text.trim(),
   );
   const urls = match?.[1].split(",").map((host) => parseUrl(`mysql://${host.trim()}`));

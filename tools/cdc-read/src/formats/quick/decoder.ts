@@ -111,50 +111,45 @@ export class QuickDecoder {
 
   #envelope(message: Message, payload: PayloadReader, flags: number): number {
     const input = this.#input;
-    const { before, after, connector } = payload;
+    const { connector } = payload;
     const op = String.fromCharCode(input.bytes[payload.op.start + 1]);
-    if (!"cru".includes(op) || payload.hasOtherTypes || payload.source.kind !== OBJECT || connector.kind !== STRING)
-      return 0;
-    const table = payload.table(input);
-    const habits = this.#decoding.memory.habitsOf(message.origin);
+    if (!"cru".includes(op) || payload.hasOtherTypes || payload.source.kind !== OBJECT) return 0;
     const time = payload.time(input);
-    if (Number.isNaN(time) || time < 0 || connector.flags & ESCAPED) return 0;
+    if (!(time >= 0) || connector.kind !== STRING || connector.flags & ESCAPED) return 0;
     if (time > 0) this.#time = time;
+    const table = payload.table(input);
     this.#table = table.member;
+    const isMongo = payload.collection.kind === STRING || MONGODB.isAt(input, connector.start, connector.end);
+    const lines = isMongo ? this.#mongo(message, payload, op) : this.#relational(message, payload, op, flags);
+    if (lines === 0) return 0;
+    const habits = this.#decoding.memory.habitsOf(message.origin);
     habits.table = table.name;
-    if (payload.collection.kind === STRING || MONGODB.isAt(input, connector.start, connector.end)) {
-      const document = this.#document;
-      if (
-        after.kind !== STRING ||
-        payload.row.picker.cell("patch").kind > NULL ||
-        !document.read(input, after) ||
-        document.id.kind <= NULL
-      )
-        return 0;
-      if (this.#decoding.keyColumns.length === 0) this.#keyNames = ID;
-      const lines = this.#line(op === "u" ? UPSERT : INSERT, message, document.input, document.struct, 0);
-      habits.ids = "text";
-      if (lines > 0 && op === "u") habits.looksUp = true;
-      return lines;
-    }
-    if (after.kind !== OBJECT || this.#mayBeUnavailable(this.#values.start, this.#values.end, flags)) return 0;
-    if (before.kind <= NULL)
-      return this.#line(op === "u" ? UPSERT : INSERT, message, input, payload.newRow, after.flags);
-    if (op !== "u" || before.kind !== OBJECT || payload.oldRow.picker.count < Math.max(payload.newRow.picker.count, 1))
-      return 0;
-    if (
-      this.#keyNames.length > 0 &&
-      POSTGRESQL.isAt(input, connector.start, connector.end) &&
-      !this.#hasRealColumn(payload.oldRow)
-    )
-      return 0;
-    return (
-      this.#line(RETRACT, message, input, payload.oldRow, before.flags) &&
-      2 * this.#line(UPDATE, message, input, payload.newRow, after.flags)
-    );
+    if (isMongo) habits.ids = "text";
+    if (isMongo && op === "u") habits.looksUp = true;
+    return lines;
   }
 
-  /** Whether a column outside the key is surely no filler: untyped text that starts with a letter, or such a number with 1 to 9. */
+  #mongo(message: Message, { after, patch }: PayloadReader, op: string): number {
+    const document = this.#document;
+    if (after.kind !== STRING || patch.kind > NULL || !document.read(this.#input, after) || document.id.kind <= NULL)
+      return 0;
+    if (this.#decoding.keyColumns.length === 0) this.#keyNames = ID;
+    return this.#line(op === "u" ? UPSERT : INSERT, message, document.input, document.struct, 0);
+  }
+
+  #relational(message: Message, payload: PayloadReader, op: string, flags: number): number {
+    const input = this.#input;
+    const { before, after, oldRow, newRow, connector } = payload;
+    if (after.kind !== OBJECT || this.#mayBeUnavailable(this.#values.start, this.#values.end, flags)) return 0;
+    if (before.kind <= NULL) return this.#line(op === "u" ? UPSERT : INSERT, message, input, newRow, after.flags);
+    if (op !== "u" || before.kind !== OBJECT || oldRow.picker.count < Math.max(newRow.picker.count, 1)) return 0;
+    const mayHaveFillers = this.#keyNames.length > 0 && POSTGRESQL.isAt(input, connector.start, connector.end);
+    if (mayHaveFillers && !this.#hasRealColumn(oldRow)) return 0;
+    if (this.#line(RETRACT, message, input, oldRow, before.flags) === 0) return 0;
+    return 2 * this.#line(UPDATE, message, input, newRow, after.flags);
+  }
+
+  /** Whether an untyped column outside the key is surely no filler: it starts with a letter, or with 1 to 9. */
   #hasRealColumn({ picker }: StructWriter): boolean {
     const { bytes } = this.#input;
     return picker.members.slice(0, picker.count).some(({ name, kind, start, tag }) => {

@@ -22,6 +22,7 @@ export class PayloadReader {
   readonly source = this.#picker.cell("source");
   readonly before = this.#picker.cell("before");
   readonly after = this.#picker.cell("after");
+  readonly patch = this.#picker.cell("patch");
   readonly oldRow: StructWriter;
   readonly newRow: StructWriter;
   readonly #source = this.#picker.within("source");

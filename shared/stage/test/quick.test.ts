@@ -1,0 +1,161 @@
+import { readFileSync } from "node:fs";
+import { ByteProgram } from "@cdc/jq-bytes";
+import { afterEach, expect, test, vi } from "vitest";
+import { damaged, jsonText } from "../../../test/support/json-text.ts";
+import { ROOT } from "../../../test/support/needs.ts";
+import { type Random, seeded } from "../../../test/support/random.ts";
+import { Shell } from "../../../test/support/run.ts";
+import { transformer } from "./support.ts";
+
+const VALUES = [
+  ...[
+    "0",
+    "-0",
+    "7",
+    "-3",
+    "2.675",
+    "-0.005",
+    "12.50",
+    "999999999999999",
+    "99999999999999.9",
+    "1700000000123",
+    "253402300800",
+    "0.000000000000001",
+  ],
+  ...[
+    '"12.5"',
+    '"-.5"',
+    '"007"',
+    '"x"',
+    '"-"',
+    '"2024-02-29"',
+    '"2024-03-10T06:59:59.120Z"',
+    '"2024-03-01 09:30:00"',
+    '"9999-12-31T23:59:59.000000001Z"',
+    '"2024-03-01T09:30:00+07:00"',
+  ],
+  ...["null", "true", "false", '{"a":1.10,"b":{"a":"x"}}', "{}", '{"_cdc":{"op":"delete"}}'],
+];
+const METAS = [
+  "",
+  "",
+  '"_cdc":{"op":"insert","offset":7},',
+  '"_cdc":{"op":"upsert","key":{"a":1}},',
+  '"_cdc": { "op": "retract" },',
+  '"_cdc":{},',
+  '"_cdc":null,',
+  '"_cdc":{"op":"delete","partial":true},',
+  '"_cdc":{"op":"nope"},',
+];
+const BUILTINS = [
+  "decimal(18; 2)",
+  "decimal(3; 0)",
+  "decimal(30; 16)",
+  "int",
+  "try_int",
+  'timestamp("ms")',
+  'timestamp("s")',
+  'timestamp("us")',
+  "timestamp",
+  "date",
+  "datetime",
+  'datetime("America/New_York")',
+  'date("+07:00")',
+  "type",
+  "not",
+  "tostring",
+  "length",
+  "floor",
+  "values",
+  "numbers",
+  "keys",
+  "empty",
+];
+
+function line(random: Random): string {
+  const members = ["a", "b", "c", "d"]
+    .filter(() => random.chance(0.85))
+    .map((name) => `"${name}":${random.chance(0.85) ? random.pick(VALUES) : jsonText(random, 2)}`);
+  if (random.chance(0.1)) members.reverse();
+  const text = `{${random.pick(METAS)}${members.join(random.chance(0.05) ? ", " : ",")}}`.replace(",}", "}");
+  return `${random.chance(0.03) ? damaged(random, text) : random.chance(0.02) ? jsonText(random) : text}\n`;
+}
+
+function expression(random: Random, depth: number): string {
+  const inner = () => expression(random, depth - 1);
+  const field = () => random.pick([".a", ".b", ".c", ".d"]);
+  if (depth === 0)
+    return random.pick([
+      field(),
+      field(),
+      field(),
+      ".a?",
+      ".a.a?",
+      ".b.b.a",
+      ".",
+      "$n",
+      "$v",
+      "$cdc.op",
+      random.pick(VALUES),
+    ]);
+  return random.pick([
+    () => `(${inner()} | ${random.pick(BUILTINS)})`,
+    () => `(${field()} | ${random.pick(BUILTINS)})`,
+    () =>
+      `(${inner()} ${random.pick(["+", "-", "*", "/", "%", "==", "!=", "<", "<=", ">", ">=", "and", "or", "//"])} ${inner()})`,
+    () => `((${field()} | decimal(18; 2)?) ${random.pick(["+", "-", "*", "<", "=="])} ${inner()})`,
+    () => `(${inner()} | ${inner()})`,
+    () => `(if ${inner()} then ${inner()} else ${inner()} end)`,
+    () => `{x: ${inner()}, ${random.pick(["a", "x", "_cdc", "(.d | tostring)"])}: ${inner()}, b}`,
+    () => `(select(${inner()}) | ${inner()})`,
+    () => `(${random.pick([field(), ".e", ".a.b"])} ${random.pick(["=", "|=", "+=", "//="])} ${inner()})`,
+    () => `(del(${field()}, ${field()}) | ${inner()})`,
+    () => `(. + {c: ${inner()}, e: 1})`,
+    () => `(${inner()} as $v | ${inner()})`,
+    () => `(def f(g; $v): ${random.pick(["g", "[g, $v]", "$v | g"])}; f(${inner()}; ${inner()}))`,
+    () =>
+      random.pick([
+        `[${inner()}]`,
+        `(${inner()}, ${inner()})`,
+        `"t\\(${inner()})"`,
+        `.[${inner()}]?`,
+        `(try ${inner()} catch 0)`,
+      ]),
+  ])();
+}
+
+afterEach(() => vi.restoreAllMocks());
+
+test("a program gives the same on bytes as on parsed values, on invalid lines too", () => {
+  const random = seeded(1);
+  const run = vi.spyOn(ByteProgram.prototype, "run");
+  let quickOutputs = 0;
+  for (let round = 0; round < 2500; round++) {
+    const program = `.b as $v | ${expression(random, 1 + random.below(3))}`;
+    const style = {
+      filters: random.chance(0.15),
+      keepsMeta: random.chance(0.8),
+      raw: random.chance(0.1),
+      zone: random.pick(["UTC", "Asia/Kolkata"]),
+    };
+    const [quick, general] = [true, false].map((isQuick) => transformer(program, style, isQuick));
+    for (let row = 0; row < 25; row++) {
+      const input = line(random);
+      const [got, wanted] = [quick(input), general(input)];
+      if (JSON.stringify(got) !== JSON.stringify(wanted))
+        expect({ program, style, input, ...got }).toEqual({ program, style, input, ...wanted });
+    }
+    quickOutputs += run.mock.results.filter(({ value }) => value === "output").length;
+    run.mockClear();
+  }
+  expect(quickOutputs).toBeGreaterThan(10_000);
+});
+
+test("the wager program never leaves the bytes", async () => {
+  const input = await new Shell().out("cdc-read gen wagers --rows 2000");
+  const program = readFileSync(`${ROOT}/examples/wagers-starrocks/wager.jq`, "utf8");
+  vi.spyOn(Date, "now").mockReturnValue(1_750_000_000_123);
+  const run = vi.spyOn(ByteProgram.prototype, "run");
+  expect(transformer(program)(input)).toEqual(transformer(program, {}, false)(input));
+  expect(run.mock.results.filter(({ value }) => value !== "gave-up").length).toBe(2000);
+});

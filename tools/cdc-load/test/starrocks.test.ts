@@ -1,0 +1,188 @@
+// Faults that a real cluster cannot be asked for, so these run on the simulator alone.
+import { writeFileSync } from "node:fs";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { startStarRocks } from "../../../test/servers/starrocks/index.ts";
+import { numberedLines, range } from "../../../test/support/rows.ts";
+import { lines, Shell, until } from "../../../test/support/run.ts";
+
+const JOB = "cdc-read file rows --job j | cdc-load starrocks";
+
+async function setUp(table = "(n INT) DUPLICATE KEY(n)") {
+  const simulator = await startStarRocks();
+  onTestFinished(() => simulator.stop());
+  simulator.sql(`CREATE TABLE t ${table}`);
+  const shell = new Shell({ ...simulator.env, STARROCKS_TABLE: "t" });
+  writeFileSync(shell.path("rows"), numberedLines(0, 4));
+  /** Kills the job while the server holds its load, which then ends as `fault` says. */
+  const killDuringLoad = async (fault: "none" | "drop-before-commit", command = JOB) => {
+    const running = shell.start(command);
+    await new Promise((resolve) =>
+      simulator.faults.push(async () => {
+        running.signal("SIGKILL");
+        resolve(await running.done);
+        return fault;
+      }),
+    );
+    await until(
+      "the load has ended",
+      () => simulator.database.labels.get(simulator.attempts.at(-1)).state !== "PREPARE",
+    );
+  };
+  return {
+    simulator,
+    shell,
+    killDuringLoad,
+    numbers: (name = "t") =>
+      simulator
+        .sql(`SELECT * FROM ${name}`)
+        .map(([n]) => Number(n))
+        .sort((a, b) => a - b),
+  };
+}
+
+describe("cdc-load starrocks", () => {
+  test.for([
+    "drop-before-begin",
+    "drop-before-commit",
+    "drop-after-commit",
+    "commit-late",
+    "fail-hiding-commit",
+    "publish-timeout",
+    "too-many-versions",
+  ])("loads each row once, under one label, through %s", async (fault) => {
+    const { simulator, shell, numbers } = await setUp();
+    simulator.faults.push(fault, fault, fault);
+    await shell.out("cdc-load starrocks < rows");
+    expect([numbers(), new Set(simulator.attempts).size]).toEqual([range(0, 4), 1]);
+  });
+
+  test("gives up on a silent server in time, and learns later that the load went in", async () => {
+    const { simulator, shell, numbers } = await setUp();
+    let release: (fault: "none") => void;
+    const held = new Promise((resolve) => {
+      release = resolve;
+    });
+    simulator.faults.push(() => held);
+    expect(await shell.run(`${JOB} --load-timeout 300ms --retry-for 1s`)).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/still working on cdc_.*gave up/),
+    });
+    release("none");
+    await shell.out(JOB);
+    expect(numbers()).toEqual(range(0, 4));
+  });
+
+  test("fails over to another FE, at the start and while it runs", async () => {
+    const { simulator, shell, numbers } = await setUp();
+    const running = shell.start("cdc-load starrocks --flush-interval 10ms");
+    running.child.stdin.write(numberedLines(0, 2));
+    await until("the first rows are in", () => numbers().length === 2);
+    await simulator.stopFrontend(0);
+    running.child.stdin.end(numberedLines(2, 4));
+    expect(await running.done).toMatchObject({ status: 0 });
+    await shell.out("cdc-load starrocks", numberedLines(4, 6));
+    expect(numbers()).toEqual(range(0, 6));
+  });
+
+  test.for([
+    ["--flush-rows 3", 4],
+    ["--flush-bytes 35", 2],
+  ])("ends batches by %s, in a job too", async ([flags, loads]) => {
+    const { simulator, shell } = await setUp();
+    await shell.out(`cat > rows; cdc-load starrocks ${flags} < rows; ${JOB} ${flags}`, numberedLines(0, 10));
+    expect(simulator.attempts.length).toBe(2 * loads);
+  });
+
+  test("shows a rejected row with the server's reason, and rolls its batch back", async () => {
+    const { simulator, shell, numbers } = await setUp();
+    const table = simulator.database.tables.get("t");
+    table.hasPartitionFor = ([n]) => n !== "3";
+    expect(await shell.run(`${JOB} --flush-rows 2`)).toEqual({
+      status: 1,
+      stdout: "",
+      stderr: expect.stringMatching(/^cdc-load: .*out of partition ranges.*Row: \{"n":3\}.*rolled back.*\n$/),
+    });
+    table.hasPartitionFor = () => true;
+    await shell.out(JOB);
+    expect(numbers()).toEqual(range(0, 4));
+  });
+
+  test("finishes a batch that is half in before anything else", async () => {
+    const { simulator, shell, numbers } = await setUp();
+    simulator.sql("CREATE TABLE u (n INT) DUPLICATE KEY(n)");
+    simulator.database.tables.get("u").hasPartitionFor = () => false;
+    const job = `cdc-read file rows --job j | cdc-map -e 'set_table(["t", "u"][.n % 2])' | cdc-load starrocks --table '{table}'`;
+    for (const _ of [1, 2])
+      expect(await shell.run(job)).toMatchObject({ status: 1, stderr: expect.stringContaining("half in") });
+    simulator.database.tables.get("u").hasPartitionFor = () => true;
+    simulator.database.labels.delete(simulator.attempts[0]);
+    await shell.out(job);
+    expect([numbers("t"), numbers("u")]).toEqual([
+      [0, 2],
+      [1, 3],
+    ]);
+  });
+
+  test.for([
+    ["none", "--skip"],
+    ["drop-before-commit", "--resend"],
+  ])("stops and asks about a forgotten load (%s), and takes %s", async ([fault, flag]) => {
+    const { simulator, shell, numbers, killDuringLoad } = await setUp();
+    await killDuringLoad(fault);
+    simulator.database.forget();
+    const [label] = simulator.attempts;
+    expect(await shell.run(JOB)).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(`can no longer tell.*--skip ${label} if so, or --resend ${label}`),
+    });
+    await shell.out(`${JOB} ${flag} ${label}`);
+    expect(numbers()).toEqual(range(0, 4));
+  });
+
+  test("sends a forgotten load again where the table has a key", async () => {
+    const { simulator, shell, numbers, killDuringLoad } = await setUp("(n INT) PRIMARY KEY(n)");
+    await killDuringLoad("none");
+    simulator.database.forget();
+    await shell.out(JOB);
+    expect(numbers()).toEqual(range(0, 4));
+  });
+
+  test("respects what the table and the server's version cannot hold", async () => {
+    const { simulator, shell } = await setUp(
+      "(n INT, note VARCHAR(3), seen DATETIME, tags ARRAY<INT>, b BITMAP) UNIQUE KEY(n)",
+    );
+    simulator.catalog.version = "3.2.11-abc";
+    const rows = [
+      { n: 1, note: "éé" },
+      { n: 1, seen: "2024-01-01T00:00:00.5" },
+      { n: 1, tags: [1.5] },
+      { n: 1, b: "1" },
+      { _cdc: { op: "delete" }, n: 1 },
+      { n: 1 },
+      { n: 1, tags: [2] },
+    ];
+    const { stderr } = await shell.run("cdc-load starrocks --on-error skip", lines(...rows));
+    expect(stderr).toMatch(
+      /4 bytes long.*\n.*cut to 0 places.*\n.*not a whole number.*\n.*cannot be checked.*\n.*cannot remove rows/,
+    );
+    expect(simulator.sql("SELECT * FROM t")).toEqual([["1", null, null, "[2]", null]]);
+  });
+
+  test("leaves AUTO_INCREMENT to the server", async () => {
+    const { shell, numbers } = await setUp("(id BIGINT NOT NULL AUTO_INCREMENT, n INT) PRIMARY KEY(id)");
+    await shell.out("cdc-load starrocks < rows");
+    expect(new Set(numbers()).size).toBe(4);
+  });
+
+  test.for([
+    ["--password wrong-pa55", 1, "Access denied; check STARROCKS_USER and STARROCKS_PASSWORD"],
+    ["--table nope", 1, "has no table test.nope"],
+    ["--table nope.t", 1, "unknown database"],
+    ["--jdbc-url 'mysql://u:url-pa55@h/db'", 2, "--jdbc-url must be a URL"],
+    ["--jdbc-url h", 2, "name one database"],
+  ])("fails at once with %s, and shows no secret", async ([flags, status, message]) => {
+    const running = (await setUp()).shell.start(`cdc-load starrocks ${flags} --debug`);
+    expect(await running.done).toMatchObject({ status, stderr: expect.stringContaining(message) });
+    expect(running.stderr).not.toContain("pa55");
+  });
+});
