@@ -78,6 +78,9 @@ importers:
       '@cdc/lines':
         specifier: workspace:*
         version: link:../lines
+      '@cdc/stage':
+        specifier: workspace:*
+        version: link:../stage
       '@cdc/time':
         specifier: workspace:*
         version: link:../time

@@ -1,5 +1,14 @@
 // Bundles each tool into one CommonJS file: on Node that starts sooner than a graph of ES modules.
-import { chmodSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  copyFileSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
@@ -43,7 +52,11 @@ async function buildTool(tool) {
   symlinkSync(`../../dist/${tool}.cjs`, `node_modules/.bin/${tool}`);
 }
 
+/** The library's types are written by hand, in a file that imports nothing of ours. */
+async function buildLibrary() {
+  await build({ ...common, entryPoints: ["shared/api/src/index.ts"], format: "esm", outfile: "dist/index.js" });
+  copyFileSync("shared/api/src/types.d.ts", "dist/index.d.ts");
+}
+
 mkdirSync("dist", { recursive: true });
-const chosen = process.argv.slice(2);
-const tools = chosen.length > 0 ? chosen : readdirSync("tools");
-await Promise.all(tools.filter((tool) => existsSync(`tools/${tool}/src/main.ts`)).map(buildTool));
+await Promise.all([buildLibrary(), ...readdirSync("tools").map(buildTool)]);

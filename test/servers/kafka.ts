@@ -23,6 +23,8 @@ export interface Broker {
   readonly certFile: string;
   readonly keyFile: string;
   readonly classpath: string;
+  /** Holds its data, and is removed with it. */
+  readonly folder: string;
   /** Kills the process and starts it again on the same data. */
   restart(): Promise<void>;
   stop(): Promise<void>;
@@ -184,6 +186,7 @@ export async function startKafka({ port = 0, secure = false } = {}): Promise<Bro
     certFile,
     keyFile,
     classpath: jars,
+    folder,
     async restart() {
       await kill();
       kill = await launch();

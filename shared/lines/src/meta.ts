@@ -67,9 +67,9 @@ export function withMembers(
   return new Map([...all].filter((entry): entry is [string, Json] => entry[1] !== undefined));
 }
 
-/** The line for a row, without its newline. */
-export function formatLine(members: JsonObject | undefined, row: JsonObject): string {
-  if (members === undefined) return stringify(row);
+/** The line for a row, without its newline. Only an object can carry `_cdc`. */
+export function formatLine(members: JsonObject | undefined, row: Json): string {
+  if (members === undefined || !(row instanceof Map)) return stringify(row);
   return `{"${META_KEY}":${stringify(members)}${row.size === 0 ? "}" : `,${stringify(row).slice(1)}`}`;
 }
 

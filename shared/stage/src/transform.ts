@@ -26,9 +26,7 @@ export interface Transformed {
 const MAX_DEBT = 64;
 
 export function writeChange(out: Output, { row, meta }: Change, { keepsMeta, raw }: Recipe): void {
-  if (row instanceof Map) out.text(formatLine(keepsMeta ? meta.members : undefined, row));
-  else if (raw && typeof row === "string") out.text(row);
-  else out.json(row);
+  out.text(raw && typeof row === "string" ? row : formatLine(keepsMeta ? meta.members : undefined, row));
   out.byte(0x0a);
 }
 

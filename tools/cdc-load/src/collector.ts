@@ -1,4 +1,4 @@
-import { type Input, MISSING, type Output, stringify } from "@cdc/json";
+import { type Input, MISSING, type Output } from "@cdc/json";
 import { type Change, formatLine, type LineScanner } from "@cdc/lines";
 import type { Buffers } from "./buffers.ts";
 import type { Part } from "./sink.ts";
@@ -31,9 +31,7 @@ export class LineCollector implements Collector {
   }
 
   add({ row, meta }: Change): undefined {
-    this.#next().text(
-      `${row instanceof Map ? formatLine(this.#keepsMeta ? meta.members : undefined, row) : stringify(row)}\n`,
-    );
+    this.#next().text(`${formatLine(this.#keepsMeta ? meta.members : undefined, row)}\n`);
   }
 
   async seal(): Promise<Part[]> {

@@ -66,9 +66,7 @@ export class Decoder {
     out.length = start;
     const changes = decodeMessage(message, this.#decoding);
     for (const change of changes) {
-      const { row } = change;
-      if (row instanceof Map) out.text(formatLine(this.#keepsMeta ? membersOf(change, message) : undefined, row));
-      else out.json(row);
+      out.text(formatLine(this.#keepsMeta ? membersOf(change, message) : undefined, change.row));
       out.byte(0x0a);
     }
     return changes.length;

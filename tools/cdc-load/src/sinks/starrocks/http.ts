@@ -32,8 +32,10 @@ export async function exchange(
   const encoded = Object.fromEntries(
     Object.entries(headers).map(([name, value]) => [name, Buffer.from(value).toString("latin1")]),
   );
-  const framing = body === undefined ? {} : { "Content-Length": body.length };
+  const framing = body === undefined ? {} : { Expect: "100-continue", "Content-Length": body.length };
   const outgoing = request(url, { method, headers: { ...encoded, ...framing }, agent: false });
+  // With Expect, Node writes them in the socket's encoding instead.
+  outgoing.on("socket", (socket) => socket.setDefaultEncoding("latin1"));
   const timers: NodeJS.Timeout[] = [];
   try {
     return await new Promise<Response>((resolve, reject) => {
@@ -68,10 +70,8 @@ export async function exchange(
               if (length > MAX_REPLY_BYTES) finish();
             });
         });
-      if (body === undefined) return send();
-      // Given with the other headers, or flushed, Expect would make Node 20 encode them all a second time.
-      outgoing.setHeader("Expect", "100-continue");
-      outgoing.write(Buffer.alloc(0));
+      if (body === undefined) send();
+      else outgoing.flushHeaders();
     });
   } finally {
     for (const timer of timers) clearTimeout(timer);

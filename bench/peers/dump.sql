@@ -1,0 +1,1 @@
+COPY ods_wagers TO 'out' (FORMAT json);

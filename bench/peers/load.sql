@@ -1,0 +1,1 @@
+COPY ods_wagers FROM 'mapped' (FORMAT json);

@@ -1,0 +1,136 @@
+// The wager job, from a real broker into the StarRocks simulator.
+import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { kafkaProblem } from "./servers/kafka.ts";
+import { EXAMPLE, startWagerServers, type WagerServers } from "./servers/wagers.ts";
+import { crashRepeatedly } from "./support/crash.ts";
+import { duck } from "./support/duckdb.ts";
+import { canRun, missingCommand, ROOT } from "./support/needs.ts";
+import { seeded } from "./support/random.ts";
+import { Shell, until } from "./support/run.ts";
+
+const PRODUCE = "kcat -P -b $KAFKA_BOOTSTRAP_SERVERS -t $KAFKA_TOPICS -X sticky.partitioning.linger.ms=1";
+
+/** The same job in DuckDB's SQL, on plain messages. */
+function judge(file: string) {
+  const amount = (name: string) => `coalesce(m->>'$.${name}."$numberDecimal"', m->>'${name}')::DECIMAL(18, 2)`;
+  const time = (name: string) =>
+    `replace(strftime(epoch_ms(coalesce(m->>'$.${name}."$date"', m->>'${name}')::BIGINT), '%Y-%m-%d %H:%M:%S.%f'), '.000000', '')`;
+  const columns = [
+    ...["_id", "gameId", "gameSessionId", "userId", "version"].map((name) => `m->>'${name}'`),
+    ...["totalBet", "totalWin", "totalLose"].map(amount),
+    ...["beginTime", "endTime", "lastUpdateTime"].map(time),
+    "((m->>'endTime') IS NOT NULL)::INT",
+    "m->>'version'",
+    `${amount("totalBet")} - ${amount("totalWin")}`,
+  ];
+  const query = `SELECT ${columns.map((column) => `(${column})::TEXT`)} FROM read_ndjson_objects('${file}') AS t(m) WHERE (m->>'version')::INT >= 1`;
+  return duck(":memory:", query).then((rows) => rows.map((row) => JSON.stringify(row)).sort());
+}
+
+describe.runIf(canRun("the wager job", missingCommand("kcat") ?? (await kafkaProblem())))("the wager job", () => {
+  let servers: WagerServers;
+  beforeAll(async () => {
+    servers = await startWagerServers();
+  });
+  afterAll(() => servers?.stop());
+
+  const table = () => servers.simulator.database.tables.get("ods_wagers").rows;
+  /** Empties the table and gives its rows, sorted, without the last column, `processed_at`. */
+  const takeRows = () => {
+    const rows = [...table().values()].map((row) => row.replace(/,"[^"]*"\]$/, "]")).sort();
+    table().clear();
+    return rows;
+  };
+  const setUp = async (env = {}) => {
+    table().clear();
+    const topic = await servers.admin.topic(6);
+    return new Shell({ ...servers.env, KAFKA_TOPICS: topic, KAFKA_GROUP_ID: topic, EXAMPLE, ROOT, ...env });
+  };
+  // npm's deno command is a wrapper, which Ctrl-C would kill.
+  const deno = (tool: string) => `"$(deno eval 'console.log(Deno.execPath())')" run -A "$ROOT/dist/${tool}.cjs"`;
+
+  test.for([
+    ["as typed", "none", "cdc-read kafka | cdc-map wager.jq | cdc-load starrocks"],
+    ["from its script", "debezium", "exec ./pipeline.sh"],
+    [
+      "under Deno",
+      "connect",
+      `${deno("cdc-read")} kafka | ${deno("cdc-map")} wager.jq --threads 2 | ${deno("cdc-load")} starrocks`,
+    ],
+  ])("runs %s on %s envelopes, and gives what DuckDB's SQL gives", async ([, envelope, command]) => {
+    const shell = await setUp();
+    await shell.out(
+      `cdc-read gen wagers --rows 5000 > plain; cdc-read gen wagers --rows 5000 --envelope ${envelope} --format json | ${PRODUCE}`,
+    );
+    const expected = await judge(shell.path("plain"));
+    const running = shell.start(`cd "$EXAMPLE"; trap : INT; ${command}`);
+    await until("the rows are in", () => table().size >= expected.length || running.status !== "running");
+    running.signal("SIGINT");
+    expect(await running.done).toEqual({ status: 0, stdout: "", stderr: "" });
+    expect(takeRows()).toEqual(expected);
+  });
+
+  test("loads 1,000,000 messages exactly once through 45 rounds of SIGKILL and a faulty server", {
+    timeout: 900_000,
+  }, async () => {
+    const shell = await setUp();
+    await shell.out(`cdc-read gen wagers --rows 1000000 | ${PRODUCE}`);
+    const stages = [
+      "cdc-read kafka --until latest",
+      'cdc-map "$EXAMPLE/wager.jq"',
+      "cdc-load starrocks --flush-rows 5000",
+    ];
+    await shell.out(`export KAFKA_GROUP_ID=undisturbed; ${stages.join(" | ")}`);
+    const undisturbed = takeRows();
+
+    const random = seeded(4);
+    const { faults, attempts } = servers.simulator;
+    faults.push(
+      ...Array.from({ length: 200 }, () =>
+        random.chance(0.85)
+          ? "none"
+          : random.pick(["drop-before-begin", "drop-before-commit", "drop-after-commit", "fail-hiding-commit"]),
+      ),
+    );
+    // Most kills come soon after a load has begun, so that they are spread over the whole topic on any machine.
+    const moment = async () => {
+      const loads = attempts.length + (random.chance(0.25) ? 0 : 1 + random.below(3));
+      await until("a load has begun", () => attempts.length >= loads);
+      await sleep(random.below(random.chance(0.7) ? 60 : 300));
+    };
+    const kills = await crashRepeatedly({ shell, stages, random, kills: 45, moment });
+    const loadedUnderFire = table().size;
+    await shell.out(stages.join(" | "));
+    const disturbed = takeRows();
+
+    console.log(`kills by stage: ${kills}; ${loadedUnderFire} of ${undisturbed.length} rows were loaded between them`);
+    expect(Math.min(...kills)).toBeGreaterThanOrEqual(10);
+    expect(loadedUnderFire).toBeGreaterThan(100_000);
+    expect(String(undisturbed.length)).toBe(
+      (await shell.out(`cdc-read gen wagers --rows 1000000 | grep -vc '"version":0'`)).trim(),
+    );
+    expect([disturbed.length, disturbed.findIndex((row, at) => row !== undisturbed[at])]).toEqual([
+      undisturbed.length,
+      -1,
+    ]);
+  });
+
+  test("npm run servers starts what the job needs", async () => {
+    const shell = new Shell({ ROOT, EXAMPLE });
+    const running = shell.start(
+      'exec node --import "$ROOT/node_modules/tsx/dist/loader.mjs" "$ROOT/test/servers/dev.ts" --free-ports > settings',
+    );
+    await until("they are up", () => running.stderr.includes("Ctrl-C") || running.status !== "running");
+    await shell.out('. ./settings; KAFKA_UNTIL=latest "$EXAMPLE/pipeline.sh"');
+    const rows = (await shell.out(`cdc-read gen wagers --rows 1000 | grep -vc '"version":0'`)).trim();
+    await until("the rows are reported", () => running.stderr.includes(`ods_wagers has ${rows} rows`));
+    running.signal("SIGINT");
+    expect(await running.done).toMatchObject({ status: 0 });
+    const names = (text: string) => text.match(/(KAFKA|STARROCKS)_\w+/g).sort();
+    expect(names(readFileSync(shell.path("settings"), "utf8"))).toEqual(
+      names(readFileSync(`${EXAMPLE}/wagers.env`, "utf8")),
+    );
+  });
+});
