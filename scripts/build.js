@@ -1,23 +1,38 @@
-// Bundles each tool into one CommonJS file: on Node that starts sooner than a graph of ES modules.
+// Bundles each tool into one script, with V8's code cache beside it and a launcher that joins the two.
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import {
-  chmodSync,
   copyFileSync,
   mkdirSync,
+  mkdtempSync,
   readdirSync,
+  readFileSync,
   renameSync,
   rmSync,
   symlinkSync,
   writeFileSync,
 } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
 // Both a shell script and JavaScript. Without the `--`, Node would take the tools' `--env-file` for itself.
-const LAUNCHER = `#!/bin/sh\n":" //; exec node -- "$0" "$@"`;
-// CommonJS has no `import.meta`.
+const SHEBANG = `#!/bin/sh\n":" //; exec node -- "$0" "$@"\n`;
+// A script has no `import.meta`.
 const OWN_URL = 'const own = { get url() { return require("node:url").pathToFileURL(__filename).href; } };';
+
+const scratch = mkdtempSync(join(tmpdir(), "cdc-build-"));
+/** @type {Record<string, string[]>} A typical run of each tool. The cache holds the functions that it calls. */
+const WARM_UPS = {
+  "cdc-read": ["file"],
+  "cdc-map": ["examples/wagers-starrocks/wager.jq"],
+  "cdc-filter": ['.version > 0 and .status == "open"'],
+  "cdc-load": ["file", scratch],
+};
+const SAMPLE = '{"_id":"a","version":1,"totalBet":1.50,"totalWin":"2","beginTime":{"$date":1},"tags":[]}\n';
 
 /** @type {import("esbuild").BuildOptions} */
 const common = {
@@ -32,6 +47,16 @@ const common = {
   logLevel: "warning",
 };
 
+/**
+ * Renames the file into place, so that a pipe that starts during a build never sees half of it.
+ * @param {string} name
+ * @param {string} text
+ */
+function publish(name, text, mode = 0o644) {
+  writeFileSync(`dist/.${name}`, text, { mode });
+  renameSync(`dist/.${name}`, `dist/${name}`);
+}
+
 /** @param {string} tool */
 async function buildTool(tool) {
   const { outputFiles = [] } = await build({
@@ -39,15 +64,32 @@ async function buildTool(tool) {
     entryPoints: [`tools/${tool}/src/main.ts`],
     format: "cjs",
     supported: { "dynamic-import": false },
-    banner: { js: `${LAUNCHER}\n"use strict";${OWN_URL}` },
+    banner: { js: `(function (require, __filename) {\n"use strict";\n${OWN_URL}` },
+    footer: { js: "})" },
     define: { "import.meta.url": "own.url" },
     write: false,
   });
-  // Renamed into place, so that a pipe that starts during a build never sees half a file.
-  const draft = `dist/.${tool}.${process.pid}`;
-  writeFileSync(draft, outputFiles[0].contents);
-  chmodSync(draft, 0o755);
-  renameSync(draft, `dist/${tool}.cjs`);
+  // V8 checks a cache only against its script's length, so the two are named after the script's content.
+  const name = `${tool}.${createHash("sha256").update(outputFiles[0].contents).digest("hex").slice(0, 12)}`;
+  publish(`${name}.js`, outputFiles[0].text);
+  writeFileSync(join(scratch, tool), SAMPLE);
+  execFileSync(
+    "sh",
+    [
+      "-c",
+      'exec "$@" < "$0" > /dev/null',
+      join(scratch, tool),
+      process.execPath,
+      "scripts/warm-up.cjs",
+      `dist/${name}`,
+      ...WARM_UPS[tool],
+    ],
+    { env: {} },
+  );
+  publish(`${tool}.cjs`, SHEBANG + readFileSync("scripts/launcher.cjs", "utf8").replace("BUNDLE", name), 0o755);
+  for (const file of readdirSync("dist")) {
+    if (file.startsWith(`${tool}.`) && !file.startsWith(name) && !file.endsWith(".cjs")) rmSync(`dist/${file}`);
+  }
   rmSync(`node_modules/.bin/${tool}`, { force: true });
   symlinkSync(`../../dist/${tool}.cjs`, `node_modules/.bin/${tool}`);
 }
@@ -59,4 +101,8 @@ async function buildLibrary() {
 }
 
 mkdirSync("dist", { recursive: true });
-await Promise.all([buildLibrary(), ...readdirSync("tools").map(buildTool)]);
+try {
+  await Promise.all([buildLibrary(), ...readdirSync("tools").map(buildTool)]);
+} finally {
+  rmSync(scratch, { recursive: true });
+}

@@ -21,6 +21,8 @@ export interface Usage {
   /** The operands as help shows them, such as `[TOPIC...]`. */
   readonly operands?: string;
   readonly flags: Flags;
+  /** A source's or sink's own defaults for flags of its tool. */
+  readonly defaults?: Readonly<Record<string, string>>;
   readonly examples: readonly (readonly [command: string, meaning: string])[];
 }
 

@@ -47,6 +47,7 @@ function chooseKind<Kind extends Usage>(
 async function start<Kind extends Usage>(tool: Tool<Kind>, words: readonly string[], io: ProcessIo): Promise<void> {
   const [name, kind] = chooseKind(tool, words) ?? [];
   const shared = { ...tool.flags, ...COMMON_FLAGS };
+  for (const [flag, text] of Object.entries(kind?.defaults ?? {})) shared[flag] = { ...shared[flag], default: text };
   const flags = { ...shared, ...kind?.flags };
   const { given, operands } = parseArguments(words, flags);
   if (given.has("version")) return io.write(Buffer.from(`${manifest.version}\n`));

@@ -3,7 +3,12 @@ import { dirname, join } from "node:path";
 import { codeOf } from "@cdc/errors";
 
 export function randomId(): string {
-  return globalThis.crypto.randomUUID().replaceAll("-", "");
+  // V8 seeds Math.random from the system in each process. No id is a secret, and node:crypto is slow to load.
+  return Array.from({ length: 4 }, () =>
+    Math.floor(Math.random() * 2 ** 32)
+      .toString(16)
+      .padStart(8, "0"),
+  ).join("");
 }
 
 /** Makes the names in a folder survive a power cut. */
@@ -48,7 +53,7 @@ export async function createFile(folder: string, name: string, pieces: readonly 
     throw thrown;
   } finally {
     await file.close();
-    await fs.rm(draft, { force: true });
+    await unlessMissing(fs.unlink(draft));
     await syncFolder(folder);
   }
 }

@@ -4,6 +4,9 @@ import { duckdb } from "./sinks/duckdb/index.ts";
 import { file } from "./sinks/file.ts";
 import { starrocks } from "./sinks/starrocks/index.ts";
 
+// The loader waits for one thing at a time. Each further thread would only hold on to memory of DuckDB's.
+process.env.UV_THREADPOOL_SIZE ??= "1";
+
 runTool({
   name: "cdc-load",
   summary: "Commit change lines to a destination. cdc-load SINK --help tells more about each",

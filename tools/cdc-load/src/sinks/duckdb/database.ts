@@ -10,6 +10,15 @@ import type { Delivery, Load, Part } from "../../sink.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
 import { applyPart, createTable, identifier, splitName, typeNamed } from "./sql.ts";
 
+const SETTINGS = {
+  threads: "1",
+  autoinstall_known_extensions: "false",
+  // Memory that a batch has used goes back to the system at once.
+  allocator_flush_threshold: "1MB",
+  allocator_bulk_deallocation_flush_threshold: "1MB",
+  write_buffer_row_group_count: "1",
+  enable_external_file_cache: "false",
+};
 const CONSTANT = /^(?:'((?:[^']|'')*)'|(-?\d+(?:\.\d+)?))$/s;
 
 /** The first line of DuckDB's message; the others quote the statement. */
@@ -27,15 +36,16 @@ function defaultOf(expression: JS): Column["default"] {
 export class Database {
   readonly #instance: DuckDBInstance;
   readonly #connection: DuckDBConnection;
+  readonly #memoryBytes: number;
   #name = "";
   #turn: Promise<unknown> = Promise.resolve();
 
   static async open(path: string, memoryBytes: number): Promise<Database> {
     const { DuckDBInstance } = await import("@duckdb/node-api");
     try {
-      const options = { threads: "1", memory_limit: `${memoryBytes}B`, autoinstall_known_extensions: "false" };
+      const options = { ...SETTINGS, memory_limit: `${memoryBytes}B` };
       const instance = await DuckDBInstance.create(path, options);
-      const database = new Database(instance, await instance.connect());
+      const database = new Database(instance, await instance.connect(), memoryBytes);
       database.#name = identifier(String((await database.#query("SELECT current_database() AS name"))[0].name));
       return database;
     } catch (cause) {
@@ -46,7 +56,8 @@ export class Database {
     }
   }
 
-  private constructor(instance: DuckDBInstance, connection: DuckDBConnection) {
+  private constructor(instance: DuckDBInstance, connection: DuckDBConnection, memoryBytes: number) {
+    this.#memoryBytes = memoryBytes;
     this.#instance = instance;
     this.#connection = connection;
   }
@@ -103,7 +114,9 @@ export class Database {
           reason: `DuckDB refused the batch: ${reasonOf(thrown)}${hint}`,
         });
       }
-      return this.#end("COMMIT", { status: "committed" });
+      const delivery = await this.#end("COMMIT", { status: "committed" });
+      if (parts.every(({ action }) => action === "append")) await this.#dropCache();
+      return delivery;
     });
   }
 
@@ -111,6 +124,13 @@ export class Database {
     await this.#turn;
     this.#connection.closeSync();
     this.#instance.closeSync();
+  }
+
+  /** DuckDB keeps the blocks that it has written, and an append never reads them. Lowering its limit evicts them. */
+  async #dropCache(): Promise<void> {
+    // It evicts what it can, and then complains of the rest.
+    await this.#connection.run("SET memory_limit = '4MB'").catch(() => {});
+    await this.#connection.run(`SET memory_limit = '${this.#memoryBytes}B'`);
   }
 
   async #end(statement: string, delivery: Delivery): Promise<Delivery> {

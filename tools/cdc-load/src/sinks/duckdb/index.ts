@@ -17,6 +17,7 @@ export const duckdb: SinkKind = {
     memory: { value: "SIZE", env: ["DUCKDB_MEMORY"], default: "1GiB", describe: "DuckDB's memory limit" },
     ...TABLE_FLAGS,
   },
+  defaults: { "flush-bytes": "4MiB" },
   examples: [
     ["cdc-read gen wagers --rows 100 | cdc-load duckdb wagers.duckdb --table versions", "Append every row"],
     [

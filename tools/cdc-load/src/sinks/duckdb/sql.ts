@@ -65,15 +65,23 @@ export function createTable(database: string, table: string, { columns, key }: T
   return `CREATE SCHEMA IF NOT EXISTS ${database}.${schema}; CREATE TABLE IF NOT EXISTS ${database}.${schema}.${name} (${definitions})`;
 }
 
+function castTo({ name, type, typeName }: Column): string {
+  const value = identifier(name);
+  // DuckDB reads text into 128 bits ten times slower than into 64, and most amounts fit in 64.
+  if (type.kind === "decimal" && type.precision > 18 && type.scale < 18) {
+    return `coalesce(CAST(TRY_CAST(${value} AS DECIMAL(18,${type.scale})) AS ${typeName}), CAST(${value} AS ${typeName}))`;
+  }
+  // A cast straight to TIMESTAMPTZ goes through ICU's calendar, which is slower.
+  if (type.kind === "instant") return `make_timestamptz(epoch_us(CAST(${value} AS TIMESTAMP)))`;
+  return typeName === "BLOB" ? `from_base64(${value})` : `CAST(${value} AS ${typeName})`;
+}
+
 /** Values are read as text and then cast, so that none passes through a double. */
 function rowsIn(file: string, part: Part, columns: readonly Column[]): string {
   const asText = (column: Column): string =>
     column.type.kind === "array" ? `VARCHAR${/(\[\])+$/.exec(column.typeName)?.[0]}` : "VARCHAR";
   const fields = columns.map((column) => `${text(column.name)}: ${text(asText(column))}`);
-  const values = columns.map(
-    ({ name, typeName }) =>
-      `${typeName === "BLOB" ? `from_base64(${identifier(name)})` : `CAST(${identifier(name)} AS ${typeName})`} AS ${identifier(name)}`,
-  );
+  const values = columns.map((column) => `${castTo(column)} AS ${identifier(column.name)}`);
   if (part.action === "upsert") {
     fields.push(`${DELETE_FIELD}: 'INTEGER'`);
     values.push(DELETE_FIELD);
@@ -91,7 +99,10 @@ export function applyPart(database: string, part: Part, columns: readonly Column
   const insert = `INSERT INTO ${table} (${names}) SELECT ${names} FROM ${given}`;
   if (part.action === "append") return [insert];
   const key = part.key.map(identifier);
-  const sameKey = key.map((name) => `stored.${name} IS NOT DISTINCT FROM given.${name}`).join(" AND ");
+  const equals = columns.some(({ name, nullable }) => nullable && part.key.includes(name))
+    ? "IS NOT DISTINCT FROM"
+    : "=";
+  const sameKey = key.map((name) => `stored.${name} ${equals} given.${name}`).join(" AND ");
   if (part.action === "upsert")
     return [`DELETE FROM ${table} AS stored USING ${given} WHERE ${sameKey}`, `${insert} WHERE ${DELETE_FIELD} = 0`];
   const changes = names.filter((name) => !key.includes(name)).map((name) => `${name} = given.${name}`);
