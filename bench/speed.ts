@@ -29,7 +29,7 @@ const PARTS = "cat parts/* > out";
 /** The first entry of each is ours. */
 const CONTESTS: Readonly<Record<string, readonly Entry[]>> = {
   "cdc-map: the wager mapping": [{ name: "cdc-map", command: `${MAP} < plain > out` }, ...peers("wager", "plain")],
-  "cdc-read: unwrapping Connect messages": [
+  "cdc-read: unwrapping a third as many Connect messages": [
     { name: "cdc-read", command: "cdc-read file connect > out" },
     ...peers("read", "connect"),
   ],
@@ -53,7 +53,7 @@ const CONTESTS: Readonly<Record<string, readonly Entry[]>> = {
 
 export async function compareSpeed(bench: Bench, rows: number, runs: number): Promise<void> {
   await bench.run(`cdc-read gen wagers --rows ${rows} > plain; ${MAP} < plain > mapped; ${duckdb("empty", "table")}
-    cdc-read gen wagers --rows ${rows} --envelope connect --format json > connect`);
+    cdc-read gen wagers --rows ${Math.ceil(rows / 3)} --envelope connect --format json > connect`);
   for (const [title, all] of Object.entries(CONTESTS)) {
     const entries: Entry[] = [];
     for (const entry of all) {

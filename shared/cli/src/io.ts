@@ -1,4 +1,4 @@
-import { fstatSync, readSync, writeSync } from "node:fs";
+import { type BigIntStats, fstatSync, readSync, statSync, writeSync } from "node:fs";
 import { CdcError, codeOf, messageOf } from "@cdc/errors";
 
 /** Ends the tool with no message: its reader has gone, or it was interrupted. */
@@ -94,10 +94,20 @@ function writeFailure(cause: unknown): Error {
   return new CdcError(`cannot write the output: ${messageOf(cause)}`, { cause });
 }
 
+/**
+ * Undefined for a path that is missing. Node's realpath peeks at the last stat without `bigint`, of whatever file: after
+ * one of a pipe, `require` would stop following links, and a driver would not find its own dependencies.
+ */
+export function statOf(file: string | number): BigIntStats | undefined {
+  return typeof file === "number"
+    ? fstatSync(file, { bigint: true })
+    : statSync(file, { bigint: true, throwIfNoEntry: false });
+}
+
 function kindOf(fd: number): "file" | "pipe" | "terminal" {
-  const stats = fstatSync(fd);
-  if (stats.isFIFO() || stats.isSocket()) return "pipe";
-  return stats.isCharacterDevice() && process[STREAMS[fd]].isTTY ? "terminal" : "file";
+  const stats = statOf(fd);
+  if (stats?.isFIFO() || stats?.isSocket()) return "pipe";
+  return stats?.isCharacterDevice() && process[STREAMS[fd]].isTTY ? "terminal" : "file";
 }
 
 /** Pipes go through Node's streams, which leave the event loop free while they wait; files are quicker without. */

@@ -33,6 +33,8 @@ export interface JobState {
   readonly batch: number;
   readonly checkpoint: number;
   readonly positions: StoredPositions;
+  /** The id of the last load that went in. */
+  readonly lastLoad?: string;
   readonly pending?: Pending;
 }
 

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
-import { fstatSync, fsyncSync, openSync, readSync } from "node:fs";
-import { type Io, type Settings, writeAll } from "@cdc/cli";
+import { fsyncSync, openSync, readSync } from "node:fs";
+import { type Io, type Settings, statOf, writeAll } from "@cdc/cli";
 import { BadRecord, CdcError, codeOf, messageOf, UsageError } from "@cdc/errors";
 import { type Json, type JsonObject, parse } from "@cdc/json";
 import { decodeUtf8 } from "./line.ts";
@@ -21,6 +21,12 @@ function parseObject(bytes: Buffer): JsonObject | undefined {
     if (thrown instanceof BadRecord) return undefined;
     throw thrown;
   }
+}
+
+/** The way out follows the first semicolon that is not within quotes or brackets. */
+function splitProblem(problem: string): [cause: string, wayOut?: string] {
+  const cause = /^(?:"(?:[^"\\]|\\.)*"|\((?:[^()]|\([^()]*\))*\)|[^;"(])*(?=; )/.exec(problem)?.[0];
+  return cause === undefined ? [problem] : [cause, problem.slice(cause.length + 2)];
 }
 
 /** Applies `--on-error` and `--dead-letter`. */
@@ -55,7 +61,7 @@ export class Rejects {
 
   /** Throws if bad records stop the run. `members` and `row` make the dead letter. */
   record(problem: string, place: string, members: JsonObject, row: JsonObject = new Map()): void {
-    const [cause, wayOut = "fix it, or set it aside with --dead-letter FILE"] = problem.split(/; (?=[^;"]*$)/);
+    const [cause, wayOut = "fix it, or set it aside with --dead-letter FILE"] = splitProblem(problem);
     if (!this.#skips) throw new CdcError(`${cause} (${place}); ${wayOut}`);
     if (++this.#io.counts.skipped <= MAX_WARNINGS) this.#io.warn(`skipping a record: ${cause} (${place})`);
     if (this.#fd === undefined) return;
@@ -88,7 +94,7 @@ export class Rejects {
 function openForAppending(path: string): number {
   try {
     const fd = openSync(path, "a+");
-    const { size } = fstatSync(fd);
+    const size = Number(statOf(fd)?.size);
     const last = Buffer.alloc(1);
     // A kill may have cut the last letter short; the next must not be joined to it.
     if (size > 0 && readSync(fd, last, 0, 1, size - 1) === 1 && last[0] !== 0x0a) writeAll(fd, Buffer.from("\n"));

@@ -43,4 +43,6 @@ export interface Catalog {
   readonly password: string;
   readonly databases: Map<string, Database>;
   version: string;
+  /** A proxy may leave the transaction interface out. */
+  hasTransactions: boolean;
 }

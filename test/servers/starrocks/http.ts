@@ -69,6 +69,7 @@ export function frontend(catalog: Catalog, backend: Backend): Server {
         message: "OK",
       };
     }
+    if (name === "transaction" && !catalog.hasTransactions) return failed(501, "Not implemented");
     if (name !== "transaction" && !(request.method === "PUT" && url.pathname.endsWith("/_stream_load")))
       return failed(404, "Not implemented");
     if (request.method === "PUT" && request.headers.expect !== "100-continue")

@@ -42,6 +42,7 @@ export async function startStarRocks({
     password,
     databases: new Map([[name, database]]),
     version: "3.4.0-simulated",
+    hasTransactions: true,
   };
   const backend: Backend = { origin: "", faults: [], attempts: [] };
   const be = await listen(backendServer(catalog, backend));

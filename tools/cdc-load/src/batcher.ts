@@ -2,7 +2,7 @@ import type { Counts } from "@cdc/cli";
 import type { Checkpoint, Rejects } from "@cdc/lines";
 import type { Buffers } from "./buffers.ts";
 import type { Collector } from "./collector.ts";
-import type { Ledger } from "./ledger.ts";
+import { type Ledger, PlainLedger } from "./ledger.ts";
 
 export interface FlushLimits {
   readonly intervalMs: number;
@@ -97,6 +97,7 @@ export class Batcher {
   /** Waits for the batch in flight. The open one is dropped. */
   async stop(): Promise<void> {
     clearTimeout(this.#timer);
+    this.#overdue = false;
     this.atBoundary = false;
     await this.#turn.catch(() => {});
     await this.#inFlight;
@@ -104,9 +105,12 @@ export class Batcher {
 
   #startTimer(): void {
     this.#timer = setTimeout(() => {
+      // A filter can leave a retract without its update. Outside a job no checkpoint would come to end the wait.
+      const hasWaitedTwice = this.#overdue && this.ledger instanceof PlainLedger;
       this.#overdue = true;
+      this.#timer?.refresh();
       this.exclusively(async () => {
-        if (this.isDue) await this.flush();
+        if (this.isDue || (hasWaitedTwice && this.#overdue)) await this.flush();
       }).catch(this.#parts.onFailure);
     }, this.#limits.intervalMs);
   }

@@ -20,8 +20,8 @@ export class Courier {
     this.#retry = retry;
   }
 
-  witness(parts: readonly Part[]): Promise<string | undefined> {
-    return this.#retry.call(async () => this.sink.witness?.(parts));
+  witness(parts: readonly Part[], lastLoad?: string): Promise<string | undefined> {
+    return this.#retry.call(async () => this.sink.witness?.(parts, lastLoad));
   }
 
   /** The batch as the sink can commit it. The same arguments always give the same ids. */

@@ -85,7 +85,7 @@ export class JobLedger implements Ledger {
   async commit(parts: readonly Part[], { checkpoint, moved }: Progress): Promise<void> {
     const positions = moveOn(this.#state.positions, moved);
     if (parts.length === 0) return this.#change({ checkpoint, positions });
-    const witness = await this.#courier.witness(parts);
+    const witness = await this.#courier.witness(parts, this.#state.lastLoad);
     const spool = await this.#run.store.writeSpool(this.#state, toSpool(parts));
     const pending = { batch: this.#state.batch + 1, spool, delivered: 0, witness, checkpoint, positions };
     await this.#change({ batch: pending.batch, pending });
@@ -128,7 +128,7 @@ export class JobLedger implements Ledger {
         `${delivery.reason}; the batch was rolled back, so fix the table or the program and run again`,
       );
     }
-    await this.#change({ checkpoint, positions, pending: undefined });
+    await this.#change({ checkpoint, positions, lastLoad: loads.at(-1)?.id, pending: undefined });
   }
 
   async #change(changes: Partial<JobState>): Promise<void> {

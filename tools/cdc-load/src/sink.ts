@@ -87,7 +87,7 @@ export interface Sink {
    * Runs before each batch is spooled. What it gives is stored with the batch, to tell later whether the
    * server never saw a load or has forgotten it.
    */
-  witness?(parts: readonly Part[]): Promise<string | undefined>;
+  witness?(parts: readonly Part[], lastLoad: string | undefined): Promise<string | undefined>;
   /** One attempt, within a bounded time. A `load.id` that has landed must change nothing. */
   deliver(load: Load): Promise<Delivery>;
   close(): Promise<void>;

@@ -57,6 +57,14 @@ describe("cdc-load duckdb", () => {
     ]);
   });
 
+  test("finds its driver when its input and its dead letters are pipes", async () => {
+    const stdout = await new Shell().out(
+      "cat | cdc-load duckdb db --table t --dead-letter /dev/stdout | cat",
+      lines({ n: 1 }, "nope"),
+    );
+    expect(stdout).toMatch(/^\{"_cdc":\{"raw":"nope"/);
+  });
+
   test("rolls a refused batch back, so that the job goes on once the program is fixed", async () => {
     const { shell, query } = setUp();
     await query("CREATE TABLE t (n INT CHECK (n < 3))");

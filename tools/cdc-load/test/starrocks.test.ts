@@ -93,6 +93,27 @@ describe("cdc-load starrocks", () => {
     expect(simulator.attempts.length).toBe(2 * loads);
   });
 
+  test("keeps a retract with its update, and does not wait for ever for one that a filter took", async () => {
+    const { simulator, shell, numbers } = await setUp("(n INT) PRIMARY KEY(n)");
+    const running = shell.start("cdc-load starrocks --flush-rows 1 --flush-interval 100ms");
+    running.child.stdin.write(
+      lines(...["insert", "retract", "update", "retract"].map((op) => ({ _cdc: { op }, n: 1 }))),
+    );
+    await until("the last retract is in", () => simulator.attempts.length === 3 && numbers().length === 0);
+    running.child.stdin.end();
+    expect([(await running.done).status, simulator.attempts.length]).toEqual([0, 3]);
+  });
+
+  test("knows by an earlier label that a load never arrived, even without the transaction interface", async () => {
+    const { simulator, shell, numbers } = await setUp();
+    simulator.catalog.hasTransactions = false;
+    await shell.out(`${JOB}; cat >> rows`, numberedLines(4, 6));
+    simulator.faults.push("drop-before-begin", "drop-before-begin");
+    expect(await shell.run(`${JOB} --retry-for 0s`)).toMatchObject({ status: 1 });
+    await shell.out(JOB);
+    expect(numbers()).toEqual(range(0, 6));
+  });
+
   test("shows a rejected row with the server's reason, and rolls its batch back", async () => {
     const { simulator, shell, numbers } = await setUp();
     const table = simulator.database.tables.get("t");

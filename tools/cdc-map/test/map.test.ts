@@ -48,6 +48,18 @@ describe("cdc-map", () => {
       '-e:1:4: string ("x") and number (1) cannot be added (topic t, partition 3, offset 41); fix it, or set it aside with --dead-letter FILE',
     ],
     [
+      "-e 'decimal(2; 1)'",
+      "10\n",
+      1,
+      "-e:1:1: number (10) does not fit decimal(2; 1) (line 1); fix it, or set it aside with --dead-letter FILE",
+    ],
+    [
+      "-e timestamp",
+      "10\n",
+      1,
+      '-e:1:1: number (10) has no unit (line 1); write timestamp("s"), timestamp("ms") or timestamp("us")',
+    ],
+    [
       "-e . --max-line-bytes 10",
       '1\n"more than ten"\n',
       1,

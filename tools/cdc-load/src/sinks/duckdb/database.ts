@@ -145,7 +145,7 @@ export class Database {
     }
   }
 
-  /** DuckDB reads the body from a file that has no name, so a kill leaves nothing behind. */
+  /** DuckDB reads the body from a file that has no name, so a kill leaves no rows behind. */
   async #apply(part: Part): Promise<void> {
     const all = await this.#columnsOf(part.table);
     const columns = part.columns.map((name) => {

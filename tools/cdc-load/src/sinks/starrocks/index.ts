@@ -28,7 +28,7 @@ export const starrocks: SinkKind = {
       },
       // Any label will do to try the address, the password and the database.
       open: async () => void (await loader.stateOf("cdc_probe")),
-      witness: (parts) => loader.witness(parts),
+      witness: (parts, lastLoad) => loader.witness(parts, lastLoad),
       deliver: (load) => loader.deliver(load),
       async close() {},
     };

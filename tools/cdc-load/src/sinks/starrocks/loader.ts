@@ -65,21 +65,11 @@ export class StreamLoader {
    * The server forgets the oldest labels first. So while it knows one that ended before a load began, it cannot have
    * forgotten that load. Where we have no recent label, an empty transaction that is rolled back makes one.
    */
-  async witness(parts: readonly Part[]): Promise<string | undefined> {
+  async witness(parts: readonly Part[], lastLoad: string | undefined): Promise<string | undefined> {
     const table = parts.find(({ action }) => action === "append")?.table;
     if (table === undefined) return undefined;
-    if (this.#newest !== undefined && Date.now() - this.#newest.atMs < WITNESS_AGE_MS) return this.#newest.label;
-    const label = `cdc_witness_${randomId()}`;
-    const request = {
-      method: "POST",
-      headers: { label, db: this.#cluster.database, table, timeout: "60" },
-      body: Buffer.alloc(0),
-    } as const;
-    for (const step of ["begin", "rollback"]) {
-      if (fieldsOf(await this.#frontends.send(`/api/transaction/${step}`, request)).Status !== "OK") return undefined;
-    }
-    this.#newest = { label, atMs: Date.now() };
-    return label;
+    if (this.#newest === undefined || Date.now() - this.#newest.atMs > WITNESS_AGE_MS) await this.#makeLabel(table);
+    return this.#newest?.label ?? lastLoad;
   }
 
   async deliver(load: Load): Promise<Delivery> {
@@ -105,6 +95,26 @@ export class StreamLoader {
       };
     }
     return this.#send(label, part);
+  }
+
+  async #makeLabel(table: string): Promise<void> {
+    const label = `cdc_witness_${randomId()}`;
+    const headers = { label, db: this.#cluster.database, table, timeout: "60" };
+    try {
+      for (const step of ["begin", "rollback"]) {
+        const response = await this.#frontends.send(`/api/transaction/${step}`, {
+          method: "POST",
+          headers,
+          body: Buffer.alloc(0),
+        });
+        if (fieldsOf(response).Status !== "OK") return;
+      }
+      this.#newest = { label, atMs: Date.now() };
+    } catch (thrown) {
+      if (!(thrown instanceof Unreachable)) throw thrown;
+      // This throws again if the server is down, and not if it only lacks the transaction interface.
+      await this.stateOf(label);
+    }
   }
 
   async #send(label: string, part: Part): Promise<Delivery> {

@@ -1,5 +1,5 @@
 import type { Hash } from "node:crypto";
-import { statSync } from "node:fs";
+import { statOf } from "@cdc/cli";
 import { CdcError } from "@cdc/errors";
 
 /** Stored as JSON, under the file's absolute path. */
@@ -22,10 +22,10 @@ export class Bookmark {
 
   /** `path` is undefined for stdin. */
   constructor(path: string | undefined, stored: string | undefined, sha1: Hash) {
-    const stats = path === undefined ? undefined : statSync(path);
+    const stats = path === undefined ? undefined : statOf(path);
     this.#name = path ?? "stdin";
     this.#hash = sha1;
-    this.#stamp = stats?.isFile() ? `${stats.size} ${stats.ctimeMs}` : undefined;
+    this.#stamp = stats?.isFile() ? `${stats.size} ${stats.ctimeNs}` : undefined;
     this.#earlier = stored === undefined ? undefined : JSON.parse(stored);
   }
 

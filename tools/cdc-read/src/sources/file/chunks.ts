@@ -1,5 +1,5 @@
-import { closeSync, createReadStream, fstatSync, openSync } from "node:fs";
-import { fileChunks } from "@cdc/cli";
+import { closeSync, createReadStream, openSync } from "node:fs";
+import { fileChunks, statOf } from "@cdc/cli";
 import { asUtf8, withHead } from "@cdc/text";
 
 const INFLATE_CHUNK_BYTES = 256 * 1024;
@@ -7,7 +7,7 @@ const INFLATE_CHUNK_BYTES = 256 * 1024;
 export async function* openFile(path: string): AsyncGenerator<Buffer> {
   const fd = openSync(path, "r");
   // A named pipe may keep a read waiting, and timers must go on meanwhile.
-  if (!fstatSync(fd).isFile()) return yield* createReadStream("", { fd });
+  if (!statOf(fd)?.isFile()) return yield* createReadStream("", { fd });
   try {
     yield* fileChunks(fd);
   } finally {

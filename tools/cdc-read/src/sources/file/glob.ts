@@ -1,9 +1,10 @@
-import { readdirSync, statSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
+import { statOf } from "@cdc/cli";
 import { CdcError } from "@cdc/errors";
 
 function isFolder(path: string): boolean {
-  return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+  return statOf(path)?.isDirectory() ?? false;
 }
 
 function toRegex(segment: string): RegExp {
@@ -15,7 +16,7 @@ function toRegex(segment: string): RegExp {
 }
 
 function matches(base: string, [segment, ...rest]: readonly string[]): string[] {
-  if (segment === undefined) return statSync(base, { throwIfNoEntry: false })?.isDirectory() === false ? [base] : [];
+  if (segment === undefined) return statOf(base)?.isDirectory() === false ? [base] : [];
   if (!isFolder(base)) return [];
   if (!/[*?[]/.test(segment)) return matches(join(base, segment), rest);
   const regex = toRegex(segment);
@@ -31,7 +32,7 @@ function matches(base: string, [segment, ...rest]: readonly string[]): string[] 
 export function expand(operand: string): string[] {
   if (operand === "-") return [operand];
   if (isFolder(operand)) return matches(operand, ["*"]).sort();
-  if (statSync(operand, { throwIfNoEntry: false })) return [operand];
+  if (statOf(operand)) return [operand];
   const found = matches(operand.startsWith("/") ? "/" : ".", operand.split("/"));
   if (found.length === 0)
     throw new CdcError(`no file ${/[*?[]/.test(operand) ? "matches" : "is named"} ${JSON.stringify(operand)}`);

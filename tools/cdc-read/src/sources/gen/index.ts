@@ -25,9 +25,9 @@ export const gen: SourceKind = {
   },
   examples: [
     ["cdc-read gen wagers --rows 5", "Five wager rows"],
-    ["cdc-read gen wagers --rows 100000 --rate 500", "A steady stream"],
+    ["cdc-read gen wagers --rows 20 --rate 10", "Ten a second"],
     [
-      "cdc-read gen wagers --rows 1000 --envelope debezium --format json | kcat -P -b localhost -t wagers",
+      'cdc-read gen wagers --rows 1000 --envelope debezium --format json | kcat -P -b "$KAFKA_BOOTSTRAP_SERVERS" -t wagers',
       "Fill a topic; --format json leaves the messages undecoded",
     ],
   ],

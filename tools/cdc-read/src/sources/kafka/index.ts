@@ -28,7 +28,7 @@ function parsePattern(text: string): RegExp | undefined {
 /** What the command line says comes before what the environment says, whichever of the two ways it uses. */
 function topicsFrom(settings: Settings): Topics {
   const { operands } = settings;
-  const names = operands.length > 0 ? operands.flatMap((operand) => operand.split(",")) : settings.list("topics");
+  const names = (operands.length > 0 ? operands.join() : (settings.optional("topics") ?? "")).match(/[^\s,;]+/g) ?? [];
   const isNamedHere = operands.length > 0 || settings.all("topics").length > 0;
   if (isNamedHere && settings.all("pattern").length > 0)
     throw new UsageError("name topics or give --pattern, not both");

@@ -1,0 +1,95 @@
+// A `console` block must print what it shows. The commands of `sh` blocks and of --help must succeed.
+import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { kafkaProblem } from "./servers/kafka.ts";
+import { EXAMPLE, startWagerServers, type WagerServers } from "./servers/wagers.ts";
+import { canRun, missingCommand, ROOT } from "./support/needs.ts";
+import { Shell } from "./support/run.ts";
+
+const PAGES = [
+  "README.md",
+  "examples/wagers-starrocks/README.md",
+  ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`),
+];
+const HELPS = [
+  "cdc-map",
+  "cdc-filter",
+  ...["", " kafka", " file", " gen"].map((kind) => `cdc-read${kind}`),
+  ...["", " starrocks", " duckdb", " file"].map((kind) => `cdc-load${kind}`),
+];
+/** This is `npm test`, and install.test.ts, wagers.test.ts and bench.test.ts run the others. */
+const RUN_ELSEWHERE = /^npm (test|start|run servers|run bench)\b/;
+
+const read = (page: string) => readFileSync(join(ROOT, page), "utf8");
+const blocks = (page: string, language: string) =>
+  [...read(page).matchAll(/^```(\w*)\n(.*?)^```$/gms)].flatMap(([, kind, text]) => (kind === language ? [text] : []));
+
+/** A shell in a copy of the example's folder, with the package installed. */
+async function inExample(env = {}): Promise<Shell> {
+  const shell = new Shell({ ROOT, ...env });
+  cpSync(EXAMPLE, shell.folder, { recursive: true });
+  await shell.out(
+    `mkdir node_modules dumps; ln -s "$ROOT" node_modules/cdc-pipes; echo '{"id":1}' | tee orders.ndjson | gzip > dumps/a.ndjson.gz`,
+  );
+  return shell;
+}
+
+test.for(PAGES)("%s shows what its commands print, and links to files that exist", async (page) => {
+  const shell = await inExample();
+  for (const step of blocks(page, "console").flatMap((block) => block.split(/^\$ /m).slice(1))) {
+    const [, command, shown] = /^(.*\n(?:> .*\n)*)([\s\S]*)$/.exec(step);
+    expect(command + (await shell.run(`exec 2>&1\n${command.replace(/^> /gm, "")}`)).stdout).toBe(command + shown);
+  }
+  const links = [...read(page).matchAll(/\]\((?!https:)([^)#]+)/g)].map(([, target]) =>
+    join(ROOT, dirname(page), target),
+  );
+  expect([links.filter((path) => !existsSync(path)), blocks(page, "")]).toEqual([[], []]);
+});
+
+describe.runIf(canRun("the docs' commands that need servers", missingCommand("kcat", "jq") ?? (await kafkaProblem())))(
+  "with servers",
+  () => {
+    let servers: WagerServers;
+    let groups = 0;
+    beforeAll(async () => {
+      servers = await startWagerServers();
+      servers.simulator.sql(
+        "CREATE DATABASE shop;\nCREATE TABLE shop.orders (id INT) PRIMARY KEY(id);\nCREATE TABLE orders (id INT) PRIMARY KEY(id)",
+      );
+      await servers.admin.topic(1, "shop.orders");
+      const producer = await servers.admin.producer();
+      await producer.send({
+        topic: "shop.orders",
+        messages: [{ key: '{"id":1}', value: '{"op":"c","after":{"id":1},"source":{"db":"shop","table":"orders"}}' }],
+      });
+      await producer.send({
+        topic: "wagers",
+        messages: read("examples/wagers-starrocks/messages.ndjson")
+          .trim()
+          .split("\n")
+          .map((value) => ({ value })),
+      });
+    });
+    afterAll(() => servers?.stop());
+
+    const succeeds = async (command: string) => {
+      const shell = await inExample({ ...servers.env, KAFKA_UNTIL: "latest", KAFKA_GROUP_ID: `docs-${++groups}` });
+      // A group is one job's own, and the pages share some names.
+      const { status, stderr } = await shell.run(command.replace(/--(group|job) \w+/, `$&-${groups}`));
+      expect({ command, status, stderr }).toEqual({ command, status: 0, stderr: "" });
+    };
+
+    test("every command in the pages succeeds", async () => {
+      const commands = PAGES.flatMap((page) => blocks(page, "sh").flatMap((block) => block.trim().split("\n")));
+      expect(commands.length).toBeGreaterThan(8);
+      for (const command of commands) if (!RUN_ELSEWHERE.test(command)) await succeeds(command);
+    });
+
+    test.for(HELPS)("every example of %s --help succeeds", async (command) => {
+      const examples = (await new Shell().out(`${command} --help`)).split("Examples:")[1].match(/^ {2}[^#].*/gm);
+      expect(examples.length).toBeGreaterThan(1);
+      for (const example of examples) await succeeds(example);
+    });
+  },
+);
