@@ -35,6 +35,18 @@ describe("a job", () => {
     },
   );
 
+  test.runIf(canRun("the test of progress", missingCommand("script")))(
+    "shows its last stage's progress on a terminal",
+    async () => {
+      const { shell } = setUp();
+      const shown = await shell.out(
+        `script -qec 'cdc-read gen wagers --rows 25 --rate 10 --job j | ${LOAD}' /dev/null`,
+      );
+      expect(shown).toMatch(/cdc-load: \d+ in, \d+ out, 0 skipped/);
+      expect(shown).not.toContain("cdc-read");
+    },
+  );
+
   test.runIf(canRun("the test with jq in a pipe", missingCommand("jq")))(
     "runs through a foreign stage that respells its lines",
     async () => {

@@ -28,7 +28,7 @@ test("parseChanges gives rows with their metadata, and names a bad line", async 
     { row: { id: 9007199254740993n }, meta: { op: "delete" } },
     { row: [new ExactNumber("12.50")] },
   ]);
-  await expect(read("1\n\n{\n")).rejects.toThrow("line 3: invalid JSON");
+  await expect(read("1\n\n{x\n")).rejects.toThrow("line 3: invalid JSON");
   await expect(read(Buffer.from([0x22, 0xe9, 0x22]))).rejects.toThrow("not UTF-8");
 });
 

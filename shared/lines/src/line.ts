@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { BadRecord } from "@cdc/errors";
-import { type Json, parse } from "@cdc/json";
+import { type Json, JsonSyntaxError, parse } from "@cdc/json";
 import { type Numbered, toControl } from "./control.ts";
 import { META_KEY, type Meta, takeMeta } from "./meta.ts";
 
@@ -15,6 +15,22 @@ export interface Change {
 export function decodeUtf8(bytes: Buffer): string {
   if (!isUtf8(bytes)) throw new BadRecord("the text is not UTF-8; convert it, for instance with iconv");
   return bytes.toString();
+}
+
+/** Like `parse`, but where a file has the wrong layout, the error says so. */
+export function parseRecord(text: string): Json {
+  try {
+    return parse(text);
+  } catch (cause) {
+    if (!(cause instanceof JsonSyntaxError)) throw cause;
+    if (/[}\]]\r[{[]/.test(text))
+      throw new BadRecord("the lines end in CR alone; convert them with tr '\\r' '\\n'", { cause });
+    if (!/^(\[|\[? ?\{|\[? ?\{.*\},)$/.test(text.trim())) throw cause;
+    throw new BadRecord(
+      "a JSON value goes on past the end of its line; put each row on one line, with jq -c . or jq -c '.[]'",
+      { cause },
+    );
+  }
 }
 
 /** The bytes that a dead letter keeps under `name`, as text or in base64. */
@@ -34,7 +50,7 @@ export function parseLine(bytes: Buffer): Change | Numbered | undefined {
   // Files that were joined with `cat` have byte order marks in the middle.
   if (text.startsWith("\ufeff")) return rewritten(parseLine(bytes.subarray(3)));
   if (/^[ \t\r]*$/.test(text)) return undefined;
-  const row = parse(text);
+  const row = parseRecord(text);
   const members = row instanceof Map ? row.get(META_KEY) : undefined;
   if (!(members instanceof Map && members.delete("error"))) return toControl(members) ?? { meta: takeMeta(row), row };
   const kept = keptBytes(members, "raw");

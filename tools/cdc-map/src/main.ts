@@ -14,7 +14,9 @@ function sourceOf(text: string | undefined, operands: readonly string[]): Source
   if (file === undefined) throw new UsageError("name a program: a FILE.jq, or -e PROGRAM");
   if (!existsSync(file))
     throw new UsageError(`there is no file ${quote(file)}; a program on the command line goes after -e`);
-  return readSource(file);
+  const source = readSource(file);
+  if (source.text.trim() === "") throw new UsageError(`${file} is empty; to pass rows on unchanged, write a . in it`);
+  return source;
 }
 
 runStage({

@@ -33,6 +33,7 @@ describe("cdc-map", () => {
   test.for([
     ["-e '.a |'", "", 2, "-e:1:5: expected a value, found the end of the program"],
     ["'.a'", "", 2, 'there is no file ".a"; a program on the command line goes after -e'],
+    ["/dev/null", "", 2, "/dev/null is empty; to pass rows on unchanged, write a . in it"],
     ["-e . --thread 2", "", 2, 'unknown flag "--thread"; did you mean --threads?'],
     ["-e . --time-zone Moon", "", 2, '--time-zone must be a time zone such as UTC, Asia/Bangkok or +07:00, not "Moon"'],
     [

@@ -49,6 +49,19 @@ describe("cdc-read file", () => {
     });
   });
 
+  test.for([
+    ['{"a":1}\r{"a":2}\r', "end in CR alone"],
+    ['{\n  "a": 1\n}\n', "put each row on one line"],
+    ['[\n  {"a": 1}\n]\n', "put each row on one line"],
+    ['[{"a":1},\n{"a":2}]\n', "put each row on one line"],
+  ])("says what is wrong with the layout of %j", async ([content, message]) => {
+    for (const tool of ["cdc-read file", "cdc-map -e ."])
+      expect(await new Shell().run(tool, content)).toMatchObject({
+        status: 1,
+        stderr: expect.stringContaining(message),
+      });
+  });
+
   test("makes upserts with --key", async () => {
     expect(await new Shell().out("cdc-read file --key n", rows(0, 1))).toBe(
       lines({ _cdc: { op: "upsert", key: { n: 0 } }, n: 0 }),

@@ -1,6 +1,6 @@
 import { BadRecord } from "@cdc/errors";
 import { type Json, type JsonObject, JsonSyntaxError, parse } from "@cdc/json";
-import { decodeUtf8, keep, keptBytes, META_KEY, takeMeta, toControl } from "@cdc/lines";
+import { decodeUtf8, keep, keptBytes, META_KEY, parseRecord, takeMeta, toControl } from "@cdc/lines";
 import type { Message } from "../source.ts";
 import { type Context, type Decoded, member } from "./change.ts";
 import { unwrap } from "./connect.ts";
@@ -83,7 +83,7 @@ export function decodeMessage(message: Message, decoding: Decoding): Decoded[] {
   const { format, keyColumns, memory } = decoding;
   if (format === "raw") return [decodeRaw(message)];
   const bytes = valueBytes(message);
-  const parsed = bytes === undefined ? null : parse(decodeUtf8(bytes).replace(/^\ufeff/, ""));
+  const parsed = bytes === undefined ? null : parseRecord(decodeUtf8(bytes).replace(/^\ufeff/, ""));
   const value = format === "json" ? parsed : unwrap(parsed);
   const isTombstone = bytes === undefined || (value === null && (parsed !== null || message.keyStart >= 0));
   const key = isTombstone || format !== "json" ? readKey(message) : null;
