@@ -122,9 +122,6 @@ importers:
 
   shared/jq-bytes:
     dependencies:
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../errors
       '@cdc/jq':
         specifier: workspace:*
         version: link:../jq
@@ -179,9 +176,6 @@ importers:
       '@cdc/errors':
         specifier: workspace:*
         version: link:../errors
-      '@cdc/job':
-        specifier: workspace:*
-        version: link:../job
       '@cdc/jq':
         specifier: workspace:*
         version: link:../jq
@@ -194,9 +188,6 @@ importers:
       '@cdc/lines':
         specifier: workspace:*
         version: link:../lines
-      '@cdc/text':
-        specifier: workspace:*
-        version: link:../text
       '@cdc/time':
         specifier: workspace:*
         version: link:../time
@@ -215,30 +206,12 @@ importers:
 
   tools/cdc-filter:
     dependencies:
-      '@cdc/cli':
-        specifier: workspace:*
-        version: link:../../shared/cli
       '@cdc/errors':
         specifier: workspace:*
         version: link:../../shared/errors
-      '@cdc/jq':
-        specifier: workspace:*
-        version: link:../../shared/jq
-      '@cdc/jq-bytes':
-        specifier: workspace:*
-        version: link:../../shared/jq-bytes
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../../shared/json
-      '@cdc/lines':
-        specifier: workspace:*
-        version: link:../../shared/lines
       '@cdc/stage':
         specifier: workspace:*
         version: link:../../shared/stage
-      '@cdc/time':
-        specifier: workspace:*
-        version: link:../../shared/time
 
   tools/cdc-load:
     dependencies:
@@ -266,30 +239,15 @@ importers:
 
   tools/cdc-map:
     dependencies:
-      '@cdc/cli':
-        specifier: workspace:*
-        version: link:../../shared/cli
       '@cdc/errors':
         specifier: workspace:*
         version: link:../../shared/errors
       '@cdc/jq':
         specifier: workspace:*
         version: link:../../shared/jq
-      '@cdc/jq-bytes':
-        specifier: workspace:*
-        version: link:../../shared/jq-bytes
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../../shared/json
-      '@cdc/lines':
-        specifier: workspace:*
-        version: link:../../shared/lines
       '@cdc/stage':
         specifier: workspace:*
         version: link:../../shared/stage
-      '@cdc/time':
-        specifier: workspace:*
-        version: link:../../shared/time
 
   tools/cdc-read:
     dependencies:

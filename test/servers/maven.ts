@@ -6,7 +6,7 @@ import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-export const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "cdc-pipes");
+const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "cdc-pipes");
 
 const COPY_JARS = "org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies";
 const TIMEOUT_MS = 540_000;

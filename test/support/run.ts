@@ -23,7 +23,7 @@ export interface Running extends Finished {
 export const BIN = join(ROOT, "node_modules/.bin");
 
 /** No setting of the machine that runs the tests may reach a tool. */
-export function cleanEnvironment(): Record<string, string | undefined> {
+function cleanEnvironment(): Record<string, string | undefined> {
   const kept = Object.entries(process.env).filter(
     ([name]) => !/^(CDC|KAFKA|STARROCKS|DUCKDB)_|^NODE_(OPTIONS|EXTRA_CA)/.test(name),
   );

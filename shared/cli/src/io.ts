@@ -1,5 +1,6 @@
 import { type BigIntStats, fstatSync, readSync, statSync, writeSync } from "node:fs";
 import { CdcError, codeOf, messageOf } from "@cdc/errors";
+import { nextTurn } from "./waiting.ts";
 
 /** Ends the tool with no message: its reader has gone, or it was interrupted. */
 export class QuietExit extends Error {
@@ -45,14 +46,6 @@ const SAME_SIGNAL_MS = 1000;
 const PROGRESS_MS = 1000;
 const STREAMS = ["stdin", "stdout", "stderr"] as const;
 const CLEAR_LINE = "\r\x1b[K";
-
-export function sleep(ms: number): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, ms));
-}
-
-export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => setImmediate(resolve));
-}
 
 /** Another process may have made a shared pipe non-blocking. */
 function blocking(call: () => number): number {

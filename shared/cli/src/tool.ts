@@ -14,6 +14,8 @@ export interface Tool<Kind extends Usage = never> extends Usage {
   run(settings: Settings, io: Io, kind: Kind): Promise<void>;
 }
 
+const SETTLE_MS = 250;
+
 const COMMON_FLAGS: Flags = {
   "time-zone": {
     value: "ZONE",
@@ -77,6 +79,17 @@ async function start<Kind extends Usage>(tool: Tool<Kind>, words: readonly strin
   await tool.run(settings, io, kind as Kind);
 }
 
+/**
+ * V8 keeps doubling its young heap in any process that runs for long, though rows leave nothing alive in it. This holds
+ * it at the size that the first moments needed. It comes late because node:v8 is slow to load.
+ */
+function holdHeapSize(): void {
+  setTimeout(
+    async () => (await import("node:v8")).setFlagsFromString("--semi-space-growth-factor=1"),
+    SETTLE_MS,
+  ).unref();
+}
+
 /** The entry point of every tool, and the only place where a failure becomes a message and an exit code. */
 export function runTool<Kind extends Usage>(tool: Tool<Kind>): void {
   const words = process.argv.slice(2);
@@ -92,6 +105,7 @@ export function runTool<Kind extends Usage>(tool: Tool<Kind>): void {
     process.exit(expected ? thrown.exitCode : 1);
   };
   process.on("uncaughtException", fail).on("unhandledRejection", fail);
+  holdHeapSize();
   start(tool, words, io).then(() => {
     io.log("");
     process.exit(0);

@@ -12,7 +12,7 @@ export function randomId(): string {
 }
 
 /** Makes the names in a folder survive a power cut. */
-export async function syncFolder(path: string): Promise<void> {
+async function syncFolder(path: string): Promise<void> {
   const folder = await fs.open(path, "r");
   try {
     await folder.sync();

@@ -3,7 +3,7 @@ import { join, resolve } from "node:path";
 import { CdcError, messageOf, quote, UsageError } from "@cdc/errors";
 import { createFile, randomId, unlessMissing } from "./durable.ts";
 
-export const STATE_FORMAT = 1;
+const STATE_FORMAT = 1;
 
 /** Pairs of a name and a value, both chosen by the source. */
 export type StoredPositions = readonly (readonly [string, string])[];

@@ -3,7 +3,7 @@ import { isNumber, type Json, stringify } from "@cdc/json";
 import type { Position } from "./syntax.ts";
 
 /** `wager.jq:3:14` */
-export function formatPosition({ source, offset }: Position): string {
+function formatPosition({ source, offset }: Position): string {
   const lines = source.text.slice(0, offset).split("\n");
   return `${source.name}:${lines.length}:${[...lines[lines.length - 1]].length + 1}`;
 }

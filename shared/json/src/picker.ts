@@ -17,11 +17,6 @@ for (const [byte, kind] of Object.entries({ n: NULL, f: FALSE, t: TRUE, '"': STR
   KIND_BY_FIRST_BYTE[byte.charCodeAt(0)] = kind;
 }
 
-/** The kind of the valid value that starts at `start`. */
-export function kindAt(input: Input, start: number): number {
-  return KIND_BY_FIRST_BYTE[input.bytes[start]];
-}
-
 /** Where one member of the object picked last lies. */
 export class Cell {
   readonly name: string;

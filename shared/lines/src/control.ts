@@ -2,7 +2,7 @@ import { CdcError } from "@cdc/errors";
 import { type Json, type JsonObject, stringify } from "@cdc/json";
 import { META_KEY } from "./meta.ts";
 
-export const CONTROL_FORMAT = 1;
+const CONTROL_FORMAT = 1;
 const CONTROL_OPS: readonly Json[] = ["begin", "checkpoint", "end"];
 
 export interface Begin {

@@ -8,7 +8,7 @@ export interface Encoding {
 }
 
 /** By the byte order mark; without one, UTF-16 shows by the zero beside a first ASCII character. */
-export function encodingOf([first, second, third]: Uint8Array): Encoding {
+function encodingOf([first, second, third]: Uint8Array): Encoding {
   if (first === 0xff && second === 0xfe) return { name: "utf-16le", markBytes: 2 };
   if (first === 0xfe && second === 0xff) return { name: "utf-16be", markBytes: 2 };
   if (first > 0 && second === 0) return { name: "utf-16le", markBytes: 0 };

@@ -57,6 +57,20 @@ describe("cdc-load duckdb", () => {
     ]);
   });
 
+  test("deletes by key alone where other columns are required", async () => {
+    const { load, query } = setUp();
+    await query(
+      "CREATE TABLE t (id INT PRIMARY KEY, u UUID NOT NULL, e ENUM('a') NOT NULL)",
+      "INSERT INTO t VALUES (1, uuid(), 'a')",
+    );
+    const kept = { id: 2, u: "123e4567-e89b-12d3-a456-426614174000", e: "a" };
+    expect(await load("--table t", { _cdc: { op: "delete", partial: true }, id: 1 }, kept)).toMatchObject({
+      status: 0,
+      stderr: "",
+    });
+    expect(await query("SELECT id FROM t")).toEqual([[2]]);
+  });
+
   test("finds its driver when its input and its dead letters are pipes", async () => {
     const stdout = await new Shell().out(
       "cat | cdc-load duckdb db --table t --dead-letter /dev/stdout | cat",

@@ -189,6 +189,13 @@ describe("cdc-load starrocks", () => {
     expect(simulator.sql("SELECT * FROM t")).toEqual([["1", null, null, "[2]", null]]);
   });
 
+  test("refuses a number that a JSON column would round", async () => {
+    const { shell, numbers } = await setUp("(n INT, doc JSON) DUPLICATE KEY(n)");
+    const rows = ['{"n":1,"doc":{"a":[12.50,9007199254740993]}}', '{"n":2,"doc":{"a":[0.10000000000000000001]}}'];
+    const { stderr } = await shell.run("cdc-load starrocks --on-error skip", lines(...rows));
+    expect([numbers(), stderr]).toEqual([[1], expect.stringContaining("would be rounded (line 2)")]);
+  });
+
   test("leaves AUTO_INCREMENT to the server", async () => {
     const { shell, numbers } = await setUp("(id BIGINT NOT NULL AUTO_INCREMENT, n INT) PRIMARY KEY(id)");
     await shell.out("cdc-load starrocks < rows");

@@ -18,7 +18,7 @@ export interface Target {
 
 const show = (rows: unknown[][]) => rows.map((row) => row.map((value) => value ?? "NULL").join("|")).sort();
 
-export async function duckdbTarget(): Promise<Target> {
+async function duckdbTarget(): Promise<Target> {
   const shell = new Shell();
   const file = shell.path("test.duckdb");
   return {
@@ -37,7 +37,7 @@ export async function duckdbTarget(): Promise<Target> {
 }
 
 /** The real cluster that CDC_TEST_STARROCKS_* names, else the simulator. Each test gets a database of its own. */
-export async function starRocksTarget(): Promise<Target> {
+async function starRocksTarget(): Promise<Target> {
   const real = Object.entries(process.env).flatMap(([name, value]) =>
     name.startsWith("CDC_TEST_STARROCKS_") ? [[name.slice("CDC_TEST_".length), value]] : [],
   );

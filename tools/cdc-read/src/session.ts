@@ -1,4 +1,4 @@
-import { type Io, QuietExit, sleep } from "@cdc/cli";
+import { type Io, oneAtATime, QuietExit, sleep } from "@cdc/cli";
 import { CdcError, messageOf, quote } from "@cdc/errors";
 import { Fenced, type JobState, type JobStore, Run } from "@cdc/job";
 import { type Control, formatControl } from "@cdc/lines";
@@ -21,7 +21,7 @@ export class Session {
   #wroteMs = 0;
   /** The checkpoint that the source was last told of. */
   #reported = -1;
-  #reporting: Promise<void> = Promise.resolve();
+  readonly #inTurn = oneAtATime();
   #reportProblem = "";
 
   constructor(io: Io, store: JobStore) {
@@ -101,7 +101,7 @@ export class Session {
 
   /** The store is the truth, so a failure is only reported, once. */
   #report(source: Source, { checkpoint, positions }: JobState): Promise<void> {
-    this.#reporting = this.#reporting.then(async () => {
+    return this.#inTurn(async () => {
       if (checkpoint <= this.#reported) return;
       try {
         await source.committed?.(new Map(positions));
@@ -111,7 +111,6 @@ export class Session {
         this.#reportProblem = messageOf(thrown);
       }
     });
-    return this.#reporting;
   }
 
   async #state(): Promise<JobState> {

@@ -9,7 +9,7 @@ export function truthy(value: Json): boolean {
 }
 
 /** By code point. JavaScript's own order puts surrogate pairs before U+E000. */
-export function compareText(left: string, right: string): number {
+function compareText(left: string, right: string): number {
   let at = 0;
   while (at < left.length && left.charCodeAt(at) === right.charCodeAt(at)) at++;
   return (left.codePointAt(at) ?? -1) - (right.codePointAt(at) ?? -1);

@@ -81,6 +81,16 @@ function time(value: Json, type: Extract<ColumnType, { kind: "date" | "datetime"
   return `${formatDate(moment)} ${formatTimeOfDay(moment)}${type.kind === "instant" ? "Z" : ""}`;
 }
 
+/** For a server that parses JSON, and keeps each number in it as a 64-bit integer or a double. */
+function binaryJson(value: Json): Json {
+  if (value instanceof Map || Array.isArray(value)) for (const item of value.values()) binaryJson(item);
+  else if (isNumber(value) && !(typeof value === "bigint" && BigInt.asIntN(64, value) === value)) {
+    if (toDecimal(toDouble(value))?.compare(exact(value)) !== 0)
+      misfit("holds a number that would be rounded; make it text with cdc-map, or use a text column");
+  }
+  return value;
+}
+
 function convertTo(value: Json, type: ColumnType, spelling: Spelling): Json {
   if (value === null) return null;
   switch (type.kind) {
@@ -113,7 +123,7 @@ function convertTo(value: Json, type: ColumnType, spelling: Spelling): Json {
     case "instant":
       return time(value, type, spelling.zone);
     case "json":
-      return spelling.jsonAsText ? stringify(value) : value;
+      return spelling.jsonAsText ? stringify(value) : binaryJson(value);
     case "array":
       return Array.isArray(value)
         ? value.map((item) => convertTo(item, type.element, spelling))

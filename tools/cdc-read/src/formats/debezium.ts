@@ -5,7 +5,7 @@ import { keyOf, namesNoRow } from "./keys.ts";
 import { decodeMongo } from "./mongodb.ts";
 import { available } from "./toast.ts";
 
-export const ENVELOPE_MEMBERS = new Set(
+const ENVELOPE_MEMBERS = new Set(
   "before after source op ts_ms ts_us ts_ns transaction updateDescription patch filter message".split(" "),
 );
 const TRANSACTION_MEMBERS = new Set(["status", "id", "event_count", "data_collections", "ts_ms"]);

@@ -1,7 +1,7 @@
 import { closeSync, openSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { writeAll } from "@cdc/cli";
+import { oneAtATime, writeAll } from "@cdc/cli";
 import { CdcError, messageOf, quote, UsageError } from "@cdc/errors";
 import { randomId } from "@cdc/job";
 import { Unreachable } from "@cdc/retry";
@@ -38,7 +38,7 @@ export class Database {
   readonly #connection: DuckDBConnection;
   readonly #memoryBytes: number;
   #name = "";
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #inTurn = oneAtATime();
 
   static async open(path: string, memoryBytes: number): Promise<Database> {
     const { DuckDBInstance } = await import("@duckdb/node-api");
@@ -121,7 +121,7 @@ export class Database {
   }
 
   async close(): Promise<void> {
-    await this.#turn;
+    await this.#inTurn(async () => {});
     this.#connection.closeSync();
     this.#instance.closeSync();
   }
@@ -195,11 +195,5 @@ export class Database {
 
   async #query(sql: string, ...values: DuckDBValue[]): Promise<Record<string, JS>[]> {
     return (await this.#connection.runAndReadAll(sql, values)).getRowObjectsJS();
-  }
-
-  #inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.#turn.then(work);
-    this.#turn = result.catch(() => {});
-    return result;
   }
 }

@@ -76,25 +76,22 @@ function castTo({ name, type, typeName }: Column): string {
   return typeName === "BLOB" ? `from_base64(${value})` : `CAST(${value} AS ${typeName})`;
 }
 
-/** Values are read as text and then cast, so that none passes through a double. */
-function rowsIn(file: string, part: Part, columns: readonly Column[]): string {
+/** Values are read as text and then cast, so that none passes through a double. `rest` filters them before that. */
+function rowsIn(file: string, part: Part, columns: readonly Column[], rest = ""): string {
   const asText = (column: Column): string =>
     column.type.kind === "array" ? `VARCHAR${/(\[\])+$/.exec(column.typeName)?.[0]}` : "VARCHAR";
   const fields = columns.map((column) => `${text(column.name)}: ${text(asText(column))}`);
   const values = columns.map((column) => `${castTo(column)} AS ${identifier(column.name)}`);
-  if (part.action === "upsert") {
-    fields.push(`${DELETE_FIELD}: 'INTEGER'`);
-    values.push(DELETE_FIELD);
-  }
+  if (part.action === "upsert") fields.push(`${DELETE_FIELD}: 'INTEGER'`);
   const options = `format = 'newline_delimited', columns = {${fields}}, maximum_object_size = ${Math.max(part.body.length, 2 ** 24)}`;
-  return `(SELECT ${values} FROM read_json(${text(file)}, ${options})) AS given`;
+  return `(SELECT ${values} FROM read_json(${text(file)}, ${options}) ${rest}) AS given`;
 }
 
 /** The statements that apply a part whose body is in `file`. */
 export function applyPart(database: string, part: Part, columns: readonly Column[], file: string): string[] {
   const table = [database, ...splitName(part.table).map(identifier)].join(".");
   if (part.action === "truncate") return [`DELETE FROM ${table}`];
-  const given = rowsIn(file, part, columns);
+  const given = rowsIn(file, part, columns, part.action === "upsert" ? `WHERE ${DELETE_FIELD} = 0` : "");
   const names = part.columns.map(identifier);
   const insert = `INSERT INTO ${table} (${names}) SELECT ${names} FROM ${given}`;
   if (part.action === "append") return [insert];
@@ -103,8 +100,15 @@ export function applyPart(database: string, part: Part, columns: readonly Column
     ? "IS NOT DISTINCT FROM"
     : "=";
   const sameKey = key.map((name) => `stored.${name} ${equals} given.${name}`).join(" AND ");
-  if (part.action === "upsert")
-    return [`DELETE FROM ${table} AS stored USING ${given} WHERE ${sameKey}`, `${insert} WHERE ${DELETE_FIELD} = 0`];
+  if (part.action === "upsert") {
+    // Only the key of a delete is real; its other values may not even cast.
+    const keys = rowsIn(
+      file,
+      part,
+      columns.filter(({ name }) => part.key.includes(name)),
+    );
+    return [`DELETE FROM ${table} AS stored USING ${keys} WHERE ${sameKey}`, insert];
+  }
   const changes = names.filter((name) => !key.includes(name)).map((name) => `${name} = given.${name}`);
   const update =
     changes.length === 0 ? [] : [`UPDATE ${table} AS stored SET ${changes} FROM ${given} WHERE ${sameKey}`];

@@ -1,4 +1,4 @@
-import { sleep } from "@cdc/cli";
+import { oneAtATime, sleep } from "@cdc/cli";
 import { CdcError, quote } from "@cdc/errors";
 import { Unreachable } from "@cdc/retry";
 import type { JobRun } from "../../source.ts";
@@ -56,7 +56,7 @@ export class Group {
   #partitions: readonly Partition[] = [];
   #isJoined = false;
   #hasLeft = false;
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #inTurn = oneAtATime();
 
   constructor(cluster: Cluster, groupId: string, job: JobRun) {
     this.#cluster = cluster;
@@ -190,11 +190,5 @@ export class Group {
     );
     this.#client.check(errorCode, this.#name);
     return coordinator;
-  }
-
-  #inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.#turn.then(work);
-    this.#turn = result.catch(() => {});
-    return result;
   }
 }
