@@ -129,6 +129,19 @@ describe("a job", () => {
     expect(rows === (await shell.out(`cdc-read gen wagers --rows ${parseLines(rows).length}`))).toBe(true);
   });
 
+  test("names a store or a folder that cannot be made", async () => {
+    const { shell } = setUp();
+    await shell.out("ln -s missing dangling");
+    expect(await shell.run(`${READ} --state dangling/a/b | ${LOAD}`)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("cannot write to the job store"),
+    });
+    expect(await shell.run("cdc-load file dangling/a")).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("cannot write to the folder"),
+    });
+  });
+
   test("keeps a name with slashes inside the store", async () => {
     const { shell } = setUp();
     await shell.out(`cdc-read file rows --job ../é | ${LOAD}`);

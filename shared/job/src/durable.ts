@@ -1,4 +1,4 @@
-import { promises as fs } from "node:fs";
+import { existsSync, promises as fs } from "node:fs";
 import { dirname, join } from "node:path";
 import { codeOf } from "@cdc/errors";
 
@@ -23,15 +23,15 @@ async function syncFolder(path: string): Promise<void> {
 
 /** Makes a folder and its parents, durably. */
 export async function makeFolder(path: string, mode?: number): Promise<void> {
+  const parent = dirname(path);
+  if (!existsSync(parent)) await makeFolder(parent, mode);
   try {
     await fs.mkdir(path, { mode });
   } catch (thrown) {
     if (codeOf(thrown) === "EEXIST") return;
-    if (codeOf(thrown) !== "ENOENT") throw thrown;
-    await makeFolder(dirname(path), mode);
-    return makeFolder(path, mode);
+    throw thrown;
   }
-  await syncFolder(dirname(path));
+  await syncFolder(parent);
 }
 
 /**
