@@ -73,6 +73,6 @@ describe.runIf(canRun("jq's own test suite", missingSamples()))("jq's own test s
     expect(
       surprises.map(({ file, line, texts, problem }) => `${file}:${line} ${texts.join(" ⏎ ")}: ${problem}`).join("\n"),
     ).toBe("");
-    expect(results.length).toBeGreaterThan(800);
+    expect(results.length).toBe(857);
   });
 });
