@@ -1,7 +1,7 @@
 // Builtins on registers. Each handles the common inputs itself, and leaves the rest to `general`.
 import { typeOf } from "@cdc/jq";
 import { FALSE, FIXED_LIMIT, type Fixed, type Json, NULL, NUMBER, POWERS_OF_TEN } from "@cdc/json";
-import { findZone, inRange, type ParsedTime, type TimeSlot, type Zone } from "@cdc/time";
+import { findZone, inRange, type ParsedTime, SECONDS_PER_DAY, type TimeSlot, type Zone } from "@cdc/time";
 import { BUILT, DECIMAL, DOUBLE, type Register, type Step, TIME } from "./register.ts";
 
 interface Call {
@@ -103,7 +103,7 @@ function wallClock(kind: ParsedTime["kind"]): (call: Call) => Step {
       time.seconds += zone.offsetAt(time.seconds);
       time.kind = kind;
       if (kind === "date") {
-        time.seconds = Math.floor(time.seconds / 86_400) * 86_400;
+        time.seconds = Math.floor(time.seconds / SECONDS_PER_DAY) * SECONDS_PER_DAY;
         time.nanos = 0;
       }
       return inRange(time.seconds) ? out.setKind(TIME) : general();

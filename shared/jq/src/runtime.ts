@@ -1,7 +1,7 @@
 import type { Json, JsonObject } from "@cdc/json";
 import type { Zone } from "@cdc/time";
 import { brief, raise } from "./errors.ts";
-import type { NeedsColumn } from "./values/partial.ts";
+import { NeedsColumn } from "./values/partial.ts";
 
 /** A value on its way through `path(...)`. It has no path once something has computed a new value from it. */
 export class Tracked {
@@ -67,7 +67,7 @@ export function computed(input: Item, value: Json): Item {
   return value === input.value ? input : new Tracked(value, undefined);
 }
 
-export function pathOf(item: Item): readonly Json[] {
+function pathOf(item: Item): readonly Json[] {
   return (item instanceof Tracked && item.path) || raise(`Invalid path expression with result ${brief(plain(item))}`);
 }
 
@@ -122,6 +122,12 @@ export function single(one: (input: Json, env: Env) => Json): Code {
 export function each(code: Code, input: Item, env: Env, use: (value: Json) => void): void {
   if (code.one === undefined) code.run(plain(input), env, use as Emit);
   else use(code.one(plain(input), env));
+}
+
+/** Like `each`, but where a value is unknown, `use` is told why. */
+export function eachOrUnknown(code: Code, input: Item, env: Env, use: (value: Json | NeedsColumn) => void): void {
+  const unknown = guarded((pass) => each(code, input, env, pass), use as Emit, NeedsColumn);
+  if (unknown !== undefined) use(unknown);
 }
 
 export function bound(code: Code, env: Env): Filter {

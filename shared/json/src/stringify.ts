@@ -19,3 +19,8 @@ export function stringify(value: Json): string {
   }
   return Array.isArray(value) ? `[${value.map(stringify).join(",")}]` : formatNumber(value);
 }
+
+/** A string as it is, and any other value as its JSON. */
+export function textOf(value: Json): string {
+  return typeof value === "string" ? value : stringify(value);
+}

@@ -1,5 +1,5 @@
 import { BadRecord, quote } from "@cdc/errors";
-import { type Json, type JsonObject, stringify } from "@cdc/json";
+import { type Json, type JsonObject, stringify, textOf } from "@cdc/json";
 
 export const META_KEY = "_cdc";
 
@@ -41,7 +41,7 @@ export function toMeta(members: Json | undefined): Meta {
 }
 
 function wrong(name: string, rule: string, value: Json): BadRecord {
-  return new BadRecord(`${name} must be ${rule}, not ${quote(typeof value === "string" ? value : stringify(value))}`);
+  return new BadRecord(`${name} must be ${rule}, not ${quote(textOf(value))}`);
 }
 
 /** Takes `_cdc` out of a parsed line, which leaves the row. */

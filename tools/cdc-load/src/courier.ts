@@ -1,6 +1,5 @@
 import { randomId } from "@cdc/job";
-import type { Retry } from "@cdc/retry";
-import { Unreachable } from "@cdc/retry";
+import { type Retry, Unreachable } from "@cdc/retry";
 import type { Delivery, Load, Part, Sink } from "./sink.ts";
 
 export type Settled = Exclude<Delivery, { status: "unsure" }>;

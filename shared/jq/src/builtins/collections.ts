@@ -1,4 +1,4 @@
-import { isNumber, type Json, type JsonObject, stringify, toDouble } from "@cdc/json";
+import { isNumber, type Json, type JsonObject, textOf, toDouble } from "@cdc/json";
 import { describe, raise, typeOf } from "../errors.ts";
 import { compare, equals, sortedKeys, truthy } from "../values/compare.ts";
 import { add, negate } from "../values/operators.ts";
@@ -47,7 +47,7 @@ function fromEntries(list: Json): JsonObject {
     const key =
       ["key", "k", "name", "Name", "K", "Key"].map((name) => index(entry, name)).find(truthy) ?? index(entry, "key");
     const name = ["value", "v", "Value"].find((spelling) => has(entry, spelling)) ?? "value";
-    return [typeof key === "string" ? key : stringify(key), index(entry, name)];
+    return [textOf(key), index(entry, name)];
   });
   return new Map(pairs);
 }

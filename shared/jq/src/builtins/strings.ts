@@ -1,4 +1,4 @@
-import { fromNumberToken, isNumber, type Json, JsonSyntaxError, parse, stringify, toDouble } from "@cdc/json";
+import { fromNumberToken, isNumber, type Json, JsonSyntaxError, parse, stringify, textOf, toDouble } from "@cdc/json";
 import { describe, raise } from "../errors.ts";
 import { add, splitText } from "../values/operators.ts";
 import { whole } from "../values/partial.ts";
@@ -6,7 +6,7 @@ import { itemsOf } from "../values/paths.ts";
 import { asText, type Pures } from "./builtin.ts";
 
 export function toText(value: Json): string {
-  return typeof value === "string" ? value : stringify(whole(value));
+  return textOf(whole(value));
 }
 
 /** Text such as `+007.` as a number that keeps its digits. */

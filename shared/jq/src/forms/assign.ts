@@ -3,15 +3,13 @@ import { located } from "../errors.ts";
 import {
   bound,
   type Code,
+  collectPaths,
   computed,
   type Env,
-  each,
-  guarded,
-  pathOf,
+  eachOrUnknown,
   plain,
   single,
   stoppable,
-  Tracked,
 } from "../runtime.ts";
 import type { Arithmetic, Node, NodeOf } from "../syntax.ts";
 import { truthy } from "../values/compare.ts";
@@ -68,9 +66,7 @@ export function assignForm({ operator, left, at }: NodeOf<"assign">, target: Cod
   const fixed = fixedPaths(left);
   const assign = (input: Json, env: Env, change: Change): Json => {
     try {
-      const paths: (readonly Json[])[] = [...(fixed ?? [])];
-      if (fixed === undefined) target.run(new Tracked(input, []), env, (item) => paths.push(pathOf(item)));
-      return modify(input, paths, change);
+      return modify(input, fixed ?? collectPaths(bound(target, env), input), change);
     } catch (thrown) {
       throw located(thrown, at);
     }
@@ -88,16 +84,8 @@ export function assignForm({ operator, left, at }: NodeOf<"assign">, target: Cod
   const { one } = source;
   if (one) return single((input, env) => assign(input, env, changeTo(attempt(() => one(input, env)))));
   return {
-    run(input, env, emit) {
-      const use = (value: Json | NeedsColumn): void =>
-        emit(computed(input, assign(plain(input), env, changeTo(value))));
-      const unknown = guarded(
-        (pass) => each(source, input, env, pass),
-        (item) => use(plain(item)),
-        NeedsColumn,
-      );
-      if (unknown !== undefined) use(unknown);
-    },
+    run: (input, env, emit) =>
+      eachOrUnknown(source, input, env, (value) => emit(computed(input, assign(plain(input), env, changeTo(value))))),
   };
 }
 

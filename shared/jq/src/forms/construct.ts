@@ -1,7 +1,7 @@
 // The forms that compute new values.
 import type { Json, JsonObject } from "@cdc/json";
 import { describe, located, Raised } from "../errors.ts";
-import { type Code, computed, each, guarded, plain, single } from "../runtime.ts";
+import { type Code, computed, each, eachOrUnknown, plain, single } from "../runtime.ts";
 import type { Position } from "../syntax.ts";
 import { attempt, NeedsColumn, omit, PartialRow, whole } from "../values/partial.ts";
 
@@ -76,16 +76,10 @@ export function objectForm(members: readonly (readonly [key: Code, value: Code])
       const fill = (place: number): void => {
         if (place === members.length) return emit(computed(input, build(chosen, at)));
         each(members[place][0], input, env, (key) => {
-          const choose = (value: Json | NeedsColumn): void => {
+          eachOrUnknown(members[place][1], input, env, (value) => {
             chosen[place] = [key, value];
             fill(place + 1);
-          };
-          const unknown = guarded(
-            (pass) => each(members[place][1], input, env, pass),
-            (item) => choose(plain(item)),
-            NeedsColumn,
-          );
-          if (unknown !== undefined) choose(unknown);
+          });
         });
       };
       fill(0);

@@ -7,6 +7,7 @@ import {
   type Emit,
   type Env,
   each,
+  eachOrUnknown,
   guarded,
   type Item,
   plain,
@@ -112,11 +113,8 @@ export function bindForm(source: Code, bind: Binder, body: Code): Code {
 export function variableForm(source: Code, body: Code): Code {
   const [oneSource, oneBody] = [source.one, body.one];
   return {
-    run(input, env, emit) {
-      const use = (value: Item | NeedsColumn): void => body.run(input, { value, outer: env }, emit);
-      const unknown = guarded((pass) => each(source, input, env, pass), use, NeedsColumn);
-      if (unknown !== undefined) use(unknown);
-    },
+    run: (input, env, emit) =>
+      eachOrUnknown(source, input, env, (value) => body.run(input, { value, outer: env }, emit)),
     one:
       oneSource &&
       oneBody &&

@@ -1,6 +1,6 @@
 // Checks a value against a column, and spells it as the column's type says. Nothing is rounded, cut or made null.
 import { BadRecord, clip, quote } from "@cdc/errors";
-import { Decimal, fromBigInt, isNumber, type Json, stringify, toDecimal, toDouble } from "@cdc/json";
+import { Decimal, fromBigInt, isNumber, type Json, stringify, textOf, toDecimal, toDouble } from "@cdc/json";
 import {
   formatDate,
   formatTimeOfDay,
@@ -51,14 +51,14 @@ function float(value: Json, bits: 32 | 64): Json {
   const double = isNumber(value) ? toDouble(value) : toDouble(exact(value));
   if (!(Math.abs(double) <= (bits === 32 ? MAX_FLOAT32 : Number.MAX_VALUE))) misfit("is out of range");
   const stored = bits === 32 ? Math.fround(double) : double;
-  const isInteger = /^-?\d+$/.test(typeof value === "string" ? value : stringify(value));
+  const isInteger = /^-?\d+$/.test(textOf(value));
   if (isInteger && BigInt(stored) !== exact(value).unscaled)
     misfit("would be rounded; use an integer or DECIMAL column");
   return isNumber(value) ? value : double;
 }
 
 function text(value: Json, maxBytes = Infinity): string {
-  const spelled = typeof value === "string" ? value : stringify(value);
+  const spelled = textOf(value);
   if (LONE_SURROGATE.test(spelled)) misfit("holds half of a UTF-16 pair, which UTF-8 cannot store");
   const bytes = Buffer.byteLength(spelled);
   return bytes <= maxBytes ? spelled : misfit(`is ${bytes} bytes long; widen the column, or cut the text with cdc-map`);

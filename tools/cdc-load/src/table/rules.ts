@@ -1,5 +1,5 @@
 import { BadRecord, quote } from "@cdc/errors";
-import { type Json, type JsonObject, stringify } from "@cdc/json";
+import { type Json, type JsonObject, textOf } from "@cdc/json";
 import type { Meta } from "@cdc/lines";
 import type { Dialect } from "../sink.ts";
 import { convert, fillerFor, type Spelling } from "./convert.ts";
@@ -7,10 +7,6 @@ import type { Column, TableSchema } from "./schema.ts";
 
 export interface TableOptions extends Spelling, Dialect {
   readonly ignoresExtra: boolean;
-}
-
-export function textOf(value: Json): string {
-  return typeof value === "string" ? value : stringify(value);
 }
 
 /** What one table asks of its rows. The rows that it gives hold checked values under their columns' names. */
