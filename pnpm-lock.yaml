@@ -366,6 +366,9 @@ importers:
       '@cdc/retry':
         specifier: workspace:*
         version: link:../retry
+      '@cdc/text':
+        specifier: workspace:*
+        version: link:../text
 
   shared/stage:
     dependencies:
@@ -639,6 +642,9 @@ importers:
       '@cdc/sql':
         specifier: workspace:*
         version: link:../../shared/sql
+      '@cdc/text':
+        specifier: workspace:*
+        version: link:../../shared/text
       '@cdc/time':
         specifier: workspace:*
         version: link:../../shared/time

@@ -13,6 +13,15 @@ export const RETRY_FLAGS: Flags = {
   },
 };
 
+export const SOURCE_TIMEOUT_FLAGS: Flags = {
+  "source-timeout": {
+    value: "TIME",
+    env: ["CDC_SOURCE_TIMEOUT"],
+    default: "30s",
+    describe: "How long a server may give no sign of life before its connection is dropped and made again",
+  },
+};
+
 /** A wrong address is likelier at the start than later, so the first contact is given up on sooner. */
 export const FIRST_CONTACT_MS = 10_000;
 const FIRST_PAUSE_MS = 100;
@@ -43,13 +52,15 @@ export class Retry {
   }
 
   async #repeat<T>(attempt: () => Promise<T>, limitMs: number): Promise<T> {
-    const giveUpMs = Date.now() + Math.min(limitMs, this.#limitMs);
+    let giveUpMs: number | undefined;
     let told = "";
     for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
       try {
         return await attempt();
       } catch (cause) {
         if (!(cause instanceof Unreachable)) throw cause;
+        // The limit counts from the first failure: an attempt that hangs must not use up the time for trying again.
+        giveUpMs ??= Date.now() + Math.min(limitMs, this.#limitMs);
         if (Date.now() >= giveUpMs)
           throw new CdcError(`${cause.message}; gave up trying, so check the server and run the pipe again`, { cause });
         RETRIES.count++;

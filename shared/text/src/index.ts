@@ -2,6 +2,8 @@ import { isUtf8 } from "node:buffer";
 import { TextDecoder } from "node:util";
 import { CdcError } from "@cdc/errors";
 
+export { joinTableName, splitTableName } from "./table-name.ts";
+
 interface Encoding {
   readonly name: string;
   /** The length of the byte order mark. */
