@@ -12,6 +12,8 @@ export interface Flag {
   readonly alias?: string;
   /** Its value is blanked out of every message. */
   readonly secret?: boolean;
+  /** Throws a UsageError for a malformed value. A switch needs none, nor does a `TIME`, `SIZE`, `N` or `ZONE`. */
+  readonly check?: (settings: Settings, name: string) => unknown;
 }
 
 export type Flags = Readonly<Record<string, Flag>>;
@@ -33,10 +35,24 @@ export type Environment = Readonly<Record<string, string | undefined>>;
 
 const DURATION_MS: Readonly<Record<string, number>> = { ms: 1, s: 1e3, m: 6e4, h: 36e5, d: 864e5 };
 
+/** Drivers and servers hold a timeout in 32 bits. No reply takes 24 days, so a longer timeout means the same. */
+const LONGEST_TIMEOUT_MS = 24 * DURATION_MS.d;
+
+/** By what help calls the value. Whoever uses a setting may ask more of it, such as a least number. */
+const CHECKS: Readonly<Record<string, Flag["check"]>> = {
+  TIME: (settings, name) => settings.durationMs(name),
+  SIZE: (settings, name) => settings.sizeBytes(name),
+  ZONE: (settings, name) => settings.zone(name),
+  // A limit on how often something is done can be lifted with this word.
+  N: (settings, name) => settings.optional(name) === "always" || settings.integer(name),
+};
+
 /** `250ms`, `2s`, `1.5h` or `7d` in milliseconds. */
 export function parseDuration(text: string): number | undefined {
   const match = /^(\d+(?:\.\d+)?)(ms|s|m|h|d)$/.exec(text);
-  return match === null ? undefined : Math.round(Number(match[1]) * DURATION_MS[match[2]]);
+  if (match === null) return undefined;
+  const ms = Math.round(Number(match[1]) * DURATION_MS[match[2]]);
+  return Number.isFinite(ms) ? ms : undefined;
 }
 
 function parseSize(text: string): number | undefined {
@@ -109,8 +125,10 @@ export class Settings {
     );
   }
 
+  /** That of a flag named `…-timeout` fits any timer. Others need a `Timer`, or `sleep`. */
   durationMs(name: string): number {
-    return this.parsed(name, "a duration such as 500ms, 2s or 5m", parseDuration);
+    const ms = this.parsed(name, "a duration such as 500ms, 2s or 5m", parseDuration);
+    return name.endsWith("-timeout") ? Math.min(ms, LONGEST_TIMEOUT_MS) : ms;
   }
 
   sizeBytes(name: string): number {
@@ -128,6 +146,15 @@ export class Settings {
     const value = parse(found.text);
     if (value === undefined) throw new UsageError(`${found.from} must be ${rule}, not ${quote(found.text)}`);
     return value;
+  }
+
+  /** Refuses a malformed value on the command line, whether or not this run comes to use it. */
+  checkGiven(): void {
+    for (const name of this.#given.keys()) {
+      const { value, check } = this.#flags[name];
+      if (value === undefined) this.switch(name);
+      else (check ?? CHECKS[value])?.(this, name);
+    }
   }
 
   /** The message for a setting that is needed and absent. */

@@ -87,6 +87,7 @@ async function start<Kind extends Usage>(tool: Tool<Kind>, words: readonly strin
   );
   io.environment = settings.environment;
   io.secrets.push(...settings.secrets());
+  settings.checkGiven();
   if (tool.writesLines !== undefined) io.showProgress(tool.writesLines);
   await tool.run(settings, io, kind as Kind);
 }

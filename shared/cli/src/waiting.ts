@@ -1,5 +1,7 @@
+import { Timer } from "./timer.ts";
+
 export function sleep(ms: number): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, ms));
+  return new Promise((resolve) => new Timer(resolve, ms));
 }
 
 export function nextTurn(): Promise<void> {

@@ -6,4 +6,5 @@ export * from "./line.ts";
 export * from "./meta.ts";
 export * from "./rejects.ts";
 export * from "./scanner.ts";
+export * from "./side-file.ts";
 export * from "./upstream.ts";

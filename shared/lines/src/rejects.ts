@@ -1,10 +1,10 @@
 import { isUtf8 } from "node:buffer";
-import { fsyncSync, openSync, readSync } from "node:fs";
-import { type Io, type Settings, statOf, writeAll } from "@cdc/cli";
-import { BadRecord, CdcError, codeOf, messageOf, UsageError } from "@cdc/errors";
+import type { Io, Settings } from "@cdc/cli";
+import { BadRecord, CdcError } from "@cdc/errors";
 import { type Json, type JsonObject, parse } from "@cdc/json";
 import { decodeUtf8 } from "./line.ts";
 import { formatLine, META_KEY, placeOf } from "./meta.ts";
+import { SideFile } from "./side-file.ts";
 
 const MAX_WARNINGS = 5;
 
@@ -34,15 +34,14 @@ export class Rejects {
   readonly #io: Io;
   readonly #skips: boolean;
   readonly #path: string | undefined;
-  readonly #fd: number | undefined;
-  #unsynced = false;
+  readonly #file: SideFile | undefined;
 
   /** A dry run goes on where a real one would, and writes no dead letter. */
   constructor(settings: Settings, io: Io, isDry = false) {
     this.#io = io;
     this.#path = isDry ? undefined : settings.optional("dead-letter");
     this.#skips = settings.choice("on-error", ["stop", "skip"]) === "skip" || settings.has("dead-letter");
-    this.#fd = this.#path === undefined ? undefined : openForAppending(this.#path, "--dead-letter");
+    this.#file = this.#path === undefined ? undefined : new SideFile(this.#path, "--dead-letter");
   }
 
   get stops(): boolean {
@@ -65,21 +64,12 @@ export class Rejects {
     const [cause, wayOut = "fix it, or set it aside with --dead-letter FILE"] = splitProblem(problem);
     if (!this.#skips) throw new CdcError(`${cause} (${place}); ${wayOut}`);
     if (++this.#io.counts.skipped <= MAX_WARNINGS) this.#io.warn(`skipping a record: ${cause} (${place})`);
-    if (this.#fd === undefined) return;
-    writeAll(this.#fd, Buffer.from(`${formatLine(new Map(members).set("error", `${cause} (${place})`), row)}\n`));
-    this.#unsynced = true;
+    this.#file?.append(Buffer.from(`${formatLine(new Map(members).set("error", `${cause} (${place})`), row)}\n`));
   }
 
   /** Call it before a checkpoint goes on: once the job has moved past a record, this is its only copy. */
   sync(): void {
-    if (this.#fd === undefined || !this.#unsynced) return;
-    this.#unsynced = false;
-    try {
-      fsyncSync(this.#fd);
-    } catch (thrown) {
-      // A pipe or a terminal has nothing to sync.
-      if (codeOf(thrown) !== "EINVAL") throw thrown;
-    }
+    this.#file?.sync();
   }
 
   finish(): void {
@@ -89,19 +79,5 @@ export class Rejects {
       this.#io.warn(
         `skipped ${skipped} bad record${skipped === 1 ? "" : "s"}${this.#path ? `, kept in ${this.#path}` : ""}`,
       );
-  }
-}
-
-/** `flag` is the one that names the file. */
-export function openForAppending(path: string, flag: string): number {
-  try {
-    const fd = openSync(path, "a+");
-    const size = Number(statOf(fd)?.size);
-    const last = Buffer.alloc(1);
-    // A kill may have cut the last letter short; the next must not be joined to it.
-    if (size > 0 && readSync(fd, last, 0, 1, size - 1) === 1 && last[0] !== 0x0a) writeAll(fd, Buffer.from("\n"));
-    return fd;
-  } catch (cause) {
-    throw new UsageError(`cannot open ${flag} ${path}: ${messageOf(cause)}`, { cause });
   }
 }

@@ -20,7 +20,11 @@ export interface Recipe {
 
 export const VARIABLE_FLAGS: Flags = {
   arg: { value: "NAME TEXT", describe: "Set $NAME to the text" },
-  argjson: { value: "NAME JSON", describe: "Set $NAME to the JSON value" },
+  argjson: {
+    value: "NAME JSON",
+    describe: "Set $NAME to the JSON value",
+    check: (settings, name) => pairs(settings.all(name)).map(checkedJson),
+  },
   "library-path": { value: "DIR", alias: "L", describe: "Look for imported modules here" },
 };
 

@@ -1,10 +1,8 @@
 // Turns changes into additions and removals of rows, for stages that sum rows up by key and by time.
-import { closeSync, fsyncSync } from "node:fs";
-import { writeAll } from "@cdc/cli";
-import { BadRecord, codeOf, quote } from "@cdc/errors";
+import { BadRecord, quote } from "@cdc/errors";
 import type { Register } from "@cdc/jq-bytes";
 import { FALSE, type Json, NULL, OBJECT, stringify, textOf } from "@cdc/json";
-import { type Change, type Checkpoint, type Op, openForAppending, removes } from "@cdc/lines";
+import { type Change, type Checkpoint, type Op, removes, SideFile } from "@cdc/lines";
 import { canonical } from "./canonical.ts";
 import { Clock } from "./clock.ts";
 import type { EventOptions } from "./event-options.ts";
@@ -70,9 +68,8 @@ export class Events implements Operator {
   readonly #rows: Table<[seq: number, values: Values]>;
   /** The tables that have added rows without keys. */
   readonly #keyless: string[];
-  readonly #lateFd: number | undefined;
+  readonly #lateFile: SideFile | undefined;
   #late = 0;
-  #isLateSynced = true;
 
   constructor(options: EventOptions, context: OperatorContext, targetFor: (clock: Clock) => Target) {
     const { state, isJob, isDry } = context;
@@ -82,7 +79,7 @@ export class Events implements Operator {
     this.#target = targetFor(this.#clock);
     this.#rows = state.table("row", asJson(), (id) => this.#rows.delete(id));
     this.#keyless = state.single("keyless", asJson(), []);
-    this.#lateFd = options.lateFile === undefined || isDry ? undefined : openForAppending(options.lateFile, "--late");
+    this.#lateFile = options.lateFile === undefined || isDry ? undefined : new SideFile(options.lateFile, "--late");
   }
 
   takeQuickly(block: Buffer, start: number, end: number): boolean {
@@ -155,12 +152,7 @@ export class Events implements Operator {
 
   emit(): void {
     this.#target.emit();
-    try {
-      if (this.#lateFd !== undefined && !this.#isLateSynced) fsyncSync(this.#lateFd);
-    } catch (thrown) {
-      if (codeOf(thrown) !== "EINVAL") throw thrown;
-    }
-    this.#isLateSynced = true;
+    this.#lateFile?.sync();
   }
 
   async finish(): Promise<void> {
@@ -176,7 +168,7 @@ export class Events implements Operator {
 
   close(): void {
     const { lateFile } = this.#options;
-    if (this.#lateFd !== undefined) closeSync(this.#lateFd);
+    this.#lateFile?.close();
     if (this.#late > 0)
       this.#context.warn(
         `left out ${this.#late} late row${this.#late === 1 ? "" : "s"}${lateFile ? `, kept in ${lateFile}` : ""}`,
@@ -233,12 +225,11 @@ export class Events implements Operator {
   }
 
   #noteLate(line: Buffer): void {
-    if (this.#late++ === 0 && this.#lateFd === undefined)
+    if (this.#late++ === 0 && this.#lateFile === undefined)
       this.#context.warn(
         "a row came after its time was closed, and is left out; raise --lateness, or keep such rows with --late FILE",
       );
-    if (this.#lateFd !== undefined) writeAll(this.#lateFd, Buffer.concat([line, Buffer.from("\n")]));
-    this.#isLateSynced = false;
+    this.#lateFile?.append(Buffer.concat([line, Buffer.from("\n")]));
   }
 
   async #truncate(table: string | undefined): Promise<void> {

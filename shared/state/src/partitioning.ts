@@ -20,6 +20,7 @@ const OR_ONE = "or run one copy, with cdc-read --copies one";
 export const PARTITION_FLAGS: Flags = {
   "partitioned-by": {
     value: "FIELDS",
+    check: fieldsFrom,
     describe:
       "Where copies share a job: the --key that the topic was written with (default: all that rows are grouped by)",
   },

@@ -1,4 +1,4 @@
-import type { Counts, Flags, Settings } from "@cdc/cli";
+import { type Counts, type Flags, type Settings, Timer } from "@cdc/cli";
 import type { Gauges } from "@cdc/job";
 import type { Checkpoint, Rejects } from "@cdc/lines";
 import type { Buffers } from "./buffers.ts";
@@ -61,7 +61,7 @@ export class Batcher {
   #lastLine = 0;
   #checkpoint = 0;
   #moved = new Map<string, string | null>();
-  #timer: NodeJS.Timeout | undefined;
+  #timer: Timer | undefined;
   #overdue = false;
   #inFlight: Promise<void> = Promise.resolve();
   #turn: Promise<void> = Promise.resolve();
@@ -108,7 +108,7 @@ export class Batcher {
     await counts.blocked.time(this.#inFlight);
     const release = buffers.endBatch();
     const [progress, lastLine] = [{ checkpoint: this.#checkpoint, moved: this.#moved }, this.#lastLine];
-    clearTimeout(this.#timer);
+    this.#timer?.cancel();
     this.#timer = undefined;
     this.#overdue = false;
     this.#moved = new Map();
@@ -134,7 +134,7 @@ export class Batcher {
 
   /** Waits for the batch in flight. The open one is dropped. */
   async stop(): Promise<void> {
-    clearTimeout(this.#timer);
+    this.#timer?.cancel();
     this.#overdue = false;
     this.atBoundary = false;
     await this.#turn.catch(() => {});
@@ -149,11 +149,11 @@ export class Batcher {
   }
 
   #startTimer(): void {
-    this.#timer = setTimeout(() => {
+    this.#timer = new Timer(() => {
       // A filter can leave a retract without its update. Outside a job no checkpoint would come to end the wait.
       const hasWaitedTwice = this.#overdue && !this.ledger.isJob;
       this.#overdue = true;
-      this.#timer?.refresh();
+      this.#timer?.restart();
       this.exclusively(async () => {
         if (this.isDue || (hasWaitedTwice && this.#overdue)) await this.flush();
       }).catch(this.#parts.onFailure);
