@@ -1,5 +1,6 @@
 // What the SQL sources need of a server. Each method throws an Unreachable for what may pass, and connects when it must.
 import type { Json } from "@cdc/json";
+import { joinTableName, splitTableName } from "@cdc/text";
 
 /**
  * The JSON of each column's value, or undefined where the server did not send it. A value must be spelled the same,
@@ -66,7 +67,27 @@ export interface Database {
 }
 
 export function fullName({ schema, bare }: TableName): string {
-  return `${schema}.${bare}`;
+  return joinTableName(schema, bare);
+}
+
+/** A full name without its quotes, which two tables may share. Users may write it, and older jobs have stored it. */
+export function unquotedName(name: string): string {
+  return splitTableName(name).join(".");
+}
+
+/** `name` is as `fullName` gives it. */
+export function describeExact(database: Database, name: string): Promise<Described | undefined> {
+  const [schema, bare] = splitTableName(name);
+  return database.describe({ schema, bare });
+}
+
+/** `name` is as a user wrote it: with or without its schema, and with or without the quotes of `fullName`. */
+export async function describeNamed(database: Database, name: string): Promise<Described | undefined> {
+  const parts = splitTableName(name);
+  const exact = parts.length === 2 ? await describeExact(database, name) : undefined;
+  if (exact !== undefined) return exact;
+  const found = (await database.find(name)) ?? (parts.length === 1 ? await database.find(parts[0]) : undefined);
+  return found && database.describe(found);
 }
 
 export function selectAll({ columns, from }: Described, ...more: string[]): string {

@@ -1,6 +1,6 @@
 import { CdcError, quote } from "@cdc/errors";
 import { type Json, type JsonObject, parse, textOf } from "@cdc/json";
-import { collect, type Database, type Described, type Row, type SqlColumn, selectAll } from "@cdc/sql";
+import { collect, type Database, type Described, describeNamed, type Row, type SqlColumn, selectAll } from "@cdc/sql";
 import { assertColumns, byPlace, type DatabaseSide, type Layout } from "./side.ts";
 
 /** How a server is told to insert. */
@@ -96,8 +96,7 @@ export class SqlSide implements DatabaseSide {
 
   async #described(): Promise<{ readonly table: Described; readonly key: readonly SqlColumn[] }> {
     if (this.#opened !== undefined) return this.#opened;
-    const found = await this.#database.find(this.#name);
-    const table = found && (await this.#database.describe(found));
+    const table = await describeNamed(this.#database, this.#name);
     if (table === undefined)
       throw new CdcError(`there is no table ${quote(this.#name)} that the account may read; check --table`);
     assertColumns(

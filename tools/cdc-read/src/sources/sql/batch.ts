@@ -3,7 +3,16 @@ import { createHash } from "node:crypto";
 import { CdcError, quote, UsageError } from "@cdc/errors";
 import { parse } from "@cdc/json";
 import { FIRST_CONTACT_MS, type Retry, Unreachable } from "@cdc/retry";
-import { type Batch, type Database, type Described, type Row, selectAll, type Table } from "@cdc/sql";
+import {
+  type Batch,
+  type Database,
+  type Described,
+  describeNamed,
+  type Row,
+  selectAll,
+  type Table,
+  unquotedName,
+} from "@cdc/sql";
 import type { ReadContext } from "../../source.ts";
 import { type LineOptions, LineWriter } from "./lines.ts";
 import { Pace } from "./pace.ts";
@@ -82,11 +91,7 @@ export class BatchReader {
   }
 
   async describe(name: string): Promise<Described> {
-    const database = this.#database;
-    const table = await this.#first(async () => {
-      const found = await database.find(name);
-      return found && database.describe(found);
-    });
+    const table = await this.#first(() => describeNamed(this.#database, name));
     if (table === undefined)
       throw new CdcError(`there is no table ${quote(name)} that the account may read; check --table`);
     return table;
@@ -141,10 +146,12 @@ export class BatchReader {
       throw new CdcError(
         `some rows of ${table.name} have no ${quote(name)}, so a cursor would miss them; fill it in, or choose another column`,
       );
-    const position = `cursor/${table.name}/${name}`;
-    const other = [...(job?.positions.keys() ?? [])].find(
-      (known) => known.startsWith(`cursor/${table.name}/`) && known !== position,
-    );
+    const stored = [...(job?.positions.keys() ?? [])];
+    // A job that began with the name unquoted keeps that spelling.
+    const unquoted = `cursor/${unquotedName(table.name)}/`;
+    const prefix = stored.some((known) => known.startsWith(unquoted)) ? unquoted : `cursor/${table.name}/`;
+    const position = prefix + name;
+    const other = stored.find((known) => known.startsWith(prefix) && known !== position);
     if (other !== undefined)
       throw new UsageError(`this job reads ${table.name} by another column; keep that --cursor, or name another --job`);
     const earlier: CursorPlace | undefined = JSON.parse(job?.positions.get(position) ?? "null") ?? undefined;

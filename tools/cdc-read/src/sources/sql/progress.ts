@@ -1,4 +1,4 @@
-import { fullName } from "@cdc/sql";
+import { fullName, unquotedName } from "@cdc/sql";
 import type { Positions } from "../../source.ts";
 import type { Listed } from "./log.ts";
 
@@ -38,7 +38,10 @@ export class Progress {
   /** Takes up the tables that are new. A run's first list also ends those that are no longer chosen. */
   list(listed: readonly Listed[], copies: boolean): void {
     const names = new Set(listed.map(fullName));
-    if (this.#listed === undefined) for (const name of this.#tables.keys()) if (!names.has(name)) this.forget(name);
+    if (this.#listed === undefined) {
+      for (const table of listed) this.#adoptUnquoted(table);
+      for (const name of this.#tables.keys()) if (!names.has(name)) this.forget(name);
+    }
     this.#listed = listed;
     for (const { id, ...table } of listed)
       if (this.of(fullName(table))?.id !== id) this.#set(fullName(table), copies ? { id } : { id, done: true });
@@ -57,6 +60,15 @@ export class Progress {
     const moved = this.#moved;
     this.#moved = new Map();
     return moved;
+  }
+
+  /** An older job has stored a name with a dot in it without quotes. */
+  #adoptUnquoted(table: Listed): void {
+    const name = fullName(table);
+    const copied = this.of(unquotedName(name));
+    if (this.#tables.has(name) || copied?.id !== table.id) return;
+    this.forget(unquotedName(name));
+    this.#set(name, copied);
   }
 
   #set(table: string, copied: Copied): void {

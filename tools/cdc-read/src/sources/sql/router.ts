@@ -1,7 +1,7 @@
 // While a table is being copied, the output holds exactly its rows up to the last copied key. So a change is written if
 // its row is among those, kept if it is in the open chunk, and else dropped, because a later chunk will see its effect.
 import { sleep } from "@cdc/cli";
-import { collect, type Database, type Described } from "@cdc/sql";
+import { collect, type Database, type Described, describeExact } from "@cdc/sql";
 import type { Chunk } from "./chunk.ts";
 import { type Key, KeyOrder } from "./keys.ts";
 import { isWhole, type LineWriter, movesKey, placesOf } from "./lines.ts";
@@ -131,7 +131,7 @@ export class Router {
     const { upTo, done } = progress.of(name) ?? {};
     if (done) return;
     if (upTo !== undefined && this.#orderOf(name) === undefined) {
-      const table = await this.#describe(name);
+      const table = await describeExact(this.#parts.database, name);
       // It is gone, and the rest of its rows with it.
       if (table === undefined) return progress.note(name, "done");
       this.#orders.set(name, KeyOrder.require(this.#parts.database, table, upTo.columns));
@@ -150,18 +150,13 @@ export class Router {
     }
   }
 
-  async #describe(name: string): Promise<Described | undefined> {
-    const found = await this.#parts.database.find(name);
-    return found && this.#parts.database.describe(found);
-  }
-
   /** Takes what the row lacks from the table as it is now. If that has changed since, the log will say so too. */
   async #fill(changes: readonly Change[]): Promise<void> {
     const { database, log } = this.#parts;
     const tables = new Map<string, Described | undefined>();
     while (changes.length > 0 && !(await log.isVisible())) await sleep(100);
     for (const { table, after = [] } of changes) {
-      if (!tables.has(table.name)) tables.set(table.name, await this.#describe(table.name));
+      if (!tables.has(table.name)) tables.set(table.name, await describeExact(database, table.name));
       const now = tables.get(table.name);
       const order = now && KeyOrder.of(database, now, table.key);
       if (order === undefined || placesOf(table, table.key).some((at) => after[at] === undefined)) continue;

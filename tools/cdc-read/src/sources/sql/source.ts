@@ -2,7 +2,7 @@
 import type { Flags, Settings } from "@cdc/cli";
 import { CdcError, messageOf, quote, UsageError } from "@cdc/errors";
 import { RETRY_FLAGS, Retry } from "@cdc/retry";
-import { type Database, fullName, selectAll, type TableName } from "@cdc/sql";
+import { type Database, fullName, selectAll, type TableName, unquotedName } from "@cdc/sql";
 import type { ReadContext, Source, SourceContext } from "../../source.ts";
 import { parseRate } from "../gen/index.ts";
 import type { Log } from "./log.ts";
@@ -49,11 +49,12 @@ export function tableChoice(settings: Settings, home: string | undefined): Table
     throw new UsageError(`--tables must be a regular expression: ${messageOf(cause)}`, { cause });
   }
   // Else `p.*` would take every table of the schema `public`.
-  const hasDot = /\\\.|\[\.\]|\.[\w.([]/.test(given);
+  const hasDot = /\\\.|\[\.\]|\.[\w.(["]/.test(given);
   return (table) => {
     if (table.bare.startsWith("_cdc_job")) return false;
     if ((home === undefined || table.schema === home) && pattern.test(table.bare)) return true;
-    return (hasDot || given.includes(`${table.schema}.`)) && pattern.test(fullName(table));
+    const name = fullName(table);
+    return (hasDot || given.includes(`${table.schema}.`)) && (pattern.test(name) || pattern.test(unquotedName(name)));
   };
 }
 
