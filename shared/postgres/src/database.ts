@@ -15,8 +15,12 @@ import {
   type SqlColumn,
   type Table,
   type TableName,
+  type Watchdog,
+  type Watched,
 } from "@cdc/sql";
 import type { Client, QueryArrayConfig, QueryResult } from "pg";
+import { isWorking, type Request } from "./liveness.ts";
+import { identifier, literal, quotedName } from "./quoting.ts";
 import { arrayOf, baseType, POSTGRES_SESSION, SESSION, type ValueType } from "./types.ts";
 
 type Cells = (string | null)[];
@@ -24,29 +28,19 @@ type Cells = (string | null)[];
 const AS_TEXT = { getTypeParser: () => (text: string) => text } as never;
 const BYTES_PER_CELL = 16;
 
-export function identifier(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`;
-}
-
-export function literal(text: string): string {
-  return `E'${text.replace(/['\\]/g, "$&$&")}'`;
-}
-
-export function quotedName({ schema, bare }: TableName): string {
-  return `${identifier(schema)}.${identifier(bare)}`;
-}
-
 export class Postgres implements Database {
   /** The log has no generated columns, and none of the rows of tables that inherit, so a copy for it must not either. */
   isForLog = false;
   readonly account: Account;
   readonly #server: string;
   readonly #tool: string;
+  readonly #watchdog: Watchdog;
   readonly #types = new Map<string, ValueType>();
   #client: Client | undefined;
 
   /** `server` is what messages call it. */
-  constructor(account: Account, server: "PostgreSQL" | "Hologres", tool = "cdc-read") {
+  constructor(account: Account, server: "PostgreSQL" | "Hologres", watchdog: Watchdog, tool = "cdc-read") {
+    this.#watchdog = watchdog;
     this.#tool = tool;
     this.account = account;
     this.#server = server;
@@ -58,7 +52,7 @@ export class Postgres implements Database {
     try {
       client = await connectPostgres(this.account, this.#tool, { ...more, types: AS_TEXT });
       const settings = this.#server === "Hologres" ? SESSION : POSTGRES_SESSION;
-      await client.query(settings.map((setting) => `SET ${setting}`).join("; "));
+      await this.run(client, settings.map((setting) => `SET ${setting}`).join("; "));
       return client;
     } catch (thrown) {
       dropPostgres(client);
@@ -77,12 +71,20 @@ export class Postgres implements Database {
 
   async ask(sql: string): Promise<Cells[]> {
     this.#client ??= await this.connect();
-    const result = await this.#client.query({ text: sql, rowMode: "array" }).catch((thrown) => {
-      const failure = this.explain(thrown);
-      if (failure instanceof Unreachable) this.disconnect();
-      throw failure;
-    });
+    return this.run(this.#client, sql).catch((thrown) => this.#fail(thrown));
+  }
+
+  /** As `ask`, on a connection that the caller has made and must drop. */
+  async run(client: Client, sql: string): Promise<Cells[]> {
+    const result = await this.#watchdog
+      .guard(this.#watched({ client, sql }), client.query({ text: sql, rowMode: "array" }))
+      .catch((thrown) => Promise.reject(this.explain(thrown)));
     return [result].flat().at(-1)?.rows ?? [];
+  }
+
+  /** Ends the inbox if the request's connection freezes. The result ends the watch. */
+  watch(request: Request, inbox: Pick<Inbox<unknown>, "end">): () => void {
+    return this.#watchdog.watch(this.#watched(request), (failure) => inbox.end(failure));
   }
 
   async find(name: string): Promise<TableName | undefined> {
@@ -161,12 +163,20 @@ export class Postgres implements Database {
         cells.reduce((sum, cell) => sum + BYTES_PER_CELL + (cell?.length ?? 0), 0),
       ),
     );
-    query.on("error", (thrown) => inbox.end(this.explain(thrown))).on("end", () => inbox.end());
+    const unwatch = this.watch({ client: this.#client, sql }, inbox);
+    const end = (thrown?: unknown): void => {
+      unwatch();
+      inbox.end(thrown === undefined ? undefined : this.explain(thrown));
+    };
+    query.on("error", end).on("end", () => end());
     this.#client.query(query);
     try {
       const columns = table.columns as readonly (SqlColumn & CellReader<string>)[];
       for await (const batch of inbox.batches()) yield { table, rows: batch.map((cells) => rowOf(cells, columns)) };
+    } catch (thrown) {
+      this.#fail(thrown);
     } finally {
+      unwatch();
       if (!inbox.isEnded || described === undefined) this.disconnect();
     }
   }
@@ -180,11 +190,25 @@ export class Postgres implements Database {
     this.#client = undefined;
   }
 
+  #fail(thrown: unknown): never {
+    if (thrown instanceof Unreachable) this.disconnect();
+    throw thrown;
+  }
+
+  #watched(request: Request): Watched {
+    const { account } = this;
+    return {
+      server: `${this.#server} at ${account.host}:${account.port}`,
+      socket: request.client.connection.stream,
+      isWorking: (signal) => isWorking(account, this.#tool, request, signal),
+    };
+  }
+
   /** The columns of a query's result, without running it. */
   async #tableOf(sql: string): Promise<Table> {
     this.#client ??= await this.connect();
     const client = this.#client;
-    const fields = await new Promise<QueryResult["fields"]>((resolve, reject) => {
+    const describing = new Promise<QueryResult["fields"]>((resolve, reject) => {
       let described: QueryResult["fields"] = [];
       client.query({
         submit(connection) {
@@ -199,6 +223,9 @@ export class Postgres implements Database {
         handleReadyForQuery: () => resolve(described),
       });
     });
+    const fields = await this.#watchdog
+      .guard(this.#watched({ client, sql }), describing)
+      .catch((thrown) => this.#fail(thrown));
     if (fields.length === 0) throw new CdcError("--query gives no rows; write a SELECT");
     const columns: (Table["columns"][number] & CellReader<string>)[] = [];
     for (const { name, dataTypeID, dataTypeModifier } of fields)

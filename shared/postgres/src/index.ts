@@ -1,2 +1,3 @@
 export * from "./database.ts";
+export * from "./quoting.ts";
 export * from "./types.ts";

@@ -5,6 +5,8 @@ const MAX_BYTES = 512 * 1024;
 /** Holds what a driver pushes until it is taken, and stops the driver's socket while that is much. */
 export class Inbox<T> {
   isEnded = false;
+  /** When something was last taken, in epoch milliseconds. */
+  heardMs = Date.now();
   readonly #socket: { pause(): unknown; resume(): unknown };
   readonly #maxSilenceMs: number;
   #items: T[] = [];
@@ -21,6 +23,7 @@ export class Inbox<T> {
   }
 
   push(item: T, bytes: number): void {
+    if (this.isEnded) return;
     this.#items.push(item);
     this.#bytes += bytes;
     if (this.#bytes > MAX_BYTES) this.#socket.pause();
@@ -43,8 +46,13 @@ export class Inbox<T> {
   takeAll(): T[] {
     const items = this.#items.slice(this.#taken);
     if (this.#bytes > MAX_BYTES) this.#socket.resume();
-    if (this.#items.length > 0) this.#silentMs = 0;
-    [this.#items, this.#taken, this.#bytes] = [[], 0, 0];
+    if (this.#items.length > 0) {
+      this.#silentMs = 0;
+      this.heardMs = Date.now();
+    }
+    this.#items = [];
+    this.#taken = 0;
+    this.#bytes = 0;
     return items;
   }
 

@@ -4,3 +4,4 @@ export * from "./inbox.ts";
 export * from "./mysql.ts";
 export * from "./postgres.ts";
 export * from "./values.ts";
+export * from "./watchdog.ts";

@@ -11,6 +11,7 @@ import {
 } from "./account.ts";
 
 const POSTGRES_PORT = 5432;
+const KEEPALIVE_MS = 30_000;
 /** Lost connections, lost races, a server that is short of something or going down, and one that has become a standby. */
 const PASSING = /^(08|40|53|57|58|XX|55P03|25006|25P03)/;
 
@@ -66,6 +67,7 @@ export async function connectPostgres(
     application_name: parameters.get("application_name") ?? tool,
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
     keepAlive: true,
+    keepAliveInitialDelayMillis: KEEPALIVE_MS,
     ...more,
   });
   try {

@@ -1,5 +1,5 @@
 import { UsageError } from "@cdc/errors";
-import { postgresAccount, postgresFlags } from "@cdc/sql";
+import { postgresAccount, postgresFlags, Watchdog } from "@cdc/sql";
 import type { SourceKind } from "../../source.ts";
 import { BATCH_FLAGS, CAPTURE_FLAGS, sqlSource, tableChoice } from "../sql/source.ts";
 
@@ -41,7 +41,7 @@ export const postgres: SourceKind = {
   async create(context) {
     const { settings, warn } = context;
     const [{ Postgres }, { WalLog }] = await Promise.all([import("@cdc/postgres"), import("./log.ts")]);
-    const database = new Postgres(postgresAccount(settings), "PostgreSQL");
+    const database = new Postgres(postgresAccount(settings), "PostgreSQL", Watchdog.from(settings, warn));
     const [slot, publication] = [settings.optional("slot"), settings.optional("publication")];
     if (slot !== undefined && !/^[a-z0-9_]{1,63}$/.test(slot))
       throw new UsageError("--slot must be up to 63 small letters, digits and _");
@@ -73,6 +73,7 @@ export const hologres: SourceKind = {
 
   async create(context) {
     const { Postgres } = await import("@cdc/postgres");
-    return sqlSource(context, new Postgres(postgresAccount(context.settings), "Hologres"));
+    const { settings, warn } = context;
+    return sqlSource(context, new Postgres(postgresAccount(settings), "Hologres", Watchdog.from(settings, warn)));
   },
 };

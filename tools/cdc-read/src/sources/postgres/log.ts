@@ -25,7 +25,6 @@ const [KEEPALIVE, BEGIN, COMMIT, RELATION, INSERT, UPDATE, DELETE, TRUNCATE] = B
 const DATA_HEADER_BYTES = 25;
 const STATUS_MS = 1000;
 const EAGER_MS = 3;
-const MAX_SILENCE_MS = 300_000;
 const CONFIRM_MS = 5000;
 const PEEK_PREFIX = "cdc_peek_";
 
@@ -54,6 +53,7 @@ export class WalLog implements Log {
   #wants: (table: string) => boolean = () => true;
   #client: Client | undefined;
   #inbox: Inbox<Buffer> | undefined;
+  #unwatch: (() => void) | undefined;
   #timer: NodeJS.Timeout | undefined;
   #publication: Publication | undefined;
   /** The job's own, if it is to be moved. */
@@ -77,6 +77,10 @@ export class WalLog implements Log {
     return `the log after ${lsnText(this.mark)}`;
   }
 
+  get heardMs(): number | undefined {
+    return this.#inbox?.heardMs;
+  }
+
   async open(wants: (table: string) => boolean): Promise<void> {
     const { job } = this.#options;
     const database = this.#database;
@@ -84,19 +88,17 @@ export class WalLog implements Log {
     this.#identity = await checkServer(database);
     const client = await connectForReplication(database);
     this.#client = client;
-    const run = (sql: string) => client.query(sql).catch((thrown) => Promise.reject(database.explain(thrown)));
+    const run = (sql: string) => database.run(client, sql);
     const ownName = `cdc-read ${job?.id ?? "peek"}`;
     await run(`SET application_name = ${literal(ownName)}`);
-    const {
-      rows: [{ systemid }],
-    } = await run("IDENTIFY_SYSTEM");
+    const [[systemid]] = await run("IDENTIFY_SYSTEM");
     this.#identity = `${systemid}/${this.#identity}`;
     if ((job?.positions.get("server") ?? this.#identity) !== this.#identity)
       throw new CdcError("this job reads another server or database; check the settings, or name another --job");
     const own = this.#options.slot ?? (job && (await slotNameOf(job.name)));
     const state = own === undefined ? undefined : await slotState(database, own);
     const isLooking = job === undefined || job.isDry;
-    const temporary = `${PEEK_PREFIX}${(await run("SELECT pg_backend_pid() AS pid")).rows[0].pid}`;
+    const temporary = `${PEEK_PREFIX}${(await run("SELECT pg_backend_pid()"))[0][0]}`;
     if (isLooking && this.#publication !== undefined && state === undefined)
       throw new CdcError("the connection was lost, and a peek's place in the log with it; run it again, or as a --job");
     if (this.mark > 0n) assertHolds(String(own), state, this.mark);
@@ -173,13 +175,19 @@ export class WalLog implements Log {
 
   disconnect(): void {
     clearInterval(this.#timer);
+    this.#unwatch?.();
     dropPostgres(this.#client);
-    [this.#client, this.#inbox, this.#timer, this.transaction] = [undefined, undefined, undefined, undefined];
+    this.#client = undefined;
+    this.#inbox = undefined;
+    this.#timer = undefined;
+    this.transaction = undefined;
   }
 
   /** Sees the last position arrive, or takes a peek's publication away. A failure leaves either to the next run. */
   async close(): Promise<void> {
     const [slot, publication, isStreaming] = [this.#slot, this.#publication?.name, this.#inbox?.isEnded === false];
+    // A frozen connection must not hold up the end of the run.
+    const timer = setTimeout(() => this.#database.disconnect(), CONFIRM_MS);
     try {
       const giveUpMs = Date.now() + CONFIRM_MS;
       while (
@@ -195,6 +203,8 @@ export class WalLog implements Log {
         await this.#database.ask(`DROP PUBLICATION IF EXISTS ${identifier(publication)}`);
     } catch (thrown) {
       if (!(thrown instanceof CdcError)) throw thrown;
+    } finally {
+      clearTimeout(timer);
     }
   }
 
@@ -213,9 +223,10 @@ export class WalLog implements Log {
   }
 
   #stream(client: Client, slot: string): void {
-    const inbox = new Inbox<Buffer>(client.connection.stream, MAX_SILENCE_MS);
+    const inbox = new Inbox<Buffer>(client.connection.stream);
     const names = identifier(this.#publication?.name ?? "").replaceAll("'", "''");
     this.#inbox = inbox;
+    this.#unwatch = this.#database.watch({ client }, inbox);
     client.connection.on("copyData", ({ chunk }: { chunk: Buffer }) => {
       // The driver reuses its buffer.
       inbox.push(Buffer.from(chunk[0] === KEEPALIVE ? chunk : chunk.subarray(DATA_HEADER_BYTES)), chunk.length);

@@ -70,15 +70,15 @@ export async function createSlot(
   name: string,
   kind: "" | "TEMPORARY",
 ): Promise<bigint> {
-  const { rows } = await client
-    .query(`CREATE_REPLICATION_SLOT ${identifier(name)} ${kind} LOGICAL pgoutput NOEXPORT_SNAPSHOT`)
-    .catch((cause) => {
-      if (sqlStateOf(cause) !== "53400") throw database.explain(cause);
+  const [[, start]] = await database
+    .run(client, `CREATE_REPLICATION_SLOT ${identifier(name)} ${kind} LOGICAL pgoutput NOEXPORT_SNAPSHOT`)
+    .catch((cause: CdcError) => {
+      if (sqlStateOf(cause.cause) !== "53400") throw cause;
       throw new CdcError("all of the server's replication slots are in use; drop one, or raise max_replication_slots", {
         cause,
       });
     });
-  return lsnOf(rows[0].consistent_point);
+  return lsnOf(String(start));
 }
 
 /** Makes sure that the slot still has all that comes after `place`. */

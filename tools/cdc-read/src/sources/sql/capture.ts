@@ -75,7 +75,7 @@ export class Capture {
   }
 
   get lagSeconds(): number {
-    return Math.max(Date.now() - (this.#follower.changedMs ?? Infinity), 0) / 1000;
+    return this.#follower.lagMs / 1000;
   }
 
   async run(): Promise<void> {
@@ -213,8 +213,10 @@ export class Capture {
     const { feed } = this.#context;
     const sees = await this.#log.openView(table);
     const pace = new Pace(this.#options.rowsPerSecond);
-    this.#follower.view = { table: table.name, sees };
+    const view = { table: table.name, sees };
     for await (const { rows } of this.#database.select(selectAll(table), table)) {
+      // Until a row is written, the read can still be made again.
+      this.#follower.view = view;
       for (const row of rows) {
         this.#writer.row("insert", table, row);
         if (!pace.count() && !feed.full) continue;
@@ -223,6 +225,7 @@ export class Capture {
       }
     }
     await this.#database.ask("COMMIT");
+    this.#follower.view = view;
     this.#progress.note(table.name, "done");
     const reach = (): Promise<void> => {
       this.#follower.view = undefined;

@@ -7,6 +7,8 @@ import type { Router } from "./router.ts";
 
 /** While the chosen tables are idle, the job still moves on this often, so that the server can drop its log. */
 const IDLE_CHECKPOINT_MS = 1000;
+/** An idle server is heard from well within this. */
+const HEARTBEAT_MS = 2000;
 
 export interface FollowerParts {
   readonly log: Log;
@@ -21,7 +23,8 @@ export class Follower {
   /** A table that was read in one piece, until the log has passed the transactions that the read saw. */
   view: { readonly table: string; readonly sees: () => boolean } | undefined;
   /** When the last change was made, in epoch milliseconds; undefined once the log has had no more to give. */
-  changedMs: number | undefined;
+  #changedMs: number | undefined;
+  #heardMs = Date.now();
   readonly #parts: FollowerParts;
   /** The transaction that events were taken of, and how many. After a lost connection the log gives them again. */
   #transaction: string | undefined;
@@ -33,6 +36,13 @@ export class Follower {
 
   constructor(parts: FollowerParts) {
     this.#parts = parts;
+  }
+
+  /** While nothing is heard of the log, changes may be waiting since it was last heard. */
+  get lagMs(): number {
+    if (this.#changedMs !== undefined) return Math.max(Date.now() - this.#changedMs, 0);
+    const unheardMs = Date.now() - this.#heardMs;
+    return unheardMs > HEARTBEAT_MS ? unheardMs : 0;
   }
 
   /** Whether a checkpoint may come now. */
@@ -52,6 +62,7 @@ export class Follower {
   /** Takes what is at hand, then waits for more. Gives true, at once, at a boundary from `goal` on. */
   async follow(goal: Mark | undefined, waitMs: number, signal: AbortSignal): Promise<boolean> {
     const { log, router, feed } = this.#parts;
+    this.#heardMs = log.heardMs ?? Date.now();
     let hasEvents = false;
     for (let isBoundary = true; ; hasEvents = true) {
       if (isBoundary && this.#isBetweenTransactions) {
@@ -68,7 +79,7 @@ export class Follower {
       if (pending !== undefined) await pending;
     }
     await this.#settle();
-    if (!hasEvents) this.changedMs = undefined;
+    if (!hasEvents && this.#isBetweenTransactions) this.#changedMs = undefined;
     await log.wait(waitMs, goal !== undefined);
     return false;
   }
@@ -114,7 +125,7 @@ export class Follower {
     for (const change of event.changes) {
       if (this.#isInView(change.table.name)) continue;
       this.#hasRows = true;
-      this.changedMs = change.ts;
+      this.#changedMs = change.ts;
       router.take(change);
     }
     return undefined;

@@ -40,6 +40,8 @@ export interface Log {
   readonly mark: Mark;
   /** Names the transaction that `next` is within, if any. */
   readonly transaction: string | undefined;
+  /** When `next` last had anything from the server, a heartbeat too, in epoch milliseconds. See `Inbox.heardMs`. */
+  readonly heardMs?: number;
   /** For messages. */
   readonly place: string;
   /** Starts at the last boundary. `wants` says of a chosen table whether its changes are worth decoding. */

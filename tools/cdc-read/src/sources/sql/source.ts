@@ -1,7 +1,7 @@
 // The flags of the SQL sources, and the choice between capture and a batch read.
 import type { Flags, Settings } from "@cdc/cli";
 import { CdcError, messageOf, quote, UsageError } from "@cdc/errors";
-import { RETRY_FLAGS, Retry } from "@cdc/retry";
+import { RETRY_FLAGS, Retry, SOURCE_TIMEOUT_FLAGS } from "@cdc/retry";
 import { type Database, fullName, selectAll, type TableName, unquotedName } from "@cdc/sql";
 import type { ReadContext, Source, SourceContext } from "../../source.ts";
 import { parseRate } from "../gen/index.ts";
@@ -16,6 +16,7 @@ export const BATCH_FLAGS: Flags = {
   },
   rate: { value: "R", describe: "Rows per second, at most, for a snapshot or a query" },
   ...RETRY_FLAGS,
+  ...SOURCE_TIMEOUT_FLAGS,
 };
 
 export const CAPTURE_FLAGS: Flags = {
