@@ -95,13 +95,22 @@ describe("a CSV file", () => {
     ['a,b\n1,2\n"3,4\n5,6\n', "", "never closed (a.csv, line 3)"],
     ["a,a\n1,2\n", "", 'two columns are named "a" (a.csv, line 1)'],
     ["a,b\n1,2\n", "--types c:int", '--types names "c"'],
+    ['a,b\n"1,5,0",2\n', "--types a:decimal", 'holds "1,5,0", which is no decimal (as in 1200.75) (a.csv, line 2)'],
+    ['a,b\n"x\ny","2\n5,6\n', "", "never closed (a.csv, line 3)"],
+    ['a,b\n1,"x\n2,y\n3,"z"\n', "", "a quote is opened and is not closed at its field's end (a.csv, line 2)"],
     [
-      'a,b\n"1,5",2\n',
-      "--types a:decimal",
-      'holds "1,5", which is no decimal (digits, with a point before the places) (a.csv, line 2)',
+      `a,b\n1,2\n"x\ny","4\n${"5,6\n".repeat(99_999)}`,
+      "--max-line-bytes 200000",
+      "a quote is opened and is not closed within 200000 bytes (a.csv, line 4); close it",
     ],
+    [`a,b\n1,"${"x".repeat(200)}"\n`, "--max-line-bytes 100", "(a.csv, line 2); raise --max-line-bytes"],
+    ["ID,Id\n1,2\n", "--types id:int", '"id" may mean the column "ID" or "Id"'],
     ["a,b\n1.005,2\n", "--types 'a:decimal(9,2)'", "is no decimal(9,2)"],
-    ["a,b\n01/02/2024,2\n", "--types a:date", "as in 2024-03-01"],
+    [
+      "a,b\n01/02/2024,2\n",
+      "--types a:date",
+      "may be 2024-02-01 or 2024-01-02 (a.csv, line 2); say which with --date-order",
+    ],
     [
       Buffer.from(`a,b\n${"1,2\n".repeat(99_999)}1,\x81\x20\n`, "latin1"),
       "--encoding gbk >/dev/null",
@@ -133,6 +142,20 @@ describe("a CSV file", () => {
     await shell.out(`cdc-read file a.csv ${flags} --job j | cdc-load duckdb db --table t`);
     expect((await duck(shell.path("db"), "SELECT column_type FROM (DESCRIBE t)")).join("|")).toBe(
       "BIGINT|VARCHAR|DECIMAL(38,9)|DECIMAL(9,2)|BOOLEAN|TIMESTAMP WITH TIME ZONE",
+    );
+  });
+
+  test("has its columns found by --types and --key whatever their case", async () => {
+    const { shell, stdout } = await read("a.csv", "ID,Name\n1,a\n", "--types id:int --key id");
+    expect(stdout).toBe(lines({ _cdc: { op: "upsert", key: { ID: 1 }, types: { ID: "int" } }, ID: 1, Name: "a" }));
+    expect(await shell.out("cdc-read file --types id:int", '{"ID":"1"}\n{"id":"2","ID":"3"}\n')).toBe(
+      lines({ ID: 1 }, { id: 2, ID: "3" }),
+    );
+  });
+
+  test("keeps a quoted empty text in its one column, and quotes within a value", async () => {
+    expect((await read("a.csv", 'a\n""\n\n"Big" Joe\n"""x""\ny"')).stdout).toBe(
+      lines({ a: "" }, { a: '"Big" Joe' }, { a: '"x"\ny' }),
     );
   });
 

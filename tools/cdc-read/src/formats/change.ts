@@ -23,6 +23,10 @@ export interface Habits {
   ids?: "text" | "value";
   /** MongoDB's updates carry the document, so one without it is of a document that is gone. */
   looksUp?: boolean;
+  /** By table, the columns of its key, where only a control record names them. None for a table that has no key. */
+  keys?: Record<string, string[]>;
+  /** By column, whether `--types` has met a comma before the places, or a point that may also mark thousands. */
+  marks?: Record<string, "comma" | "unsure">;
 }
 
 /** What is known about a message besides its value. */

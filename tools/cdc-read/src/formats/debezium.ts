@@ -1,5 +1,6 @@
 import { BadRecord } from "@cdc/errors";
 import { isNumber, type Json, type JsonObject, stringify, toDouble } from "@cdc/json";
+import { joinTableName } from "@cdc/text";
 import { type Context, type Decoded, member, textMember } from "./change.ts";
 import { keyOf, namesNoRow } from "./keys.ts";
 import { decodeMongo } from "./mongodb.ts";
@@ -59,7 +60,7 @@ export function onlyKeyIsReal(row: JsonObject, key: JsonObject): boolean {
 export function tableOf(source: Json | undefined): string | undefined {
   const name = textMember(source, "table") ?? textMember(source, "collection");
   const owner = textMember(source, "schema") || textMember(source, "db");
-  return owner && name ? `${owner}.${name}` : name;
+  return name && (owner ? joinTableName(owner, name) : joinTableName(name));
 }
 
 function image(envelope: JsonObject, name: string): JsonObject | undefined {

@@ -78,9 +78,9 @@ export class Decoder {
     const lines = this.#quick?.decode(message) ?? 0;
     if (lines > 0) return lines;
     out.length = start;
-    const { typing } = this.#decoding;
+    const { typing, memory } = this.#decoding;
     const decoded = decodeMessage(message, this.#decoding);
-    const changes = typing ? decoded.map((change) => typing.apply(change)) : decoded;
+    const changes = typing ? decoded.map((change) => typing.apply(change, memory.habitsOf(message.origin))) : decoded;
     for (const change of changes) {
       const types = this.#untold(change);
       out.text(formatLine(this.#keepsMeta ? membersOf({ ...change, types }, message) : undefined, change.row));

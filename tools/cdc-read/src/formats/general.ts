@@ -10,11 +10,11 @@ import { carriesNoRow, decodeEnvelope, isEnvelope } from "./debezium.ts";
 import { keyOf, namesNoRow } from "./keys.ts";
 import type { Memory } from "./memory.ts";
 import { documentId } from "./mongodb.ts";
-import { RELAYS } from "./relays.ts";
+import { RELAYS } from "./relays/index.ts";
 import { decodeFlattened, decodeRow, isFlattened } from "./rows.ts";
 import type { Typing } from "./typing.ts";
 
-export const FORMATS = ["auto", "json", "debezium", "canal", "maxwell", "ogg", "avro", "raw"] as const;
+export const FORMATS = ["auto", "json", "debezium", "canal", "maxwell", "ogg", "dms", "avro", "raw"] as const;
 
 export interface Decoding {
   readonly format: (typeof FORMATS)[number];
@@ -127,7 +127,9 @@ export function decodeMessage(message: Message, decoding: Decoding): Decoded[] {
   }
   if (member(value, META_KEY) !== undefined) return decodeLine(value, message, decoding);
   if (format === "json") return [decodeRow(value, context)];
-  const relay = RELAYS.find(({ name, recognises }) => (format === "auto" || format === name) && recognises(value));
+  const relay = RELAYS.find(
+    ({ name, recognises }) => (format === "auto" || format === name) && recognises(value, format === name),
+  );
   if (relay !== undefined) return relay.decode(value, context);
   if (RELAYS.some(({ name }) => name === format))
     throw new BadRecord(`the message is not in the ${format} format; --format auto takes plain rows too`);

@@ -12,11 +12,13 @@ import {
   SECONDS_PER_DAY,
 } from "@cdc/time";
 import { member, textMember } from "./change.ts";
+import { distantFromEpoch, distantFromIso, type TimeKind, YEAR_ONE_SECONDS } from "./distant-times.ts";
 
 export type LogicalType =
   | { readonly kind: "decimal"; readonly scale: number }
   | { readonly kind: "instant" | "wall" | "time"; readonly unit: EpochUnit }
-  | { readonly kind: "date" | "variable-decimal" | "zoneless-text" | "json" | "bits" };
+  | { readonly kind: "iso-text"; readonly of: TimeKind }
+  | { readonly kind: "date" | "variable-decimal" | "json" | "bits" };
 
 const CONNECT = "org.apache.kafka.connect.data.";
 const TYPES = new Map<string, LogicalType>([
@@ -32,9 +34,10 @@ const TYPES = new Map<string, LogicalType>([
   ["avro.timestamp-millis", { kind: "instant", unit: "ms" }],
   ["avro.timestamp-micros", { kind: "instant", unit: "us" }],
   ["avro.timestamp-nanos", { kind: "instant", unit: "ns" }],
-  ["io.debezium.time.IsoDate", { kind: "zoneless-text" }],
-  ["io.debezium.time.IsoTime", { kind: "zoneless-text" }],
-  ["io.debezium.time.IsoTimestamp", { kind: "zoneless-text" }],
+  ["io.debezium.time.IsoDate", { kind: "iso-text", of: "date" }],
+  ["io.debezium.time.IsoTime", { kind: "iso-text", of: "wall" }],
+  ["io.debezium.time.IsoTimestamp", { kind: "iso-text", of: "wall" }],
+  ["io.debezium.time.ZonedTimestamp", { kind: "iso-text", of: "instant" }],
   ["io.debezium.data.VariableScaleDecimal", { kind: "variable-decimal" }],
   ["io.debezium.data.Json", { kind: "json" }],
   ["io.debezium.data.Bits", { kind: "bits" }],
@@ -46,7 +49,19 @@ const INFINITIES = new Map([
   [2n ** 63n - 1n, "infinity"],
   [-(2n ** 63n), "-infinity"],
 ]);
+/** Debezium's count of days overflows for PostgreSQL's infinite dates, differently in a snapshot and in the log. */
+const INFINITE_DATES = new Map([
+  [-622191234n, "infinity"],
+  [-625821272n, "-infinity"],
+  [-2147472692n, "infinity"],
+  [-2147472691n, "-infinity"],
+]);
 const MAX_SCALE = 20_000;
+const KIND_NAMES: Partial<Record<LogicalType["kind"], string>> = {
+  wall: "date and time",
+  "iso-text": "date or time",
+  "variable-decimal": "decimal",
+};
 
 /** `ofTable` says that the field is a relational column, whose Connect timestamp is a wall clock. */
 export function logicalTypeOf(schema: Json, ofTable: boolean): LogicalType | undefined {
@@ -77,6 +92,12 @@ function timeOfDay(count: bigint, unit: EpochUnit): string {
   return `${count < 0n ? "-" : ""}${String(Math.floor(seconds / 3600)).padStart(2, "0")}${rest}`;
 }
 
+function timeAt(count: bigint, unit: EpochUnit, kind: TimeKind): string | undefined {
+  const moment = fromEpoch(count, unit);
+  if (moment === undefined || moment.seconds < YEAR_ONE_SECONDS) return distantFromEpoch(count, unit, kind);
+  return { date: formatDate, wall: formatWall, instant: formatInstant }[kind](moment);
+}
+
 function decode(value: Json, type: LogicalType): Json | undefined {
   const count = typeof value === "bigint" || Number.isInteger(value) ? BigInt(value as number) : undefined;
   switch (type.kind) {
@@ -84,8 +105,11 @@ function decode(value: Json, type: LogicalType): Json | undefined {
       return decimal(value, type.scale);
     case "variable-decimal":
       return decimal(member(value, "value"), Number(member(value, "scale")));
-    case "zoneless-text":
-      return typeof value === "string" ? value.replace(/Z$/, "") : undefined;
+    case "iso-text": {
+      if (typeof value !== "string") return type.of === "instant" ? value : undefined;
+      const text = type.of === "instant" ? value : value.replace(/Z$/, "");
+      return distantFromIso(text, type.of) ?? text;
+    }
     case "json":
       return typeof value === "string" ? parse(value) : value;
     case "bits": {
@@ -94,14 +118,10 @@ function decode(value: Json, type: LogicalType): Json | undefined {
     }
     case "time":
       return count === undefined ? undefined : timeOfDay(count, type.unit);
-    default: {
+    default:
       if (count === undefined) return undefined;
-      const moment = "unit" in type ? fromEpoch(count, type.unit) : fromEpoch(count * BigInt(SECONDS_PER_DAY), "s");
-      return (
-        INFINITIES.get(count) ??
-        (moment && { date: formatDate, wall: formatWall, instant: formatInstant }[type.kind](moment))
-      );
-    }
+      if ("unit" in type) return INFINITIES.get(count) ?? timeAt(count, type.unit, type.kind);
+      return INFINITE_DATES.get(count) ?? INFINITIES.get(count) ?? timeAt(count * BigInt(SECONDS_PER_DAY), "s", "date");
   }
 }
 
@@ -115,6 +135,6 @@ export function decodeLogical(value: Json, type: LogicalType, field: string): Js
   }
   if (decoded !== undefined) return decoded;
   throw new BadRecord(
-    `the field ${JSON.stringify(field)} holds ${clip(stringify(value))}, which cannot be read as the ${type.kind} that its schema says`,
+    `the field ${JSON.stringify(field)} holds ${clip(stringify(value))}, which cannot be read as the ${KIND_NAMES[type.kind] ?? type.kind} that its schema says`,
   );
 }

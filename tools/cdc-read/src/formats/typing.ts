@@ -1,22 +1,34 @@
 // `--types`: values that came as text become what they stand for. Nothing is rounded, and no spelling is guessed.
-import { BadRecord, clip, quote } from "@cdc/errors";
+import { BadRecord, CdcError, clip, quote } from "@cdc/errors";
 import { Decimal, fromBigInt, fromNumberToken, type Json, type JsonObject, parse, stringify, textOf } from "@cdc/json";
 import { formatDate, formatInstant, formatWall, parseTime, toInstant, toWall, type Zone } from "@cdc/time";
-import { type ColumnType, parseType } from "@cdc/types";
-import type { Decoded } from "./change.ts";
+import { type ColumnType, isTime, parseType } from "@cdc/types";
+import type { Decoded, Habits } from "./change.ts";
+import { columnNamed } from "./keys.ts";
+import { type DateOrder, type DecimalMark, isoTimes, plainNumber } from "./spellings.ts";
 
+/** Takes only the plain spelling. */
 type Converter = (text: string) => Json | undefined;
 
+export interface TypingOptions {
+  readonly zone: Zone;
+  readonly decimalMark?: DecimalMark;
+  readonly dateOrder?: DateOrder;
+}
+
 const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
+/** A plain number, unless its column has commas before the places. */
+const MAY_BE_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.\d{3}$/;
+const MARK_FLAGS = "--decimal-mark point or --decimal-mark comma";
 const SPELLINGS: Readonly<Record<string, string>> = {
   integer: "digits alone",
-  decimal: "digits, with a point before the places",
-  float: "digits, with a point before the places",
+  decimal: "as in 1200.75",
+  float: "as in 1200.75",
   boolean: "true, false, yes, no, 1 or 0",
   date: "as in 2024-03-01",
   datetime: "as in 2024-03-01 09:30:00",
   instant: "as in 2024-03-01 09:30:00Z",
-  bytes: "base64",
+  bytes: "base64, or \\x and hex digits",
 };
 
 function timeConverter(type: ColumnType, zone: Zone): Converter {
@@ -52,59 +64,148 @@ function converterFor(name: string, type: ColumnType, zone: Zone): Converter {
     case "json":
       return parse;
     case "bytes":
-      return (text) => (Buffer.from(text, "base64").toString("base64") === text ? text : undefined);
+      return (text) => {
+        // PostgreSQL's exports have this spelling.
+        if (/^\\x[\da-f]*$/i.test(text) && text.length % 2 === 0)
+          return Buffer.from(text.slice(2), "hex").toString("base64");
+        return Buffer.from(text, "base64").toString("base64") === text ? text : undefined;
+      };
     default:
       return timeConverter(type, zone);
   }
 }
 
+/** Converts the values of one column. */
+class TypedColumn {
+  /** As `--types` spells it. */
+  readonly name: string;
+  /** As the last row that had it spelled it. */
+  spelling: string;
+  readonly typeName: string;
+  readonly #type: ColumnType;
+  readonly #options: TypingOptions;
+  readonly #convert: Converter;
+  readonly #isNumber: boolean;
+
+  constructor(name: string, typeName: string, options: TypingOptions) {
+    this.name = name;
+    this.spelling = name;
+    this.typeName = typeName;
+    this.#type = parseType(typeName) as ColumnType;
+    this.#options = options;
+    this.#convert = converterFor(typeName, this.#type, options.zone);
+    this.#isNumber = ["integer", "decimal", "float"].includes(this.#type.kind);
+  }
+
+  convert(value: Json, habits: Habits): Json {
+    if (this.#type.kind === "text") return textOf(value);
+    const text = textOf(value).trim();
+    if (text === "") return null;
+    const converted = typeof value === "string" ? this.#fromText(text, habits) : this.#fromPlain(text);
+    if (converted === undefined) throw this.#misfit(value);
+    return converted;
+  }
+
+  #fromPlain(text: string): Json | undefined {
+    try {
+      return this.#convert(text);
+    } catch (cause) {
+      throw cause instanceof BadRecord ? this.#misfit(text, cause) : cause;
+    }
+  }
+
+  #fromText(text: string, habits: Habits): Json | undefined {
+    if (this.#isNumber) return this.#number(text, habits);
+    return this.#fromPlain(text) ?? (isTime(this.#type) ? this.#time(text) : undefined);
+  }
+
+  #number(text: string, habits: Habits): Json | undefined {
+    const { decimalMark } = this.#options;
+    const plain = decimalMark === "comma" ? undefined : this.#fromPlain(text);
+    if (plain !== undefined) {
+      if (decimalMark === undefined && MAY_BE_THOUSANDS.test(text)) this.#noteMark("unsure", text, habits);
+      return plain;
+    }
+    if (decimalMark !== undefined) return this.#fromPlain(plainNumber(text, decimalMark) ?? "");
+    // The type rules a reading out only if it has no places at all. Too many places may be a fault in the data.
+    const [point, comma] = [plainNumber(text, "point"), plainNumber(text, "comma")].map((reading) =>
+      this.#type.kind === "integer" && /\.\d*[1-9]/.test(reading ?? "") ? undefined : reading,
+    );
+    if (point !== undefined && comma !== undefined && point !== comma) {
+      if (MAY_BE_THOUSANDS.test(text)) return undefined;
+      throw this.#ambiguous(text, [point, comma], MARK_FLAGS);
+    }
+    const converted = this.#fromPlain(point ?? comma ?? "");
+    if (converted !== undefined && point === undefined) this.#noteMark("comma", text, habits);
+    return converted;
+  }
+
+  /** `1.200` is read as the plain number that it is, which is wrong if its column also holds `1.200,75`. */
+  #noteMark(mark: "comma" | "unsure", text: string, habits: Habits): void {
+    const { marks = {} } = habits;
+    const noted = Object.hasOwn(marks, this.name) ? marks[this.name] : undefined;
+    if (noted === mark) return;
+    if (noted === "comma") throw this.#ambiguous(text, [text, text.replace(".", "")], MARK_FLAGS);
+    // Setting this row aside would not mend those before it, so it is no bad record.
+    if (noted === "unsure")
+      throw new CdcError(
+        `the column ${quote(this.spelling)} holds ${quote(text)}, so the point in earlier values such as 1.200 may have marked thousands, and they were read as fractions; read all again with ${MARK_FLAGS}`,
+      );
+    habits.marks = { ...marks, [this.name]: mark };
+  }
+
+  #time(text: string): Json | undefined {
+    const readings = isoTimes(text, this.#options.dateOrder).filter((reading) => parseTime(reading));
+    if (readings.length > 1) throw this.#ambiguous(text, readings, "--date-order dmy or --date-order mdy");
+    return readings.length === 0 ? undefined : this.#fromPlain(readings[0]);
+  }
+
+  #ambiguous(text: string, readings: readonly string[], flags: string): BadRecord {
+    return new BadRecord(
+      `the column ${quote(this.spelling)} holds ${quote(text)}, which may be ${readings.join(" or ")}; say which with ${flags}`,
+    );
+  }
+
+  #misfit(value: Json, cause?: unknown): BadRecord {
+    const { decimalMark, dateOrder } = this.#options;
+    const stated = this.#isNumber
+      ? decimalMark && `with --decimal-mark ${decimalMark}`
+      : isTime(this.#type) && dateOrder && `with --date-order ${dateOrder}`;
+    const spelling = stated || SPELLINGS[this.#type.kind];
+    return new BadRecord(
+      `the column ${quote(this.spelling)} holds ${clip(stringify(value))}, which is no ${this.typeName}${spelling ? ` (${spelling})` : ""}; change --types, or leave it as text and convert it with cdc-map`,
+      { cause },
+    );
+  }
+}
+
 export class Typing {
   readonly #names: ReadonlyMap<string, string>;
-  readonly #converters: (readonly [column: string, convert: (value: Json) => Json])[];
+  readonly #columns: readonly TypedColumn[];
 
   /** `names` are those of each column's type. */
-  constructor(names: ReadonlyMap<string, string>, zone: Zone) {
+  constructor(names: ReadonlyMap<string, string>, options: TypingOptions) {
     this.#names = names;
-    this.#converters = [...names].map(([column, name]) => {
-      const type = parseType(name) as ColumnType;
-      const convert = converterFor(name, type, zone);
-      const checked = (value: Json): Json => {
-        const text = textOf(value).trim();
-        if (text === "") return null;
-        let cause: unknown;
-        try {
-          const converted = convert(text);
-          if (converted !== undefined) return converted;
-        } catch (thrown) {
-          if (!(thrown instanceof BadRecord)) throw thrown;
-          cause = thrown;
-        }
-        const spelling = type.kind in SPELLINGS ? ` (${SPELLINGS[type.kind]})` : "";
-        throw new BadRecord(
-          `the column ${quote(column)} holds ${clip(stringify(value))}, which is no ${name}${spelling}; change --types, or leave it as text and convert it with cdc-map`,
-          { cause },
-        );
-      };
-      return [column, type.kind === "text" ? textOf : checked];
-    });
+    this.#columns = [...names].map(([column, name]) => new TypedColumn(column, name, options));
   }
 
-  apply(change: Decoded): Decoded {
-    const { row, key, types } = change;
-    if (!(row instanceof Map)) return change;
-    return {
-      ...change,
-      row: this.#converted(row),
-      key: key && this.#converted(key),
-      types: new Map([...(types ?? []), ...this.#names]),
-    };
+  apply(change: Decoded, habits: Habits): Decoded {
+    if (!(change.row instanceof Map)) return change;
+    const row = this.#converted(change.row, habits);
+    const key = change.key && this.#converted(change.key, habits);
+    const types = new Map(change.types);
+    for (const { spelling, typeName } of this.#columns) types.set(spelling, typeName);
+    return { ...change, row, key, types };
   }
 
-  #converted(given: JsonObject): JsonObject {
+  #converted(given: JsonObject, habits: Habits): JsonObject {
     const row = new Map(given);
-    for (const [column, convert] of this.#converters) {
-      const value = row.get(column) ?? null;
-      if (value !== null) row.set(column, convert(value));
+    for (const column of this.#columns) {
+      const name = row.has(column.name) ? column.name : columnNamed(column.name, row.keys());
+      if (name === undefined || (name !== column.name && this.#names.has(name))) continue;
+      column.spelling = name;
+      const value = row.get(name) ?? null;
+      if (value !== null) row.set(name, column.convert(value, habits));
     }
     return row;
   }

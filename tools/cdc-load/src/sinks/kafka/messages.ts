@@ -2,6 +2,7 @@
 import { BadRecord } from "@cdc/errors";
 import { type Json, type JsonObject, stringify } from "@cdc/json";
 import { formatLine, type Meta, removes, withMembers } from "@cdc/lines";
+import { splitTableName } from "@cdc/text";
 import { WHOLE_ROWS } from "../../table/rules.ts";
 
 export const FORMATS = ["json", "debezium", "lines"] as const;
@@ -18,12 +19,12 @@ export interface Keyed {
 export const TOMBSTONE = "";
 
 function envelope(op: string, before: Json, after: Json, { table, members }: Meta): string {
-  const dot = table?.lastIndexOf(".") ?? -1;
+  const parts = table === undefined ? [] : splitTableName(table);
   const source = new Map<string, Json>([
     ["connector", "cdc-pipes"],
     ["ts_ms", members?.get("ts") ?? null],
-    ["db", dot < 0 ? null : String(table).slice(0, dot)],
-    ["table", table?.slice(dot + 1) ?? null],
+    ["db", parts.slice(0, -1).join(".") || null],
+    ["table", parts.at(-1) ?? null],
   ]);
   return stringify(new Map(Object.entries({ before, after, source, op, ts_ms: Date.now() })));
 }

@@ -1,4 +1,15 @@
-import { type Cell, type Input, Literal, MISSING, NUMBER, Picker, STRING, stringifyText } from "@cdc/json";
+import {
+  ARRAY,
+  type Cell,
+  type Input,
+  Literal,
+  MISSING,
+  NUMBER,
+  OBJECT,
+  Picker,
+  STRING,
+  stringifyText,
+} from "@cdc/json";
 import { META_KEY } from "@cdc/lines";
 import type { Layout } from "../connect.ts";
 import { tableOf } from "../debezium.ts";
@@ -30,6 +41,10 @@ export class PayloadReader {
   readonly collection = this.#source.cell("collection");
   readonly #line = this.#picker.cell(META_KEY);
   readonly #telltales = TELLTALES.map((name) => this.#picker.cell(name));
+  readonly #data = this.#picker.cell("data");
+  readonly #type = this.#picker.cell("type");
+  readonly #metadata = this.#picker.cell("metadata");
+  readonly #operation = this.#picker.within("metadata").cell("operation");
   readonly #clocks = [this.#source.cell("ts_ms"), this.#picker.cell("ts_ms")];
   readonly #nameCells = ["db", "schema", "table", "collection"].map((name) => this.#source.cell(name));
   /** The JSON of those four in the last envelope, and the table that they name. */
@@ -47,6 +62,7 @@ export class PayloadReader {
     this.newRow = image("after");
     this.#picker.wantsAll = false;
     this.#source.wantsAll = false;
+    this.#picker.within("metadata").wantsAll = false;
     this.newRow.picker.wantsAll = false;
     this.hasOtherTypes = [...fields].some(
       ([name, { kind }]) => kind !== "struct" || (name !== "before" && name !== "after"),
@@ -59,6 +75,9 @@ export class PayloadReader {
 
   hasTelltale(): boolean {
     for (const cell of this.#telltales) if (cell.kind !== MISSING) return true;
+    // Plain rows often have one of these, so it takes two to show a message of Canal's format or of DMS.
+    if (this.#data.kind === ARRAY && this.#type.kind === STRING) return true;
+    if (this.#metadata.kind === OBJECT && this.#operation.kind === STRING) return true;
     return this.#picker.count === 1 && this.#clocks[1].kind !== MISSING;
   }
 

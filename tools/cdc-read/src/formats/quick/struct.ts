@@ -1,8 +1,8 @@
-import { type Cell, type Input, type Output, type Picker, stringifyText } from "@cdc/json";
+import { BLOCK, type Cell, type Input, NULL, type Output, type Picker, stringifyText } from "@cdc/json";
 import { OP_MEMBER } from "@cdc/kernel";
 import { type Label, Machine, writeMembers } from "@cdc/machine";
 import { decodeTyped, type Layout } from "../connect.ts";
-import { decoding } from "./typed.ts";
+import { decoding, distanceTest, isCopied } from "./typed.ts";
 
 /** Writes the row that its picker has found, to `KERNEL_OUTPUT`. Nothing else may have been scanned since. */
 export interface RowWriter {
@@ -19,6 +19,7 @@ export class StructWriter implements RowWriter {
   readonly #machine = new Machine();
   readonly #first: Label;
   readonly #last: Label;
+  readonly #times: { readonly cell: Cell; isDistant(input: Input, cell: Cell): boolean }[] = [];
 
   /** The row is what `outer` picks, or its member of that name. */
   constructor(outer: Picker, layout: Layout | undefined, member?: string) {
@@ -28,11 +29,17 @@ export class StructWriter implements RowWriter {
     this.#first = machine.place();
     const a = machine.row();
     const row = member === undefined ? a : machine.compute(OP_MEMBER, { a, ...machine.text(stringifyText(member)) });
-    writeMembers(machine, row, new Map([...this.fields].map(([name, type]) => [name, decoding(machine, name, type)])));
+    const edited = [...this.fields].filter(([, type]) => !isCopied(type));
+    writeMembers(machine, row, new Map(edited.map(([name, type]) => [name, decoding(machine, name, type)])));
     this.#last = machine.place();
+    for (const [name, type] of this.fields) {
+      const isDistant = distanceTest(type);
+      if (isDistant !== undefined) this.#times.push({ cell: this.picker.cell(name), isDistant });
+    }
   }
 
   writeMembers(): boolean {
+    for (const time of this.#times) if (time.cell.kind > NULL && time.isDistant(BLOCK, time.cell)) return false;
     return this.#machine.run(this.#first, this.#last) === "output";
   }
 

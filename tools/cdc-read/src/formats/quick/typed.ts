@@ -1,8 +1,9 @@
-import { FIXED_DIGITS, type Input, stringifyText } from "@cdc/json";
+import { type Cell, FIXED_DIGITS, type Input, stringifyText } from "@cdc/json";
 import { OP_EPOCH, OP_HOST, OP_UNSCALED } from "@cdc/kernel";
 import type { Edit, Machine, Operands } from "@cdc/machine";
-import { TIME_FLAGS } from "@cdc/time";
+import { SECONDS_PER_DAY, TIME_FLAGS } from "@cdc/time";
 import { decodeTyped, type Layout } from "../connect.ts";
+import { YEAR_ONE_SECONDS } from "../distant-times.ts";
 
 const UNIT_PLACES = { s: 0, ms: 3, us: 6, ns: 9 };
 
@@ -29,6 +30,22 @@ function instructionFor(layout: Layout): [operation: number, operands: Operands]
     return [OP_UNSCALED, { x: layout.scale }];
   if (kind !== "date" && kind !== "wall" && kind !== "instant") return [OP_HOST, {}];
   return [OP_EPOCH, { x: "unit" in layout ? UNIT_PLACES[layout.unit] : 0, y: TIME_FLAGS[kind] }];
+}
+
+/** Debezium's instants are text that needs no decoding, but for distant years. */
+export function isCopied(layout: Layout): boolean {
+  return layout.kind === "iso-text" && layout.of === "instant";
+}
+
+/** Tells of a value that may lie outside the years 1 to 9999, where the kernel would not leave it to the general way. */
+export function distanceTest(layout: Layout): ((input: Input, cell: Cell) => boolean) | undefined {
+  if (isCopied(layout)) return ({ bytes }, { start }) => bytes[start + 1] <= 0x30 || bytes[start + 1] === 0x5c;
+  if (layout.kind !== "date" && layout.kind !== "wall" && layout.kind !== "instant") return undefined;
+  const first = YEAR_ONE_SECONDS * ("unit" in layout ? 10 ** UNIT_PLACES[layout.unit] : 1 / SECONDS_PER_DAY);
+  // A count with fewer digits than that of the year 1 is nearer to 1970.
+  const length = BigInt(Math.round(first)).toString().length;
+  return (input, { start, end }) =>
+    input.bytes[start] === 0x2d && end - start >= length && Number(input.text(start, end)) <= first;
 }
 
 /** Writes a typed column, with its value decoded. */

@@ -2,7 +2,7 @@
 import type { Options } from "csv-parse";
 import type { Sufficiency } from "./chunks.ts";
 
-const SEPARATORS = [",", "\t", ";", "|"];
+export const SEPARATORS = [",", "\t", ";", "|"];
 const SAMPLE_RECORDS = 50;
 /** Excel reads this as the first line, and some programs write it for that. */
 const SEPARATOR_LINE = /^"?sep=(.)"?[\r\n]/i;

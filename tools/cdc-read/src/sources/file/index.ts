@@ -5,8 +5,10 @@ import { findEncoding, NotText } from "@cdc/text";
 import { decodingFrom, formatFlags } from "../../formats/flags.ts";
 import type { ReadContext, SourceContext, SourceKind } from "../../source.ts";
 import { inflated, openFile, peek, textChunks } from "./chunks.ts";
-import { CSV_FLAGS, type CsvOptions, csvOptions, rowsIn } from "./csv.ts";
+import { rowsIn } from "./csv.ts";
+import { CSV_FLAGS, type CsvOptions, csvOptions } from "./csv-options.ts";
 import { documentsIn, holdsDocuments, seesLayout } from "./documents.ts";
+import { escapedRowsIn } from "./escaped.ts";
 import { expand } from "./glob.ts";
 import { FileReader } from "./reader.ts";
 import type { Records } from "./records.ts";
@@ -64,7 +66,8 @@ export const file: SourceKind = {
 function formatOf(path: string, { format, csv }: Options): string {
   if (format !== "auto") return format;
   const extension = /\.(csv|tsv|tab|avro)(\.gz)?$/i.exec(path)?.[1].toLowerCase();
-  return extension?.replace("tab", "tsv") ?? (csv.separator !== undefined || csv.columns.length > 0 ? "csv" : format);
+  const hasCsvFlags = csv.separator !== undefined || csv.columns.length > 0 || csv.escape !== undefined;
+  return extension?.replace("tab", "tsv") ?? (hasCsvFlags ? "csv" : format);
 }
 
 /** A message in Avro has no lines, so a file holds one. */
@@ -95,6 +98,8 @@ async function readFile(
   try {
     if (format === "avro") return await reader.readRecords(whole(inflated(bytes), maxLineBytes));
     const text = textChunks(bytes, { encoding: options.encoding, checksUtf8: holdsRows });
+    if (holdsRows && options.csv.escape === "backslash")
+      return await reader.readRecords(escapedRowsIn(text, name, options.csv, context));
     if (holdsRows)
       return await reader.readRecords(
         rowsIn(text, { name, usual: format === "tsv" ? "\t" : "," }, options.csv, context),

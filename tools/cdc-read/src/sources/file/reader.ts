@@ -82,16 +82,25 @@ export class FileReader {
       if (next === undefined) return;
       if (next.done) return this.#advance(true);
       let isMoved = false;
-      for (const { bytes, line, fault } of next.value) {
-        if (this.#bookmark?.unread(bytes).length === 0) continue;
+      for (const { bytes, summed = bytes, line, fault } of next.value) {
+        if (this.#wasRead(summed, line)) continue;
         if (feed.full) await this.#advance();
-        [message.bytes, message.end, message.offset, isMoved] = [bytes, bytes.length, line, true];
+        message.bytes = bytes;
+        message.end = bytes.length;
+        message.offset = line;
+        isMoved = true;
         if (fault === undefined) feed.push(message);
         else feed.reject(fault.problem, placeOfMessage(message), fault.row);
-        this.#bookmark?.pass(bytes);
+        this.#bookmark?.pass(summed);
       }
       if (isMoved) await this.#advance();
     }
+  }
+
+  #wasRead(summed: Buffer, line: number): boolean {
+    const bookmark = this.#bookmark;
+    if (bookmark === undefined) return false;
+    return summed.length === 0 ? line <= bookmark.earlierLines : bookmark.unread(summed).length === 0;
   }
 
   /** Pushes lines until the feed is full, and gives the rest. */

@@ -2,8 +2,13 @@ import type { JsonObject } from "@cdc/json";
 
 /** One message of a file that does not have one on each line. */
 export interface FileRecord {
-  /** They must be the same in each run, because a job's checksum is made of them. */
+  /** They must be the same in each run and each release, because a job's checksum is made of them. */
   readonly bytes: Buffer;
+  /**
+   * What the checksum takes in their place, for a row that an earlier release read differently. It is empty for one
+   * that was left out, and only the line then tells whether a job has read it.
+   */
+  readonly summed?: Buffer;
   /** Where it starts. */
   readonly line: number;
   /** Set if it is a bad record. */
