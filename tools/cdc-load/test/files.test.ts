@@ -185,3 +185,22 @@ if (PLACES.some(([sink]) => sink === "gcs")) {
     }
   });
 }
+
+test("--escape-formulas keeps text that a spreadsheet would compute, and leaves numbers alone", async () => {
+  const formulas = ["=1+1", "+1", "-1+2", "@SUM(A1)", "\t=1", "\r=1", " =1", "\n=1", "＝1", '=A1&"x"', "-"];
+  const others = ["a=b", "a;=1", "1-2", -5, -1.5e-7, null];
+  const rows = [...formulas, ...others].map((value, id) => ({ id, "=name": value }));
+  const shell = new Shell();
+  const valuesWith = async (flag: string) => {
+    await shell.out(`rm -rf out; cdc-load file out --format csv ${flag}`, lines(...rows));
+    const file = `'${shell.path("out")}/cdc_*', header = false, all_varchar = true, delim = ',', quote = '"'`;
+    return (await duck(":memory:", `SELECT column1 FROM read_csv(${file})`)).flat();
+  };
+  const texts = others.map((value) => value && String(value));
+  expect(await valuesWith("")).toEqual(["=name", ...formulas, ...texts]);
+  expect(await valuesWith("--escape-formulas")).toEqual([
+    ...["=name", ...formulas].map((text) => `'${text}`),
+    ...texts,
+  ]);
+  expect(await shell.run("cdc-load file out --escape-formulas", "")).toMatchObject({ status: 2 });
+});

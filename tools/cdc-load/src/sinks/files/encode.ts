@@ -17,22 +17,39 @@ const CSV_BLOCK_BYTES = 64 * 1024;
 const ROW_GROUP_BYTES = 16 * 1024 * 1024;
 const MIN_ROW_GROUP_ROWS = 2048;
 
+/** A spreadsheet may drop white space before such a sign, and take its wide form for it. */
+const FORMULA_START = /^[\t\r]|^\s*[=+\-@＝＋－＠]/;
+const NEGATIVE_NUMBER = /^-(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
+
+function quoted(text: string): string {
+  return `"${text.replaceAll('"', '""')}"`;
+}
+
 /** As RFC 4180 has it. Null is an empty field, and empty text a quoted one. */
-function csvLine(values: readonly (string | null)[]): string {
-  const fields = values.map((value) =>
-    value !== null && /^$|[",\r\n]|^[\s\ufeff]|\s$/.test(value) ? `"${value.replaceAll('"', '""')}"` : (value ?? ""),
-  );
+function csvField(value: string | null): string {
+  return value !== null && /^$|[",\r\n]|^[\s\ufeff]|\s$/.test(value) ? quoted(value) : (value ?? "");
+}
+
+/** An apostrophe before a value keeps it text. A spreadsheet may also start a new cell at a semicolon or a tab. */
+function spreadsheetField(value: string | null): string {
+  if (value === null) return "";
+  if (FORMULA_START.test(value) && !NEGATIVE_NUMBER.test(value)) return quoted(`'${value}`);
+  return /[;\t]/.test(value) ? quoted(value) : csvField(value);
+}
+
+function csvLine(fields: readonly string[]): string {
   // Readers skip an empty line.
   return `${fields.join(",") || '""'}\n`;
 }
 
-function* csvOf(part: Part): Generator<Buffer> {
-  yield Buffer.from(csvLine(part.columns));
+function* csvOf(part: Part, escapesFormulas: boolean): Generator<Buffer> {
+  const field = escapesFormulas ? spreadsheetField : csvField;
+  yield Buffer.from(csvLine(part.columns.map(field)));
   const splitter = new BlockSplitter(Number.MAX_SAFE_INTEGER);
   for (const chunk of chunksOf(part)) {
     for (let at = 0; at < chunk.length; at += CSV_BLOCK_BYTES) {
       const rows = splitter.split(chunk.subarray(at, at + CSV_BLOCK_BYTES)).flatMap(rowsIn);
-      yield Buffer.from(rows.map(csvLine).join(""));
+      yield Buffer.from(rows.map((row) => csvLine(row.map(field))).join(""));
     }
   }
 }
@@ -86,9 +103,9 @@ export function extensionFor(format: string, gzips: boolean): string {
   return gzips ? (format === "parquet" ? "gz.parquet" : `${format}.gz`) : format;
 }
 
-export function contentOf(part: Part, scratchFolder: string): Content {
+export function contentOf(part: Part, scratchFolder: string, escapesFormulas: boolean): Content {
   const { extension = "ndjson" } = part;
   if (extension.endsWith("parquet")) return parquetOf(part, extension === "parquet" ? "snappy" : "gzip", scratchFolder);
-  const content = extension.startsWith("csv") ? csvOf(part) : chunksOf(part);
+  const content = extension.startsWith("csv") ? csvOf(part, escapesFormulas) : chunksOf(part);
   return extension.endsWith(".gz") ? gzipped(content) : content;
 }

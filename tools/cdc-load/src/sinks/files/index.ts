@@ -23,6 +23,10 @@ const MAX_ROLL_BYTES = 2 * 1024 ** 3;
 const FILE_FLAGS: Flags = {
   format: { value: "NAME", env: ["CDC_FILE_FORMAT"], default: "ndjson", describe: "ndjson, csv or parquet" },
   gzip: { env: ["CDC_GZIP"], describe: "Compress the files; Parquet has Snappy without it" },
+  "escape-formulas": {
+    env: ["CDC_ESCAPE_FORMULAS"],
+    describe: "In CSV, put an apostrophe before text that a spreadsheet would take for a formula",
+  },
   roll: {
     value: "TIME",
     env: ["CDC_ROLL"],
@@ -74,6 +78,8 @@ async function sinkFor(context: SinkContext, schemes: readonly string[]): Promis
   const [, place, inPlace] = /^(.*?)(?:\/([^/]*\{(?:table|schema)\}.*?))?\/*$/s.exec(settings.operands[0]) ?? [];
   const route = new Route([inPlace, settings.optional("table")].filter(Boolean).join("/"), { namesFolders: true });
   const format = settings.choice("format", ["ndjson", "csv", "parquet"]);
+  const escapesFormulas = settings.switch("escape-formulas");
+  if (escapesFormulas && format !== "csv") throw new UsageError("--escape-formulas needs --format csv");
   const flush = flushLimits(settings);
   const rolls = rollLimits(settings);
   const buckets = new Buckets(
@@ -99,7 +105,7 @@ async function sinkFor(context: SinkContext, schemes: readonly string[]): Promis
     async deliver(load) {
       for (const [index, part] of load.parts.entries()) {
         const name = `${load.id.replace(/\d+$/, String(index))}.${part.extension ?? "ndjson"}`;
-        await store.create(part.table + name, contentOf(part, scratchFolder()), load);
+        await store.create(part.table + name, contentOf(part, scratchFolder(), escapesFormulas), load);
       }
       return { status: "committed" };
     },
