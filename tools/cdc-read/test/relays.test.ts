@@ -120,6 +120,7 @@ test.for([
   [dms("update", row, { "before-image": one }), [], expect.stringMatching(/may change its row's key.*pass --key/)],
   [dms("delete", { id: 2, n: null }), ["id"], [["delete?", two, two]]],
   [dms("delete", row), [], [["delete?", undefined, row]]],
+  [{ data: two, metadata: { operation: "delete" } }, ["id"], [["delete?", two, two]]],
   [dms("merge", row), [], expect.stringContaining("none of DMS's")],
   [dms("drop-table", undefined, { control: {} }), [], []],
   [dms("truncate-table"), [], [["truncate", undefined, {}]]],

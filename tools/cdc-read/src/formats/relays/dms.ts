@@ -6,6 +6,8 @@ import { onlyKeyIsReal } from "../debezium.ts";
 import { keyOf, namesNoRow } from "../keys.ts";
 import { epochMs, keyed, oldKeyDeletion, type Relay, replacement, rowOf, TRUNCATE, tableIn, whole } from "./relay.ts";
 
+/** Metadata that names no table is DMS's only if it has no other members than these. */
+const BARE_METADATA = /^(operation|timestamp|commit-timestamp|partition-key-type|schema-name|transaction-id)$/;
 const ROW_OPERATION = /^(load|insert|update|delete)$/;
 /** The rule `add-before-image-columns` puts old values among the columns, by default under this prefix. */
 const OLD_PREFIX = "BI_";
@@ -76,8 +78,10 @@ export const dms: Relay = {
       return false;
     const type = textMember(metadata, "record-type");
     if (type === "control") return true;
+    const isBare = metadata instanceof Map && [...metadata.keys()].every((name) => BARE_METADATA.test(name));
     const isRow =
-      type === "data" || (textMember(metadata, "table-name") !== undefined && ROW_OPERATION.test(operation));
+      type === "data" ||
+      ((isBare || textMember(metadata, "table-name") !== undefined) && ROW_OPERATION.test(operation));
     return isRow && message.has("data");
   },
   decode(message, context) {
