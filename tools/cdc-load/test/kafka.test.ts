@@ -114,6 +114,16 @@ describe.runIf(canRun("the tests of Kafka's own features", missingCommand("kcat"
       expect(parseLines(readFileSync(shell.path("dead"), "utf8")).map(({ n }) => n.length)).toEqual([3000]);
     });
 
+    test.for(["none", "gzip"])("fits its batches to a small max.message.bytes, compressed by %s", async (codec) => {
+      const { shell, read } = await setUp(3, { "max.message.bytes": "2000" });
+      // The broker takes one partition's batch from a request in which it refuses another's.
+      const rows = range(0, 3000).map((n) => ({ k: n % 100 === 0 ? n : -1, n }));
+      await shell.out(`cdc-load kafka --key k --compression ${codec} --flush-rows 2000`, lines(...rows));
+      const got = (await read()).map(({ payload }) => JSON.parse(payload));
+      expect(got.toSorted((a, b) => a.n - b.n)).toEqual(rows);
+      expect(got.filter(({ k }) => k < 0)).toEqual(rows.filter(({ k }) => k < 0));
+    });
+
     test("refuses a change that its message would pass off as another", async () => {
       const { shell, read } = await setUp();
       const rows = [change("upsert", { id: 1 }, { partial: true }), { _cdc: { op: "delete" }, id: 1 }];

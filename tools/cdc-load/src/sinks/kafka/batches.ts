@@ -1,6 +1,6 @@
 // Record batches, made straight from a part's bytes.
 import { Input, Output } from "@cdc/json";
-import { murmur2 } from "@cdc/kafka";
+import { murmur2, WireReader } from "@cdc/kafka";
 import { crc32c } from "@cdc/kernel";
 import type { Codec } from "./codecs.ts";
 
@@ -36,6 +36,16 @@ function writeBytes(out: Output, input: Input, start: number, end: number): void
   out.copy(input, start, end);
 }
 
+/** `restBytes` are those of its key, its value and its headers. */
+function startRecord(records: Records, restBytes: number): void {
+  const { out } = records;
+  writeVarint(out, 2 + varintBytes(records.count) + restBytes);
+  // Its attributes, and its time after the batch's.
+  out.byte(0);
+  out.byte(0);
+  writeVarint(out, records.count++);
+}
+
 /** The records of each partition, in order. Messages without a key fill one partition's batch after another's. */
 export function recordsByPartition(body: Buffer, partitions: number, turn: number): Map<number, Records[]> {
   const input = new Input().load(body);
@@ -55,20 +65,44 @@ export function recordsByPartition(body: Buffer, partitions: number, turn: numbe
       queue.push(records);
     }
     const { out } = records;
-    writeVarint(
-      out,
-      3 + varintBytes(records.count) + varintBytes(keyBytes) + keyBytes + varintBytes(valueBytes) + valueBytes,
-    );
-    // Its attributes, and its time after the batch's.
-    out.byte(0);
-    out.byte(0);
-    writeVarint(out, records.count++);
+    startRecord(records, varintBytes(keyBytes) + keyBytes + varintBytes(valueBytes) + valueBytes + 1);
     writeBytes(out, input, start, tab);
     writeBytes(out, input, tab + 1, end);
     out.byte(0);
     start = end + 1;
   }
   return queues;
+}
+
+/** The same records in batches of at most that size. A larger message gets a batch to itself. */
+function splitRecords({ out }: Records, maxBytes: number): Records[] {
+  const wire = new WireReader(out.written());
+  const input = new Input().load(wire.bytes);
+  const batches: Records[] = [];
+  while (wire.at < wire.bytes.length) {
+    const start = wire.at;
+    const length = wire.varint();
+    const end = wire.at + length;
+    // Past its attributes, its time and its place in the old batch.
+    wire.at += 2;
+    wire.varint();
+    let records = batches.at(-1);
+    if (records === undefined || records.out.length + end - start > maxBytes) {
+      records = { out: new Output(4096), count: 0 };
+      batches.push(records);
+    }
+    startRecord(records, end - wire.at);
+    records.out.copy(input, wire.at, end);
+    wire.at = end;
+  }
+  return batches;
+}
+
+/** Takes the first batch of the queue. One that has several messages is split if it is larger than `maxBytes`. */
+export function takeRecords(queue: Records[], maxBytes: number): Records | undefined {
+  if (queue.length > 0 && queue[0].count > 1 && queue[0].out.length > maxBytes)
+    queue.splice(0, 1, ...splitRecords(queue[0], maxBytes));
+  return queue.shift();
 }
 
 /** `sequence` counts the records that this producer has sent to the partition. */

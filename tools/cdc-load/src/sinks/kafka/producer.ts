@@ -6,7 +6,7 @@ import { Unreachable } from "@cdc/retry";
 import type { Part } from "../../part.ts";
 import type { Load } from "../../sink.ts";
 import { type Failure, Refusal, type Transactor } from "../../transaction.ts";
-import { batchOf, type Identity, type Records, recordsByPartition } from "./batches.ts";
+import { batchOf, type Identity, type Records, recordsByPartition, takeRecords } from "./batches.ts";
 import type { Codec } from "./codecs.ts";
 import { produceRequest, readOffsetsReply, readProduceReply, stableOffsetsRequest } from "./requests.ts";
 
@@ -19,13 +19,17 @@ const BUSY_ATTEMPTS = 600;
  * to give its unknown error, -1, while two producers strive for one id.
  */
 const OVER = new Set([-1, 45, 47, 48, 49, 59, 90, 120]);
+/** The limit is on a batch of messages: the topic's max.message.bytes, or its segment.bytes. */
+const TOO_LARGE = [10, 18];
 const BAD_MESSAGES = new Map([
-  ...[10, 18].map((code) => [code, "is larger than its max.message.bytes"] as const),
+  ...TOO_LARGE.map((code) => [code, "is larger than its max.message.bytes"] as const),
   ...[2, 87].map((code) => [code, "is not valid there (a compacted topic needs keys)"] as const),
 ]);
 /** Brokers keep a group's offsets for a week by default, and old ones for a day. */
 const NUMBER_KEPT_MS = 6 * 3600 * 1000;
 const REQUEST_BYTES = 4 * 1024 * 1024;
+/** A broker that is silent must not hold up the next attempt too. */
+const ABORT_WAIT_MS = 5000;
 
 /** One epoch of a transactional id. Starting it has ended every transaction of an earlier one. */
 interface Session extends Identity {
@@ -45,6 +49,8 @@ export class Producer implements Transactor {
   readonly #codec: Codec;
   readonly #timeoutMs: number;
   readonly #ownId = randomId();
+  /** By topic, half the size of the last batch of messages that it found too large. */
+  readonly #batchBytes = new Map<string, number>();
   #opened: Session | undefined;
   #isInTransaction = false;
   #turn = Math.floor(Math.random() * 1000);
@@ -125,7 +131,8 @@ export class Producer implements Transactor {
 
   /** The next `begin` starts a new epoch, which settles the transaction if this cannot. */
   async abandon(): Promise<void> {
-    if (this.#isInTransaction) await this.#tell("EndTxn", { transactionResult: false }).catch(() => {});
+    if (this.#isInTransaction)
+      await Promise.race([this.#tell("EndTxn", { transactionResult: false }).catch(() => {}), sleep(ABORT_WAIT_MS)]);
     this.#isInTransaction = false;
     this.#opened = undefined;
   }
@@ -150,19 +157,34 @@ export class Producer implements Transactor {
     const [{ topic, leader }] = partitions;
     if (leader === undefined) throw new Unreachable(`${nameOf(partitions[0])} has no leader`);
     for (;;) {
-      const batches: [number, Buffer][] = [];
+      const sent: { led: Led; records: Records; sequence: number }[] = [];
       let bytes = 0;
       for (const led of partitions) {
-        const records = bytes < REQUEST_BYTES ? queues.get(led.partition)?.shift() : undefined;
+        if (bytes >= REQUEST_BYTES) break;
+        const records = takeRecords(queues.get(led.partition) ?? [], this.#batchBytes.get(topic) ?? Infinity);
         if (records === undefined) continue;
-        const sequence = session.sequences.get(nameOf(led)) ?? 0;
-        session.sequences.set(nameOf(led), (sequence + records.count) % 2 ** 31);
-        batches.push([led.partition, batchOf(records, this.#codec, session, sequence)]);
+        sent.push({ led, records, sequence: session.sequences.get(nameOf(led)) ?? 0 });
         bytes += records.out.length;
       }
-      if (batches.length === 0) return;
+      if (sent.length === 0) return;
+      const batches = sent.map(
+        ({ led, records, sequence }) => [led.partition, batchOf(records, this.#codec, session, sequence)] as const,
+      );
       const request = produceRequest(session.transactionalId, topic, batches);
-      await this.#ask(topic, () => this.#client.sendRaw(leader, request, readProduceReply));
+      const { tooLarge } = await this.#ask(topic, async () => {
+        const reply = await this.#client.sendRaw(leader, request, readProduceReply);
+        const codeOf = ({ led }: { led: Led }): number => reply.get(led.partition) ?? -1;
+        const tooLarge = sent.filter((batch) => batch.records.count > 1 && TOO_LARGE.includes(codeOf(batch)));
+        return { tooLarge, codes: sent.filter((batch) => !tooLarge.includes(batch)).map(codeOf) };
+      });
+      for (const batch of sent) {
+        const { led, records, sequence } = batch;
+        if (tooLarge.includes(batch)) {
+          // Nothing of it was written, so its halves take its place in the sequence.
+          this.#batchBytes.set(topic, Math.floor(records.out.length / 2));
+          queues.get(led.partition)?.unshift(records);
+        } else session.sequences.set(nameOf(led), (sequence + records.count) % 2 ** 31);
+      }
     }
   }
 

@@ -25,13 +25,19 @@ export function produceRequest(
   return { apiName: "Produce", apiKey: 0, apiVersion: 7, body: [...head, int(batches.length, 4), ...partitions] };
 }
 
-export function readProduceReply(payload: Buffer): { codes: number[] } {
+/** Each partition's error code, by its number. */
+export function readProduceReply(payload: Buffer): Map<number, number> {
   const wire = new WireReader(payload);
   const topics = wire.array(() => {
     wire.take(wire.int16());
-    return wire.array(() => [wire.int32(), wire.int16(), wire.take(24)][1] as number);
+    return wire.array(() => {
+      const result = [wire.int32(), wire.int16()] as const;
+      // Its offsets and its time.
+      wire.take(24);
+      return result;
+    });
   });
-  return { codes: topics.flat() };
+  return new Map(topics.flat());
 }
 
 /** All offsets of a group whose name is short. Version 7 is the first that waits for a transaction's outcome. */
