@@ -11,10 +11,11 @@ import { makeCertificate } from "./certificate.ts";
 import { startDaemon } from "./daemon.ts";
 import { freePorts } from "./listen.ts";
 import { BRIEFLY, classpath } from "./maven.ts";
+import { type FreezingProxy, freezingProxy } from "./proxy.ts";
 
 const run = promisify(execFile);
 const ARTIFACTS = ["org.apache.kafka:kafka_2.13:4.1.0", "org.slf4j:slf4j-simple:1.7.36"];
-const LISTENERS = ["PLAINTEXT", "CONTROLLER", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] as const;
+const LISTENERS = ["PLAINTEXT", "CONTROLLER", "PROXIED", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] as const;
 
 export const ACCOUNT = { user: "reader", password: "reader-pa55" };
 
@@ -27,6 +28,8 @@ export interface Broker {
   readonly classpath: string;
   /** Holds its data, and is removed with it. */
   readonly folder: string;
+  /** Stands before the listener `PROXIED`. */
+  readonly proxy: FreezingProxy;
   /** Kills the process and starts it again on the same data. */
   restart(): Promise<void>;
   stop(): Promise<void>;
@@ -76,18 +79,21 @@ export async function startKafka({ port = 0, secure = false } = {}): Promise<Bro
   const addresses = Object.fromEntries(
     LISTENERS.map((name, at) => [name, `127.0.0.1:${ports[at]}`]),
   ) as Broker["addresses"];
-  const listeners = LISTENERS.slice(0, secure ? undefined : 2)
+  const listeners = LISTENERS.slice(0, secure ? undefined : 3)
     .map((name) => `${name}://${addresses[name]}`)
     .join();
+  const proxy = await freezingProxy(ports[LISTENERS.indexOf("PROXIED")]);
+  const behindProxy = addresses.PROXIED;
+  addresses.PROXIED = `127.0.0.1:${proxy.port}`;
   const settings = {
     "process.roles": "broker,controller",
     "node.id": 1,
     "controller.quorum.voters": `1@${addresses.CONTROLLER}`,
     "controller.listener.names": "CONTROLLER",
     listeners,
-    "advertised.listeners": listeners,
+    "advertised.listeners": listeners.replace(`//${behindProxy}`, `//${addresses.PROXIED}`),
     "listener.security.protocol.map": LISTENERS.map(
-      (name) => `${name}:${name === "CONTROLLER" ? "PLAINTEXT" : name}`,
+      (name) => `${name}:${name === "CONTROLLER" || name === "PROXIED" ? "PLAINTEXT" : name}`,
     ).join(),
     "log.dirs": join(folder, "data"),
     "offsets.topic.replication.factor": 1,
@@ -101,6 +107,7 @@ export async function startKafka({ port = 0, secure = false } = {}): Promise<Bro
     "broker.heartbeat.interval.ms": 500,
     "message.max.bytes": 20_000_000,
     "log.cleaner.dedupe.buffer.size": 4_000_000,
+    "log.cleaner.backoff.ms": 500,
     // Tests write messages with old timestamps.
     "log.retention.ms": -1,
     ...(secure ? await securitySettings(folder, certFile, keyFile) : {}),
@@ -134,6 +141,11 @@ export async function startKafka({ port = 0, secure = false } = {}): Promise<Bro
     keyFile,
     classpath: jars,
     folder,
-    ...server,
+    proxy,
+    restart: server.restart,
+    async stop() {
+      await proxy.close();
+      await server.stop();
+    },
   };
 }

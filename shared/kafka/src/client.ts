@@ -6,9 +6,9 @@ import { CdcError, codeOf, messageOf } from "@cdc/errors";
 import { Unreachable } from "@cdc/retry";
 import type { SASLOptions } from "kafkajs";
 import { openSocket } from "./socket.ts";
+import { Silence, Watchdog } from "./watchdog.ts";
 
 const CONNECT_TIMEOUT_MS = 5000;
-const REQUEST_TIMEOUT_MS = 40_000;
 
 /** The newest that kafkajs can encode. Every broker from 2.3 to 4 takes them. */
 const VERSIONS = {
@@ -23,6 +23,7 @@ const VERSIONS = {
   OffsetFetch: 4,
   OffsetCommit: 5,
   CreateTopics: 3,
+  DescribeConfigs: 2,
   InitProducerId: 1,
   AddPartitionsToTxn: 1,
   AddOffsetsToTxn: 1,
@@ -51,15 +52,36 @@ export interface Security {
   readonly sasl: SASLOptions | undefined;
 }
 
+export interface ClientOptions {
+  readonly security: Security;
+  readonly role: Role;
+  /** How long a broker that owes a reply may send nothing. */
+  readonly timeoutMs: number;
+  readonly warn: (message: string) => void;
+}
+
+/** The fields of a request that let the broker hold it. */
+interface Waits {
+  readonly maxWaitTime?: number;
+  readonly rebalanceTimeout?: number;
+}
+
 interface Exchange {
   readonly request: object;
   readonly response: { decode(payload: Buffer): Promise<unknown>; parse(decoded: unknown): Promise<unknown> };
 }
 
 interface Broker {
-  readonly connectionPool: { send(exchange: Exchange): Promise<unknown> };
+  readonly connectionPool: { getConnection(): Promise<{ send(exchange: Exchange): Promise<unknown> }> };
+  /** By the key of each kind of request. */
+  readonly versions: Record<number, { readonly minVersion: number; readonly maxVersion: number } | undefined>;
   connect(): Promise<void>;
-  disconnect(): Promise<void>;
+}
+
+/** One connection. */
+interface Link {
+  readonly broker: Promise<Broker>;
+  readonly watchdog: Watchdog;
 }
 
 interface RequestQueue {
@@ -109,16 +131,23 @@ function loadInternals(): Internals {
   };
 }
 
-/** Connections to brokers. One that fails is dropped, and made anew when it is next needed. */
-export class Client {
-  readonly #kafkajs = loadInternals();
-  readonly #security: Security;
-  readonly #role: Role;
-  readonly #brokers = new Map<string, Promise<Broker>>();
+async function exchange<Reply>(broker: Broker, request: object, decode: (payload: Buffer) => unknown): Promise<Reply> {
+  const response = { decode: async (payload: Buffer) => decode(payload), parse: async (reply: unknown) => reply };
+  const connection = await broker.connectionPool.getConnection();
+  return (await connection.send({ request, response })) as Reply;
+}
 
-  constructor(security: Security, role: Role) {
-    this.#role = role;
-    this.#security = security;
+/** Connections to brokers. One that fails or falls silent is dropped, and made anew when it is next needed. */
+export class Client {
+  /** How many have ended so far, from either side. */
+  closedConnections = 0;
+  readonly #kafkajs = loadInternals();
+  readonly #options: ClientOptions;
+  readonly #links = new Map<string, Link>();
+  #toldMs = 0;
+
+  constructor(options: ClientOptions) {
+    this.#options = options;
   }
 
   /** Gives the reply with its error codes unchecked. `decode` replaces kafkajs's reading of it. */
@@ -131,25 +160,35 @@ export class Client {
     const { request, response } = this.#kafkajs.requests[api].protocol({ version: VERSIONS[api] })(fields);
     // Version 4 is encoded as 3 is, and lets the broker choose the counts of partitions and replicas.
     if (api === "CreateTopics") Object.assign(request, { apiVersion: 4 });
-    return this.#exchange(address, request, decode ?? response.decode);
+    const { maxWaitTime, rebalanceTimeout }: Waits = fields;
+    const use = { isFetch: api === "Fetch", waitMs: maxWaitTime ?? rebalanceTimeout ?? 0 };
+    return this.#using(address, use, (broker) => exchange(broker, request, decode ?? response.decode));
   }
 
   sendRaw<Reply>(address: Address, { body, ...api }: RawRequest, decode: (payload: Buffer) => Reply): Promise<Reply> {
     const encoder = new this.#kafkajs.Encoder(body.reduce((sum, { length }) => sum + length, 0));
     for (const piece of body) encoder.writeBuffer(piece);
-    return this.#exchange(address, { ...api, encode: async () => encoder }, decode);
+    return this.#using(address, {}, (broker) => exchange(broker, { ...api, encode: async () => encoder }, decode));
   }
 
-  async #exchange<Reply>(address: Address, request: object, decode: (payload: Buffer) => unknown): Promise<Reply> {
+  supports(address: Address, { apiKey, apiVersion }: Omit<RawRequest, "body">): Promise<boolean> {
+    return this.#using(address, {}, async ({ versions }) => {
+      const { minVersion = 0, maxVersion = -1 } = versions[apiKey] ?? {};
+      return minVersion <= apiVersion && apiVersion <= maxVersion;
+    });
+  }
+
+  /** Fetches have a connection of their own, since the broker holds each until there are messages. */
+  async #using<T>(address: Address, { isFetch = false, waitMs = 0 }, use: (broker: Broker) => Promise<T>): Promise<T> {
     const name = `${address.host}:${address.port}`;
-    const connecting = this.#brokers.get(name) ?? this.#connect(address);
-    this.#brokers.set(name, connecting);
-    const reading = { decode: async (payload: Buffer) => decode(payload), parse: async (reply: unknown) => reply };
+    const key = isFetch ? `${name} fetches` : name;
+    const link = this.#links.get(key) ?? this.#link(address, name);
+    this.#links.set(key, link);
     try {
-      return (await (await connecting).connectionPool.send({ request, response: reading })) as Reply;
+      return await link.watchdog.watch(link.broker.then(use), waitMs);
     } catch (cause) {
-      if (this.#brokers.get(name) === connecting) this.#brokers.delete(name);
-      connecting.then((broker) => broker.disconnect()).catch(() => {});
+      if (this.#links.get(key) === link) this.#links.delete(key);
+      link.watchdog.end(cause);
       throw this.#explain(cause, name);
     }
   }
@@ -160,31 +199,40 @@ export class Client {
     const known = this.#kafkajs.errorCodes.find((error) => error.code === code);
     const problem = `Kafka says ${known?.type ?? `error ${code}`} about ${subject}`;
     if (known?.retriable) throw new Unreachable(problem);
-    const right = this.#role === "cdc-read" || /GROUP/.test(problem) ? "READ" : "WRITE";
+    const right = this.#options.role === "cdc-read" || /GROUP/.test(problem) ? "READ" : "WRITE";
     throw new CdcError(`${problem}${/AUTHORIZATION/.test(problem) ? `; grant the user ${right} on it` : ""}`);
   }
 
-  async #connect({ host, port }: Address): Promise<Broker> {
+  #link(address: Address, name: string): Link {
+    const { timeoutMs, warn } = this.#options;
+    const watchdog: Watchdog = new Watchdog(timeoutMs, () => {
+      const problem = `Kafka at ${name} has given no sign of life for ${timeoutMs / 1000} s`;
+      // All connections may fall silent at once, and not every request that fails is tried again.
+      if (Date.now() - this.#toldMs > 2 * timeoutMs) {
+        this.#toldMs = Date.now();
+        warn(`${problem}; connecting again`);
+      }
+      watchdog.end(new Silence(problem));
+    });
+    return { watchdog, broker: this.#connect(address, watchdog) };
+  }
+
+  async #connect({ host, port }: Address, watchdog: Watchdog): Promise<Broker> {
     const { Broker, ConnectionPool, logger } = this.#kafkajs;
-    const timeouts = {
-      connectionTimeout: CONNECT_TIMEOUT_MS,
-      requestTimeout: REQUEST_TIMEOUT_MS,
-      enforceRequestTimeout: true,
-    };
+    const socketFactory: typeof openSocket = (options) =>
+      watchdog.attach(openSocket(options)).once("close", () => this.closedConnections++);
     const connectionPool = new ConnectionPool({
       host,
       port,
       logger,
-      socketFactory: openSocket,
-      clientId: this.#role,
-      ...timeouts,
-      ...this.#security,
+      socketFactory,
+      clientId: this.#options.role,
+      connectionTimeout: CONNECT_TIMEOUT_MS,
+      enforceRequestTimeout: false,
+      ...this.#options.security,
     });
     const broker = new Broker({ connectionPool, logger });
-    await broker.connect().catch((thrown) => {
-      broker.disconnect().catch(() => {});
-      throw thrown;
-    });
+    await broker.connect();
     return broker;
   }
 
@@ -196,8 +244,8 @@ export class Client {
     }
     if (/SASL|authentication/i.test(problem) && !/connection/i.test(problem))
       return new CdcError(`${problem}; check --sasl and its credentials`, { cause });
-    const isCutOff =
-      /Closed connection|ECONNRESET|timed out/.test(problem) && !(this.#security.ssl && this.#security.sasl);
+    const { ssl, sasl } = this.#options.security;
+    const isCutOff = /Closed connection|ECONNRESET|timed out/.test(problem) && !(ssl && sasl);
     return new Unreachable(isCutOff ? `${problem} (does it need --tls or --sasl?)` : problem, { cause });
   }
 }

@@ -1,6 +1,8 @@
 import { CdcError, quote } from "@cdc/errors";
 import { Unreachable } from "@cdc/retry";
 import type { Address, Client } from "./client.ts";
+import { METADATA, type MetadataReply, metadataRequest, readMetadataReply } from "./metadata.ts";
+import { Silence } from "./watchdog.ts";
 
 export interface Partition {
   readonly topic: string;
@@ -10,6 +12,9 @@ export interface Partition {
 export interface Led extends Partition {
   /** Undefined while an election is under way. */
   readonly leader: Address | undefined;
+  /** Brokers give these two from 2.8 on. */
+  readonly leaderEpoch?: number;
+  readonly topicId?: string;
 }
 
 export type Topics = readonly string[] | RegExp;
@@ -20,16 +25,6 @@ export const READ_COMMITTED = 1;
 const UNKNOWN_TOPIC = 3;
 
 export class MissingTopic extends CdcError {}
-
-interface MetadataReply {
-  readonly brokers: readonly (Address & { readonly nodeId: number })[];
-  readonly topicMetadata: readonly {
-    readonly topicErrorCode: number;
-    readonly topic: string;
-    readonly isInternal: boolean;
-    readonly partitionMetadata: readonly { readonly partitionId: number; readonly leader: number }[];
-  }[];
-}
 
 export interface ByTopic<Item> {
   readonly responses: readonly {
@@ -56,6 +51,11 @@ export function nameOf({ topic, partition }: Partition): string {
   return `topic ${topic}, partition ${partition}`;
 }
 
+export function leaderOf(partition: Led): Address {
+  if (partition.leader === undefined) throw new Unreachable(`${nameOf(partition)} has no leader`);
+  return partition.leader;
+}
+
 /** What a job calls it. */
 export function shareName({ topic, partition }: Partition): string {
   return `${topic}/${partition}`;
@@ -66,20 +66,31 @@ export class Cluster {
   readonly client: Client;
   readonly #seeds: readonly Address[];
   #known: readonly Address[] = [];
+  /** The brokers that have fallen silent, the latest last. */
+  #silent: readonly string[] = [];
 
   constructor(client: Client, seeds: readonly Address[]) {
     this.client = client;
     this.#seeds = seeds;
   }
 
-  /** Asks the brokers in turn until one answers. */
-  async askAny<T>(ask: (broker: Address) => Promise<T>): Promise<T> {
+  /**
+   * Asks the brokers in turn until one answers, `first` before the others. One that is silent has used up the attempt's
+   * time, so it ends the attempt, and comes last in the next.
+   */
+  async askAny<T>(ask: (broker: Address) => Promise<T>, first?: Address): Promise<T> {
+    const all = [...(first ? [first] : []), ...this.#known, ...this.#seeds];
+    const brokers = [...new Map(all.map((broker) => [`${broker.host}:${broker.port}`, broker]))];
     let failure: unknown;
-    for (const broker of [...this.#known, ...this.#seeds]) {
+    for (const [name, broker] of brokers.sort(([a], [b]) => this.#silent.indexOf(a) - this.#silent.indexOf(b))) {
+      const others = this.#silent.filter((other) => other !== name);
       try {
-        return await ask(broker);
+        const answer = await ask(broker);
+        this.#silent = others;
+        return answer;
       } catch (thrown) {
-        if (!(thrown instanceof Unreachable)) throw thrown;
+        if (thrown instanceof Silence) this.#silent = [...others, name];
+        if (thrown instanceof Silence || !(thrown instanceof Unreachable)) throw thrown;
         failure = thrown;
       }
     }
@@ -103,26 +114,33 @@ export class Cluster {
     return coordinator;
   }
 
-  async partitions(topics: Topics): Promise<Led[]> {
-    const fields = { topics: topics instanceof RegExp ? [] : topics, allowAutoTopicCreation: false };
-    const { brokers, topicMetadata } = await this.askAny((broker) =>
-      this.client.send<MetadataReply>(broker, "Metadata", fields),
-    );
+  /** `first` is the broker to ask before the others. */
+  async partitions(topics: Topics, first?: Address): Promise<Led[]> {
+    const names = topics instanceof RegExp ? [] : topics;
+    const { brokers, topicMetadata } = await this.askAny((broker) => this.#metadata(broker, names), first);
     this.#known = brokers;
     const chosen = topicMetadata.filter(
       ({ topic, isInternal }) => !(topics instanceof RegExp) || (!isInternal && topics.test(topic)),
     );
-    return chosen.flatMap(({ topic, topicErrorCode, partitionMetadata }) => {
+    return chosen.flatMap(({ topic, topicId, topicErrorCode, partitionMetadata }) => {
       if (topicErrorCode === UNKNOWN_TOPIC)
         throw new MissingTopic(`Kafka has no topic ${quote(topic)}; create it, or check its name`);
       this.client.check(topicErrorCode, `the topic ${quote(topic)}`);
-      const led = partitionMetadata.map(({ partitionId, leader }) => ({
+      const led = partitionMetadata.map(({ partitionId, leader, leaderEpoch }) => ({
         topic,
+        topicId,
         partition: partitionId,
+        leaderEpoch,
         leader: brokers.find(({ nodeId }) => nodeId === leader),
       }));
       return led.sort((a, b) => a.partition - b.partition);
     });
+  }
+
+  async #metadata(broker: Address, topics: readonly string[]): Promise<MetadataReply> {
+    if (await this.client.supports(broker, METADATA))
+      return this.client.sendRaw(broker, metadataRequest(topics), readMetadataReply);
+    return this.client.send(broker, "Metadata", { topics, allowAutoTopicCreation: false });
   }
 
   /** For each partition, the first offset at or after the time; -1 where there is none. `LATEST` stops at an open transaction. */
@@ -130,10 +148,9 @@ export class Cluster {
     const found = new Map<string, number>();
     for (const leader of new Set(partitions.map((partition) => partition.leader))) {
       const own = partitions.filter((partition) => partition.leader === leader);
-      if (leader === undefined) throw new Unreachable(`${nameOf(own[0])} has no leader`);
       const fields = { isolationLevel: READ_COMMITTED, topics: byTopic(own, () => ({ timestamp })) };
       for (const { topic, partitions: replies } of (
-        await this.client.send<ByTopic<{ offset: string }>>(leader, "ListOffsets", fields)
+        await this.client.send<ByTopic<{ offset: string }>>(leaderOf(own[0]), "ListOffsets", fields)
       ).responses) {
         for (const { partition, errorCode, offset } of replies) {
           this.client.check(errorCode, nameOf({ topic, partition }));

@@ -20,8 +20,9 @@ function parseBrokers(text: string): Address[] | undefined {
     : undefined;
 }
 
-/** From `BROKER_FLAGS` and `SECURITY_FLAGS`. It connects to nothing yet. */
-export function clusterFrom(settings: Settings, role: Role): Cluster {
+/** From `BROKER_FLAGS`, `SECURITY_FLAGS` and the role's timeout. It connects to nothing yet. */
+export function clusterFrom(settings: Settings, role: Role, warn: (message: string) => void): Cluster {
   const seeds = settings.parsed("brokers", "addresses such as k1:9092,k2:9092", parseBrokers);
-  return new Cluster(new Client(securityFrom(settings), role), seeds);
+  const timeoutMs = settings.durationMs(role === "cdc-load" ? "load-timeout" : "source-timeout");
+  return new Cluster(new Client({ security: securityFrom(settings), role, timeoutMs, warn }), seeds);
 }

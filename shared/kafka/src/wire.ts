@@ -39,6 +39,33 @@ export class WireReader {
     return isNegative ? -1 - size : size;
   }
 
+  /** Seven bits to a byte, as newer versions of requests write lengths. */
+  unsigned(): number {
+    const zigzag = this.varint();
+    return zigzag < 0 ? -2 * zigzag - 1 : 2 * zigzag;
+  }
+
+  /** Empty for null. */
+  compactText(): string {
+    return this.take(this.unsigned() - 1).toString();
+  }
+
+  /** Of structures, each of which ends with its tags. */
+  compactArray<T>(item: () => T): T[] {
+    return Array.from({ length: Math.max(this.unsigned() - 1, 0) }, () => {
+      const value = item();
+      this.skipTags();
+      return value;
+    });
+  }
+
+  skipTags(): void {
+    for (let count = this.unsigned(); count > 0; count--) {
+      this.unsigned();
+      this.take(this.unsigned());
+    }
+  }
+
   /** Empty where the length says null. */
   take(length: number): Buffer {
     const start = this.at;
@@ -49,6 +76,13 @@ export class WireReader {
   array<T>(item: () => T): T[] {
     return Array.from({ length: Math.max(this.int32(), 0) }, item);
   }
+}
+
+export function unsigned(value: number): Buffer {
+  const bytes: number[] = [];
+  let rest = value;
+  for (; rest >= 0x80; rest >>>= 7) bytes.push((rest & 0x7f) | 0x80);
+  return Buffer.of(...bytes, rest);
 }
 
 export function int(value: number, bytes: 1 | 2 | 4): Buffer {

@@ -61,7 +61,7 @@ export class Session {
     }
     this.#isBeginning = false;
     const positions = new Map((standing ?? state)?.positions);
-    return { name: store.job, id: state?.id ?? run.id, positions, isDry: run.isDry };
+    return { name: store.job, storeRoot: store.depot.root, id: state?.id ?? run.id, positions, isDry: run.isDry };
   }
 
   /** Commits all that was read, and exchanges this copy's partitions for others. Gives the positions of all partitions. */

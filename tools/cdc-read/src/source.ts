@@ -58,6 +58,8 @@ export function blankMessage(origin: Origin, bytes: Buffer = Buffer.alloc(0)): M
 
 export interface JobRun {
   readonly name: string;
+  /** The folder or bucket that `--state` names. */
+  readonly storeRoot: string;
   /** Random, and the same in every run of this job. */
   readonly id: string;
   /** Where to go on from. Empty in a job's first run. */

@@ -53,6 +53,23 @@ async function registryOf(entries: Record<string, object>) {
 const entry = (schema: unknown, more = {}) => ({ schema: JSON.stringify(schema), ...more });
 
 describe("an Avro message", () => {
+  test("waits for a registry that hangs, and says so", async () => {
+    let requests = 0;
+    const server = await listen(
+      createServer((_request, response) => {
+        if (++requests > 1)
+          response.end(JSON.stringify(entry({ type: "record", name: "r", fields: [{ name: "n", type: "int" }] })));
+      }),
+    );
+    onTestFinished(server.close);
+    const command = `cdc-read file --format avro --registry http://${server.address} --source-timeout 1s`;
+    expect(await new Shell().run(command, Buffer.of(0, 0, 0, 0, 1, 14))).toEqual({
+      status: 0,
+      stdout: '{"n":7}\n',
+      stderr: expect.stringMatching(/schema registry .* has given no answer for 1 s; connecting again/),
+    });
+  });
+
   test("keeps every digit, and its logical types are decoded", async () => {
     const size = { type: "enum", name: "shop.Size", symbols: ["S", "M"] };
     const fields = {

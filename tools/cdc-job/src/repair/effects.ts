@@ -4,7 +4,7 @@ import { OFFSET_PREFIX, START_PREFIX, type StoredPositions, stageOf } from "@cdc
 import { counted, printable } from "../words.ts";
 
 const SHOWN = 20;
-const INNER = /^(kafka|from|habits|deleted|server|seed)(\/|$)/;
+const INNER = /^(kafka|kafka-log|from|habits|deleted|server|seed)(\/|$)/;
 
 export const TWICE =
   "A table with a key ends up right. An append-only table, a topic or a folder gets those rows twice.";

@@ -1,23 +1,11 @@
-import type { Io, Settings } from "@cdc/cli";
 import { quote, UsageError } from "@cdc/errors";
-import { formatChain, START_PREFIX, type StoredPositions, stageOf } from "@cdc/job";
-import { BROKER_FLAGS, boundFrom, clusterFrom, EARLIEST, resolveBound, SECURITY_FLAGS } from "@cdc/kafka";
-import { FIRST_CONTACT_MS, Retry } from "@cdc/retry";
+import { formatChain, type StoredPositions, stageOf } from "@cdc/job";
+import { BROKER_FLAGS, SECURITY_FLAGS } from "@cdc/kafka";
+import { SOURCE_TIMEOUT_FLAGS } from "@cdc/retry";
 import { ABOUT_A_JOB, type Command, jobFrom, standingOf } from "../command.ts";
 import { effectsOf, offsetsOf } from "./effects.ts";
 import { assertSettled, assertStopped, CHANGE_FLAGS, carryOut, rewind } from "./rewind.ts";
-
-async function startsIn(topics: readonly string[], settings: Settings, io: Io): Promise<StoredPositions> {
-  const cluster = clusterFrom(settings, "cdc-read");
-  const bound = boundFrom(settings, "to", settings.zone("time-zone")) ?? { time: EARLIEST };
-  const retry = new Retry(FIRST_CONTACT_MS, (message) => io.warn(message));
-  const starts: [string, string][] = [];
-  for (const topic of topics) {
-    const offsets = await retry.call(async () => resolveBound(cluster, await cluster.partitions([topic]), bound));
-    starts.push([START_PREFIX + topic, offsets.join()]);
-  }
-  return starts;
-}
+import { assertNoTopicFlags, resetTopic, startsIn, TOPIC_FLAGS } from "./topics.ts";
 
 /** Capture keeps its place in the log, or the rows that were deleted since its last run would stay in the target. */
 function keptOf(positions: StoredPositions): StoredPositions {
@@ -34,8 +22,10 @@ export const reset: Command = {
   flags: {
     to: { value: "PLACE", describe: "earliest, or with Kafka also a time, an age such as -2h, an offset or latest" },
     "drop-state": { describe: "Let stateful stages start empty at a place that is not the earliest" },
+    ...TOPIC_FLAGS,
     ...CHANGE_FLAGS,
     ...BROKER_FLAGS,
+    ...SOURCE_TIMEOUT_FLAGS,
     ...SECURITY_FLAGS,
   },
   examples: [
@@ -49,6 +39,13 @@ export const reset: Command = {
     await assertStopped(store);
     const standing = await standingOf(store);
     assertSettled(store, standing);
+    if (settings.has("topic")) {
+      const { positions, effects } = await resetTopic(standing.positions, settings, io);
+      return carryOut(settings, io, effects, () =>
+        rewind(store, standing, { positions, sinkMemory: standing.state.sinkMemory }),
+      );
+    }
+    assertNoTopicFlags(settings);
     const topics = [...offsetsOf(standing.positions).keys()];
     if (topics.length === 0 && !isEarliest)
       throw new UsageError(`the job ${quote(store.job)} has read no Kafka topic, so it can only go --to earliest`);

@@ -4,8 +4,8 @@ import { columns, counted, duration, figure, printable } from "../words.ts";
 import type { CopyStatus, Status } from "./survey.ts";
 
 const SHOWN_POSITIONS = 12;
-/** Kept for decoding and for first starts, and of no use to people. */
-const INNER_POSITION = /^(habits|deleted|from)(\/|$)/;
+/** Kept for decoding, for first starts and to tell logs apart, and of no use to people. */
+const INNER_POSITION = /^(habits|deleted|from|kafka-log)(\/|$)/;
 
 const since = (time: string): string => duration(Date.now() - Date.parse(time));
 const percent = (share: number): string => `${Math.round(100 * share)}%`;

@@ -76,6 +76,12 @@ export const kafka: SinkKind = {
       default: "1m",
       describe: "How long a batch may take, and so how long a dead loader can hold readers up",
     },
+    "load-timeout": {
+      value: "TIME",
+      env: ["CDC_LOAD_TIMEOUT"],
+      default: "40s",
+      describe: "How long a broker may give no sign of life before the batch is tried again on a new connection",
+    },
     ...REMOVAL_FLAGS,
     ...withSinkVariables(SECURITY_FLAGS),
   },
@@ -96,7 +102,7 @@ export const kafka: SinkKind = {
     const named = [...settings.operands, ...settings.all("table"), ...settings.all("topic")];
     if (named.length > 1) throw new UsageError("name one topic; {table} in it stands for each row's own");
     const route = named.length > 0 ? new Route(named[0]) : Route.from(settings, "topic", "{schema}.{table}");
-    const cluster = clusterFrom(settings, "cdc-load");
+    const cluster = clusterFrom(settings, "cdc-load", context.warn);
     const options = { route, format: settings.choice("format", FORMATS), key: fieldsFrom(settings, "key") };
     const codec = await codecNamed(settings.choice("compression", CODECS));
     const transactions = new Transactions(new Producer(cluster, codec, settings.durationMs("transaction-timeout")));

@@ -3,14 +3,13 @@ import { readFileSync } from "node:fs";
 import type { Flags, Settings } from "@cdc/cli";
 import { BadRecord, CdcError, messageOf, UsageError } from "@cdc/errors";
 import { type Json, parse } from "@cdc/json";
-import { RETRY_FLAGS, Retry, Unreachable } from "@cdc/retry";
+import { RETRY_FLAGS, Retry, SOURCE_TIMEOUT_FLAGS, Unreachable } from "@cdc/retry";
 import { decodeText } from "@cdc/text";
 import { member, textMember } from "../change.ts";
 import { Datum } from "./datum.ts";
 import { AvroCompiler, type AvroType } from "./schema.ts";
 
 const HEADER_BYTES = 5;
-const TIMEOUT_MS = 10_000;
 /** Stray bytes name ids that do not exist, and each is remembered. */
 const MAX_SCHEMAS = 10_000;
 
@@ -24,6 +23,7 @@ export const REGISTRY_FLAGS: Flags = {
   },
   schema: { value: "FILE", describe: "Or the one Avro schema that all values were written with" },
   ...RETRY_FLAGS,
+  ...SOURCE_TIMEOUT_FLAGS,
 };
 
 /** Decoding cannot wait, so it throws this. It will go on once `fetch` has settled. */
@@ -51,6 +51,7 @@ function getterFor(settings: Settings, warn: (message: string) => void): Getter 
     urls.some(({ protocol }) => !/^https?:$/.test(protocol))
   )
     throw new UsageError("name the schema registry as in http://registry:8081");
+  const timeoutMs = settings.durationMs("source-timeout");
   let turn = 0;
   const get: Getter = async (path) => {
     const { origin, pathname, username, password } = urls[turn % urls.length];
@@ -59,9 +60,10 @@ function getterFor(settings: Settings, warn: (message: string) => void): Getter 
       ? { Authorization: `Basic ${Buffer.from(account).toString("base64")}` }
       : {};
     const registry = `the schema registry at ${origin}`;
+    const signal = AbortSignal.timeout(timeoutMs);
     const [status, body] = await fetch(origin + pathname.replace(/\/$/, "") + path, {
       headers,
-      signal: AbortSignal.timeout(TIMEOUT_MS),
+      signal,
     })
       .then(async (response) => [response.status, await response.text()] as const)
       .catch((thrown) => [0, messageOf(thrown.cause ?? thrown)] as const);
@@ -72,7 +74,10 @@ function getterFor(settings: Settings, warn: (message: string) => void): Getter 
     if (status !== 0 && status !== 429 && status < 500)
       throw new CdcError(`${registry} answers ${path} with ${status} and no schema; check --registry`);
     turn++;
-    throw new Unreachable(`${registry}: ${status || body}`);
+    if (!signal.aborted) throw new Unreachable(`${registry}: ${status || body}`);
+    const problem = `${registry} has given no answer for ${timeoutMs / 1000} s`;
+    warn(`${problem}; connecting again`);
+    throw new Unreachable(problem);
   };
   return (path) => retry.call(() => get(path));
 }

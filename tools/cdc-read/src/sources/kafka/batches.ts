@@ -18,15 +18,19 @@ export interface Batch {
   readonly baseOffset: number;
   /** The offset after it, whichever of its records compaction has left. */
   readonly nextOffset: number;
+  /** That of the leader that wrote it; -1 if the broker keeps none. */
+  readonly epoch: number;
   /** False for a transaction's marker, and for the rows of one that was aborted. */
   readonly isVisible: boolean;
 }
 
 // Where the fields of a batch's header start.
 const LENGTH = 8;
+const EPOCH = 12;
 const MAGIC = 16;
 const CRC = 17;
 const ATTRIBUTES = 21;
+const COUNT = 57;
 const RECORDS = 61;
 
 const CODEC = 0x07;
@@ -97,10 +101,15 @@ export function batchesIn({ records, aborted }: Pick<Fetched, "records" | "abort
     // A marker is known by its batch's flag, never by its key, and it ends its producer's one open transaction.
     if (attributes & CONTROL) aborting.delete(producer);
     const isVisible = !(attributes & CONTROL) && !(attributes & TRANSACTIONAL && aborting.has(producer));
-    batches.push({ bytes, baseOffset, nextOffset, isVisible });
+    batches.push({ bytes, baseOffset, nextOffset, epoch: bytes.readInt32BE(EPOCH), isVisible });
     at = end;
   }
   return batches;
+}
+
+/** How many records it has left. */
+export function countOf({ bytes }: Batch): number {
+  return bytes.readInt32BE(COUNT);
 }
 
 /** Walks the records of a batch. */

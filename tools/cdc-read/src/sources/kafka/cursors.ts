@@ -1,4 +1,4 @@
-import { CdcError } from "@cdc/errors";
+import { CdcError, quote } from "@cdc/errors";
 import { OFFSET_PREFIX, START_PREFIX } from "@cdc/job";
 import {
   type Address,
@@ -14,12 +14,24 @@ import {
 } from "@cdc/kafka";
 import { Unreachable } from "@cdc/retry";
 import { blankMessage, type JobRun, type Message, type Positions } from "../../source.ts";
+import { Compaction } from "./compaction.ts";
+import { Continuity, identityName, type LogIdentity, resetCommand } from "./continuity.ts";
 import type { Group } from "./group.ts";
+
+/** A partition that has no new messages stores how current it is only this often. */
+const IDLE_NOTE_MS = 10 * 60_000;
 
 export interface Cursor extends Partition {
   leader: Address | undefined;
+  leaderEpoch: number | undefined;
+  /** Of the log, as far as it has been fed. */
+  readonly identity: LogIdentity;
   /** Where this run started. */
   readonly first: number;
+  /** The first offset that is not fed yet. */
+  fed: number;
+  /** The `currentMs` of the identity that was last handed on to be stored. */
+  notedMs: number | undefined;
   /** The first offset that is not fetched yet. */
   next: number;
   /** The first offset that is not wanted. */
@@ -53,6 +65,8 @@ export class Cursors {
   readonly all = new Map<string, Cursor>();
   /** Positions that changed since the last checkpoint. */
   readonly moved = new Map<string, string>();
+  readonly continuity: Continuity;
+  readonly compaction: Compaction;
   readonly #cluster: Cluster;
   readonly #selection: Selection;
   readonly #job: JobRun | undefined;
@@ -61,6 +75,7 @@ export class Cursors {
   /** `--from` is for a job's first run. A partition that appears later is read from its start. */
   #isFirstLook: boolean;
   #hasEnds = false;
+  readonly #missing = new Set<string>();
 
   constructor(
     cluster: Cluster,
@@ -69,6 +84,13 @@ export class Cursors {
     group: Group | undefined,
     warn: (message: string) => void,
   ) {
+    this.continuity = new Continuity(cluster, job);
+    this.compaction = new Compaction(cluster, (loss) => {
+      if (selection.skipsLost) return warn(loss);
+      const again =
+        job === undefined ? "read it again" : `empty the destination and run: ${resetCommand(job, "--to earliest")}`;
+      throw new CdcError(`${loss}; to keep rows that may have been deleted, pass --skip-lost, or else ${again}`);
+    });
     this.#cluster = cluster;
     this.#selection = selection;
     this.#job = job;
@@ -93,31 +115,30 @@ export class Cursors {
     const found = this.#hasEnds ? [] : own.filter((partition) => !this.all.has(positionName(partition)));
     if (!this.#job?.isDry) await this.#group?.hold(partitions);
     if (this.#isFirstLook && partitions.length === 0) this.#warn("no topic matches --pattern yet");
+    if (this.all.size === 0) this.#warnOfMissing(partitions);
     const starts = found.length > 0 ? await this.#startsOf(found) : [];
     if (this.#isFirstLook && shares?.length) await this.#noteStarts(partitions);
-    for (const [index, { topic, partition, leader }] of found.entries()) {
-      const name = positionName({ topic, partition });
-      const message = blankMessage({ kind: "kafka", topic, partition });
-      this.all.set(name, {
-        topic,
-        partition,
-        leader,
-        first: starts[index],
-        next: starts[index],
-        end: Infinity,
-        isFetching: false,
-        message,
-      });
-      if (!this.#job?.positions.has(name)) this.moved.set(name, String(starts[index]));
+    const added = found.map((partition, index) => this.#cursorAt(partition, starts[index]));
+    await this.continuity.check(added);
+    for (const cursor of added) {
+      const name = positionName(cursor);
+      this.all.set(name, cursor);
+      if (!this.#job?.positions.has(name)) this.moved.set(name, String(cursor.first));
     }
     this.#isFirstLook = false;
     const current = new Map(partitions.map((partition) => [positionName(partition), partition]));
     for (const [name, cursor] of this.all) {
-      if (!current.has(name))
+      const partition = current.get(name);
+      if (partition === undefined)
         throw new CdcError(
           `${nameOf(cursor)} was deleted while it was being read; run the pipe again to go on with the others`,
         );
-      cursor.leader = current.get(name)?.leader;
+      this.#update(cursor, partition);
+    }
+    await this.compaction.look([...this.all.values()]);
+    for (const cursor of this.all.values()) {
+      this.compaction.noteProgress(cursor);
+      if ((cursor.identity.currentMs ?? 0) - (cursor.notedMs ?? 0) >= IDLE_NOTE_MS) this.#noteIdentity(cursor);
     }
     if (until === undefined || this.#hasEnds) return;
     // A time that is still to come has no offset yet.
@@ -127,18 +148,81 @@ export class Cursors {
     this.#hasEnds = true;
   }
 
+  /** The cursor has been fed up to `offset`, and its identity says from which log. */
+  move(cursor: Cursor, offset: number): void {
+    this.moved.set(positionName(cursor), String(offset));
+    cursor.fed = offset;
+    this.compaction.noteProgress(cursor);
+    this.#noteIdentity(cursor);
+  }
+
+  /** A fetch names its topic, so only a look after the reply shows that the name still meant the same one. */
+  async confirmTopics(cursors: readonly Cursor[]): Promise<void> {
+    const known = cursors.filter(({ identity }) => identity.topicId !== undefined);
+    if (known.length === 0) return;
+    const partitions = await this.#cluster.partitions([...new Set(known.map(({ topic }) => topic))], known[0].leader);
+    const ids = new Map(partitions.map(({ topic, topicId }) => [topic, topicId]));
+    for (const cursor of known) this.continuity.assertSameTopic(cursor, ids.get(cursor.topic));
+  }
+
   /** The broker no longer has, or never had, the cursor's next offset. */
   async recoverRange(cursor: Cursor): Promise<void> {
+    await this.confirmTopics([cursor]);
+    this.continuity.doubt(cursor);
+    await this.continuity.check([cursor]);
     const [first] = await this.#cluster.offsets([cursor], EARLIEST);
     const place = `${nameOf(cursor)}, offset ${cursor.next}`;
-    if (first <= cursor.next)
-      throw new CdcError(
-        `${place} is past the partition's end, so the topic was made anew or has lost data; start another --job with another --group`,
-      );
+    if (first <= cursor.next) throw this.continuity.cutBack(cursor, `offset ${cursor.next} is past its end`);
     const loss = `retention has removed the messages from ${place} to offset ${first - 1} before they were read`;
     if (!this.#selection.skipsLost) throw new CdcError(`${loss}; to go on without them, pass --skip-lost`);
     this.#warn(loss);
     cursor.next = first;
+  }
+
+  #cursorAt({ topic, topicId, partition, leader, leaderEpoch }: Led, start: number): Cursor {
+    const identity: LogIdentity = JSON.parse(this.#job?.positions.get(identityName({ topic, partition })) ?? "{}");
+    this.continuity.assertSameTopic({ topic, identity }, topicId);
+    const message = blankMessage({ kind: "kafka", topic, partition });
+    const offsets = { first: start, fed: start, next: start, end: Infinity };
+    return {
+      topic,
+      partition,
+      leader,
+      leaderEpoch,
+      identity,
+      notedMs: identity.currentMs,
+      ...offsets,
+      isFetching: false,
+      message,
+    };
+  }
+
+  #update(cursor: Cursor, { leader, leaderEpoch, topicId }: Led): void {
+    this.continuity.assertSameTopic(cursor, topicId);
+    cursor.leader = leader;
+    cursor.leaderEpoch = leaderEpoch;
+    if (topicId === undefined || cursor.identity.topicId !== undefined) return;
+    cursor.identity.topicId = topicId;
+    this.#noteIdentity(cursor);
+  }
+
+  /** Brokers leave out of their list both a topic that was deleted and one that the user may no longer see. */
+  #warnOfMissing(partitions: readonly Partition[]): void {
+    const { topics } = this.#selection;
+    if (!(topics instanceof RegExp)) return;
+    const listed = new Set(partitions.map(({ topic }) => topic));
+    for (const { topic } of offsetsIn(this.#job?.positions ?? new Map())) {
+      if (listed.has(topic) || !topics.test(topic) || this.#missing.has(topic)) continue;
+      this.#missing.add(topic);
+      this.#warn(
+        `the job has read the topic ${quote(topic)}, which was deleted or is now hidden from this user; if that is meant, leave it out of --pattern`,
+      );
+    }
+  }
+
+  #noteIdentity(cursor: Cursor): void {
+    cursor.notedMs = cursor.identity.currentMs;
+    this.moved.set(identityName(cursor), JSON.stringify(cursor.identity));
   }
 
   /** Another copy may get a partition that none has committed yet, and must not take it for one that was added later. */

@@ -14,7 +14,7 @@ import { Unreachable } from "@cdc/retry";
 import type { JobRun } from "../../source.ts";
 import { assign, decodeAssignment, decodeSubscription, encodeAssignment, encodeSubscription } from "./assign.ts";
 
-/** How long a copy gets to commit what it has read. It must be below the client's limit for a request. */
+/** How long a copy gets to commit what it has read. */
 const REBALANCE_TIMEOUT_MS = 30_000;
 const HEARTBEATS_PER_SESSION = 5;
 const JOB_NOTE = "cdc-pipes job ";

@@ -1,7 +1,7 @@
 import type { Settings } from "@cdc/cli";
 import { UsageError } from "@cdc/errors";
 import { BROKER_FLAGS, boundFrom, clusterFrom, SECURITY_FLAGS, type Topics } from "@cdc/kafka";
-import { RETRY_FLAGS, Retry } from "@cdc/retry";
+import { RETRY_FLAGS, Retry, SOURCE_TIMEOUT_FLAGS } from "@cdc/retry";
 import { decodingFrom, formatFlags } from "../../formats/flags.ts";
 import type { SourceKind } from "../../source.ts";
 import { KafkaSource } from "./source.ts";
@@ -64,7 +64,7 @@ export const kafka: SourceKind = {
       default: "10s",
       describe: "How long a copy may be silent before the others take its partitions",
     },
-    "skip-lost": { describe: "Go on, with a warning, where retention has removed unread messages" },
+    "skip-lost": { describe: "Go on, with a warning, where retention or compaction has removed unread messages" },
     "refresh-interval": {
       value: "TIME",
       env: ["KAFKA_REFRESH_INTERVAL"],
@@ -73,6 +73,7 @@ export const kafka: SourceKind = {
     },
     ...formatFlags(),
     ...RETRY_FLAGS,
+    ...SOURCE_TIMEOUT_FLAGS,
     ...SECURITY_FLAGS,
   },
   examples: [
@@ -93,7 +94,7 @@ export const kafka: SourceKind = {
     settings.has("copies") ? settings.choice("copies", ["one", "many"]) === "many" : isRemote,
 
   async create({ settings, zone, warn }) {
-    const cluster = clusterFrom(settings, "cdc-read");
+    const cluster = clusterFrom(settings, "cdc-read", warn);
     const options = {
       topics: topicsFrom(settings),
       from: boundFrom(settings, "from", zone),

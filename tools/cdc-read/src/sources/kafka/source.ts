@@ -5,6 +5,7 @@ import { FIRST_CONTACT_MS, type Retry, Unreachable } from "@cdc/retry";
 import type { Feed, JobRun, Lag, Positions, ReadContext, Source } from "../../source.ts";
 import { type Batch, Records } from "./batches.ts";
 import { Inflater } from "./codecs.ts";
+import { checksumOf } from "./continuity.ts";
 import { type Cursor, Cursors, offsetsIn, positionName, type Selection } from "./cursors.ts";
 import { damaged, Fetcher, type Haul } from "./fetcher.ts";
 import { countsOf, Group } from "./group.ts";
@@ -120,12 +121,16 @@ export class KafkaSource implements Source {
             refreshedMs = startedMs;
           }
           await fetcher.collect(hauls);
+          // A log that was cut back may have no message past the cursor that would show it.
+          if (hauls.length === 0) await cursors.continuity.check([...cursors.all.values()]);
         } catch (thrown) {
           refreshedMs = -Infinity;
           // One partition's trouble does not hold up the rows of the others.
           if (!(thrown instanceof Unreachable) || hauls.length === 0) throw thrown;
         }
       });
+      if (hauls.length > 0) await this.#confirm(hauls, cursors, signal);
+      if (signal.aborted) break;
       // What was fetched may have come after the end.
       if (isTimeUp()) await retry.call(() => cursors.refresh());
       for (const haul of hauls) await this.#feed(haul, feed, cursors);
@@ -135,18 +140,43 @@ export class KafkaSource implements Source {
     fetcher.close();
   }
 
+  /** Makes sure that the hauls continue the logs that were read so far. It gives up on `signal`. */
+  async #confirm(hauls: readonly Haul[], cursors: Cursors, signal: AbortSignal): Promise<void> {
+    const hauled = hauls.map(({ cursor }) => cursor);
+    for (const { cursor, batches } of hauls)
+      if (batches[0]?.epoch !== cursor.identity.epoch?.[0]) cursors.continuity.doubt(cursor);
+    let attempts = 0;
+    await this.#options.retry.call(async () => {
+      if (signal.aborted) return;
+      if (attempts++ > 0) await cursors.refresh();
+      await cursors.confirmTopics(hauled);
+      await cursors.continuity.check(hauled);
+      await cursors.compaction.check(hauls);
+    });
+  }
+
   async #feed({ cursor, from, batches }: Haul, feed: Feed, cursors: Cursors): Promise<void> {
-    const name = positionName(cursor);
-    for (const batch of batches) {
-      if (!batch.isVisible || batch.baseOffset >= cursor.end) continue;
+    const { message, identity, end } = cursor;
+    const wanted = batches.filter(({ baseOffset }) => baseOffset < end);
+    // From here on `message` is of the batch that was inflated last, so its bytes are still there.
+    message.offset = -1;
+    const moveTo = (offset: number, { epoch, nextOffset }: Batch): void => {
+      if (message.offset >= from && message.offset < end) identity.last = [message.offset, checksumOf(message)];
+      identity.epoch = [epoch, Math.min(offset, nextOffset)];
+      cursors.move(cursor, offset);
+    };
+    for (const batch of wanted) {
+      if (!batch.isVisible) continue;
       const records = this.#recordsOf(batch, cursor);
+      message.offset = -1;
       while (pushUntilFull(records, cursor, from, feed)) {
-        cursors.moved.set(name, String(cursor.message.offset + 1));
+        moveTo(message.offset + 1, batch);
         await this.#advance(feed, cursors);
       }
     }
-    const reached = Math.min(batches.at(-1)?.nextOffset ?? from, cursor.end);
-    if (reached > from) cursors.moved.set(name, String(reached));
+    const reached = Math.min(batches.at(-1)?.nextOffset ?? from, end);
+    if (reached > from && wanted.length > 0) moveTo(reached, wanted[wanted.length - 1]);
+    else if (reached > from) cursors.move(cursor, reached);
   }
 
   #recordsOf(batch: Batch, cursor: Cursor): Records {
