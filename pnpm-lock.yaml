@@ -178,6 +178,9 @@ importers:
       '@cdc/files':
         specifier: workspace:*
         version: link:../files
+      '@cdc/kernel':
+        specifier: workspace:*
+        version: link:../kernel
       '@cdc/objects':
         specifier: workspace:*
         version: link:../objects

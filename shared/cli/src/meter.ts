@@ -8,6 +8,10 @@ export class Stopwatch {
     return (this.#totalMs + (this.#open > 0 ? performance.now() - this.#sinceMs : 0)) / 1000;
   }
 
+  get isRunning(): boolean {
+    return this.#open > 0;
+  }
+
   async time<T>(wait: Promise<T>): Promise<T> {
     if (this.#open++ === 0) this.#sinceMs = performance.now();
     try {

@@ -1,7 +1,12 @@
+export * from "./checksum.ts";
+export * from "./disagreement.ts";
+export * from "./draining.ts";
+export * from "./mark.ts";
 export * from "./monitor.ts";
 export * from "./positions.ts";
 export * from "./presence.ts";
 export * from "./run.ts";
+export * from "./segment.ts";
 export type { Shelf } from "./shelf.ts";
 export * from "./spool.ts";
 export * from "./state.ts";

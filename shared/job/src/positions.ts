@@ -1,7 +1,7 @@
 // The names of positions that more than one tool must understand. A share is a Kafka partition, as `TOPIC/NUMBER`.
-import { assertFormat, damagedFile } from "./state.ts";
+import { assertFormat, Damaged } from "./checksum.ts";
 
-const CHAIN_FORMAT = 1;
+const CHAIN_FORMAT = 2;
 
 /** Pairs of a name and a value, both chosen by the source or by a stage. */
 export type StoredPositions = readonly (readonly [string, string])[];
@@ -11,8 +11,8 @@ export const OFFSET_PREFIX = "kafka/";
 /** Before a topic: where each partition starts that has no offset yet, with commas between. */
 export const START_PREFIX = "from/";
 
-/** A file of a stage's state. */
-export type Segment = readonly [name: string, bytes: number];
+/** A file of a stage's state. One of format 1 has no checksum. */
+export type Segment = readonly [name: string, bytes: number, checksum?: number];
 
 export function moveOn(positions: StoredPositions, moved: Iterable<readonly [string, string | null]>): StoredPositions {
   return [...new Map<string, string | null>([...positions, ...moved])].filter(
@@ -44,7 +44,7 @@ export function formatChain(segments: readonly Segment[]): string {
 export function parseChain(position: string, text: string): Segment[] {
   const { format, segments } = JSON.parse(text) as { format: number; segments: Segment[] };
   assertFormat(position, format, CHAIN_FORMAT);
-  if (!segments.every(([name]) => /^\w+$/.test(name))) throw damagedFile(position, "it names no file");
+  if (!segments.every(([name]) => /^\w+$/.test(name))) throw new Damaged(position, "it names no file");
   return segments;
 }
 
@@ -53,6 +53,6 @@ export function segmentsIn(positions: StoredPositions): Segment[] {
   return positions.flatMap(([position, text]) =>
     stageOf(position) === undefined
       ? []
-      : parseChain(position, text).map(([name, bytes]): Segment => [`${position}/${name}`, bytes]),
+      : parseChain(position, text).map(([name, ...rest]): Segment => [`${position}/${name}`, ...rest]),
   );
 }

@@ -1,6 +1,7 @@
 // A spooled batch is a line of JSON that describes its parts, then the lines and the origins of each.
 import { chunksIn, sizeOfFile } from "@cdc/files";
-import { assertFormat, damagedFile, type Spooled, type SpooledPart } from "./state.ts";
+import { assertFormat, Damaged } from "./checksum.ts";
+import type { Spooled, SpooledPart } from "./state.ts";
 
 const SPOOL_FORMAT = 1;
 
@@ -28,7 +29,7 @@ function readHeader(fd: number, path: string): [parts: readonly SpooledPart[], l
   try {
     header = JSON.parse(line.toString());
   } catch {
-    throw damagedFile(path, "it has no header");
+    throw new Damaged(path, "it has no header");
   }
   assertFormat(path, header.format, SPOOL_FORMAT);
   return [header.parts, line.length];
@@ -47,6 +48,6 @@ export function spooledParts<Part extends SpooledPart>(
     at += part.bytes + (part.originBytes ?? 0);
     return [part as Part, start];
   });
-  if (at !== sizeOfFile(fd)) throw damagedFile(path, "it is not as long as it was");
+  if (at !== sizeOfFile(fd)) throw new Damaged(path, "it is not as long as it was");
   return parts;
 }

@@ -1,8 +1,9 @@
 // What a job stores of its progress.
-import { CdcError, messageOf } from "@cdc/errors";
+import { Damaged, formatRecord, parseRecord } from "./checksum.ts";
+import { type Mark, NO_MARK, parseLoadId } from "./mark.ts";
 import type { StoredPositions } from "./positions.ts";
 
-const STATE_FORMAT = 1;
+const STATE_FORMAT = 2;
 
 /** Stands in the place of the owner while a job's copies share it. */
 export const COPIES = "copies";
@@ -22,11 +23,17 @@ export interface Spooled {
   readonly spool: string;
   /** Set where that file has no header, so that a link to it is the finished file of a sink. */
   readonly onlyPart?: SpooledPart;
+  /** That of the file. Format 1 has none. */
+  readonly checksum?: number;
 }
 
 /** A batch that is durable here and may or may not be in the destination. */
 export interface Pending extends Spooled {
   readonly batch: number;
+  /** See `Mark`. */
+  readonly token?: number;
+  /** The destination had a load of this number before it was first sent, so finding one there proves nothing. */
+  readonly isTaken?: boolean;
   /** How many of its loads are known to be in. */
   readonly delivered: number;
   /** The rows of the next load that are being tried alone, to find those that the server rejects. */
@@ -63,6 +70,10 @@ export interface JobState {
   readonly positions: StoredPositions;
   /** The id of the last load that went in. */
   readonly lastLoad?: string;
+  /** What the destination's mark must be, unless it is that of the pending batch. Absent where that is not known. */
+  readonly mark?: Mark;
+  /** The user has moved the job, so its next run takes the destination's mark for its own, whatever that is. */
+  readonly adoptsMark?: boolean;
   /** When the positions last moved, in epoch milliseconds. */
   readonly committedMs?: number;
   /** What the sink wants to know again in the next run. */
@@ -75,32 +86,24 @@ export interface JobState {
   readonly isClosed?: boolean;
 }
 
-export function formatState(job: string, { version: _, ...fields }: JobState): string {
-  return `${JSON.stringify({ format: STATE_FORMAT, job, ...fields })}\n`;
+export function formatState(job: string, state: JobState): string {
+  return formatRecord(STATE_FORMAT, { job, ...state });
 }
 
-export function damagedFile(path: string, cause: string): CdcError {
-  return new CdcError(`${path} is damaged (${cause}); restore the job from a savepoint or a backup`);
+/** Format 1 has only the id of the last batch's last load, which says nothing of a batch that is half in. */
+function markOfFormat1({ lastLoad, pending }: JobState): Mark | undefined {
+  if (pending !== undefined && (pending.delivered > 0 || pending.slice !== undefined)) return undefined;
+  const { batch, index } = parseLoadId(lastLoad ?? "") ?? NO_MARK;
+  return { batch, index };
 }
 
-export function assertFormat(path: string, format: number, known: number): void {
-  if (format > known) throw new CdcError(`${path} has format ${format}, which needs a newer version of the tools`);
-}
-
+/** `version` is the one in the file's name. */
 export function parseState(text: string, path: string, version: number): JobState {
-  let stored: Partial<JobState & { format: number; job: string }>;
-  try {
-    stored = { ...JSON.parse(text) };
-  } catch (thrown) {
-    throw damagedFile(path, messageOf(thrown));
-  }
-  const { format = 0, job: _, ...state } = stored;
-  assertFormat(path, format, STATE_FORMAT);
-  const whole =
-    format === STATE_FORMAT &&
-    typeof state.id === "string" &&
-    Number.isInteger(state.batch) &&
-    Array.isArray(state.positions);
-  if (!whole) throw damagedFile(path, "it lacks a field");
-  return { ...(state as JobState), version };
+  const { format, job: _, ...fields } = parseRecord<JobState & { job: string }>(text, path, STATE_FORMAT);
+  if (typeof fields.id !== "string" || !Number.isInteger(fields.batch) || !Array.isArray(fields.positions))
+    throw new Damaged(path, "it lacks a field");
+  const state = fields as JobState;
+  if (format === 1) return { ...state, version, mark: markOfFormat1(state) };
+  if (state.version !== version) throw new Damaged(path, `it holds version ${state.version} of the state`);
+  return state;
 }

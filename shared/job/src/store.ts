@@ -1,4 +1,4 @@
-import { promises as fs } from "node:fs";
+import { closeSync, promises as fs } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import type { Environment, Flags, Io, Settings } from "@cdc/cli";
@@ -6,18 +6,12 @@ import { CdcError, quote, UsageError } from "@cdc/errors";
 import { makeFolder, randomId } from "@cdc/files";
 import { parsePlace } from "@cdc/objects";
 import { bucketShelf } from "./bucket-shelf.ts";
+import { Checksum, checksumOfFile, Damaged, WRONG_CHECKSUM } from "./checksum.ts";
+import { NO_MARK } from "./mark.ts";
 import { moveOn, type StoredPositions } from "./positions.ts";
 import { folderShelf, type Shelf, unwritable, within } from "./shelf.ts";
 import { type Spoolable, withHeader } from "./spool.ts";
-import {
-  damagedFile,
-  formatState,
-  type JobState,
-  type Lease,
-  type Pending,
-  parseState,
-  type Spooled,
-} from "./state.ts";
+import { formatState, type JobState, type Lease, type Pending, parseState, type Spooled } from "./state.ts";
 
 export const STORE_FLAGS: Flags = {
   state: {
@@ -49,7 +43,7 @@ export function newJobId(): string {
 
 /** That of a job or a lane that has none yet. */
 export function firstState(owner: string, destination: string): JobState {
-  return { version: 0, id: newJobId(), owner, destination, batch: 0, checkpoint: 0, positions: [] };
+  return { version: 0, id: newJobId(), owner, destination, batch: 0, checkpoint: 0, positions: [], mark: NO_MARK };
 }
 
 function defaultRoot({ XDG_STATE_HOME: state, HOME: home }: Environment): string {
@@ -106,6 +100,11 @@ export interface Standing {
   readonly positions: StoredPositions;
 }
 
+/** An empty file that is made after the first state. It tells a state that was lost from a job that is new. */
+export const STARTED_FILE = "started";
+/** How often a listing must show that file and no state, before the state counts as lost. */
+const LISTINGS = 5;
+
 const NUMBERED = /^(\.?)(state|spool)-(\d+)/;
 
 function stateFile(version: number): string {
@@ -141,6 +140,17 @@ export class JobStore {
   /** Leases do not overlap, so a copy's first partition names its lane. A lane is never removed, which keeps old runs fenced. */
   lane({ shares }: Pick<Lease, "shares">): JobStore {
     return new JobStore(this.depot, this.job, `${this.#path}/lanes/${shares[0]}`);
+  }
+
+  /** Every lane that a copy has ever had. */
+  async lanes(): Promise<JobStore[]> {
+    const foldersIn = async (path: string): Promise<string[]> =>
+      (await this.shelf.list(path)).filter((name) => name.endsWith("/"));
+    const lanes: JobStore[] = [];
+    for (const topic of await foldersIn("lanes/"))
+      for (const partition of await foldersIn(`lanes/${topic}`))
+        lanes.push(this.lane({ shares: [topic + partition.slice(0, -1)] }));
+    return lanes;
   }
 
   /** Makes `local`, for its owner alone. */
@@ -196,7 +206,7 @@ export class JobStore {
   /** Stores the state that follows `version`. Throws Fenced if another run has changed the state since. */
   async swap(state: JobState): Promise<JobState> {
     const version = state.version + 1;
-    if (!(await this.shelf.create(stateFile(version), [Buffer.from(formatState(this.job, state))])))
+    if (!(await this.shelf.create(stateFile(version), [Buffer.from(formatState(this.job, { ...state, version }))])))
       throw this.fenced();
     const names = await this.shelf.list("");
     // Old states are removed, so a run that slept for long can create one. Only the highest counts.
@@ -206,6 +216,7 @@ export class JobStore {
       if ((await this.#newest()) === version) await this.shelf.remove(stateFile(version));
       throw this.fenced();
     }
+    if (!names.includes(STARTED_FILE)) await this.shelf.create(STARTED_FILE, []);
     const outdated = names.filter((name) => {
       const [, draft, kind, number] = NUMBERED.exec(name) ?? [];
       const isNeeded =
@@ -225,21 +236,32 @@ export class JobStore {
   async writeSpool({ version }: JobState, { parts, content, linkInto }: Spoolable): Promise<Spooled> {
     const spool = `spool-${version + 1}-${randomId()}`;
     this.#nextSpool = spool;
-    const linkable = linkInto === undefined ? undefined : this.shelf.createLinkable?.(spool, content, linkInto);
-    if (!(await (linkable ?? this.shelf.create(spool, withHeader(parts, content))))) throw this.fenced();
-    return { spool, onlyPart: linkable && parts[0] };
+    const checksum = new Checksum();
+    const linkable =
+      linkInto === undefined ? undefined : this.shelf.createLinkable?.(spool, checksum.of(content), linkInto);
+    if (!(await (linkable ?? this.shelf.create(spool, checksum.of(withHeader(parts, content)))))) throw this.fenced();
+    return { spool, onlyPart: linkable && parts[0], checksum: checksum.value };
   }
 
   /** The caller closes it. */
-  async openSpool(state: JobState, { spool }: Pending): Promise<number> {
+  async openSpool(state: JobState, { spool, checksum }: Pending): Promise<number> {
     const fd = await this.shelf.open(spool);
-    if (fd !== undefined) return fd;
-    await this.assertCurrent(state);
-    throw damagedFile(this.place, `${spool} is missing`);
+    if (fd === undefined) {
+      await this.assertCurrent(state);
+      throw new Damaged(this.place, `${spool} is missing`);
+    }
+    if (checksum === undefined || checksumOfFile(fd) === checksum) return fd;
+    closeSync(fd);
+    throw new Damaged(`${this.place}/${spool}`, WRONG_CHECKSUM);
   }
 
-  /** A listing can miss both a file that is being added and one that is being removed, so an empty one is made twice. */
+  /** A listing can miss both a file that is being added and one that is being removed, so an empty one is made again. */
   async #newest(): Promise<number> {
-    return newestOf(await this.shelf.list("")) || newestOf(await this.shelf.list(""));
+    for (let listings = 1; ; listings++) {
+      const names = await this.shelf.list("");
+      const version = newestOf(names);
+      if (version > 0 || (listings > 1 && !names.includes(STARTED_FILE))) return version;
+      if (listings === LISTINGS) throw new Damaged(this.place, "its state-*.json is missing");
+    }
   }
 }

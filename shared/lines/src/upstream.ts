@@ -1,12 +1,13 @@
 import { type Io, QuietExit } from "@cdc/cli";
 import { Aftermath, CdcError } from "@cdc/errors";
-import { Depot, Run } from "@cdc/job";
+import { Depot, limitDraining, Run } from "@cdc/job";
 import { asUtf8 } from "@cdc/text";
 import { readBlocks } from "./blocks.ts";
 import { missedControl, type Numbered } from "./control.ts";
 
 /** Outside a job nobody can ask the reader to stop, so a signalled stage waits only this long for its input to end. */
 const GRACE_MS = 3000;
+const STOP_POLL_MS = 500;
 
 /** The input of a stage after the reader: its blocks, the job that it belongs to, and what signals mean for it. */
 export class Upstream {
@@ -26,6 +27,7 @@ export class Upstream {
     io.onSignal((exitCode) => {
       this.#signalled = true;
       this.run?.requestStop();
+      limitDraining(io);
       setTimeout(() => this.run ?? this.interrupt(new QuietExit(exitCode)), GRACE_MS).unref();
     });
   }
@@ -60,6 +62,8 @@ export class Upstream {
       this.run = new Run(new Depot(control.store, this.#io).job(control.job), control.run, control.folder);
       this.run.watch(this.#io);
       if (this.#signalled) this.run.requestStop();
+      // The signal may go to another stage, while this is the one that waits for a server.
+      setInterval(() => this.run?.stopRequested() && limitDraining(this.#io), STOP_POLL_MS).unref();
     }
     [this.run.shares, this.run.isDry, this.run.turn] = [control.shares, control.dry ?? false, control.turn ?? 0];
     return true;

@@ -19,6 +19,8 @@ export interface Bucket {
   download(path: string, take: (chunk: Buffer) => void): Promise<boolean>;
   /** The names right below a folder, which is empty or ends with a slash, as do the folders among them. */
   list(folder: string): Promise<string[]>;
+  /** Passes the paths that start so to `take`, page by page, while it gives true. False if the account may not list. */
+  walk(start: string, take: (paths: string[]) => boolean): Promise<boolean>;
   remove(path: string): Promise<void>;
 }
 

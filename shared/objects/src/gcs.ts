@@ -87,8 +87,15 @@ export async function gcsBucket(settings: Settings, { bucket: bucketName, prefix
     names.push(...[...files.map((file) => file.name), ...prefixes].flatMap((key) => key.slice(folder.length) || []));
     if (nextPageToken) await list(folder, names, nextPageToken);
   };
+  const walk = async (start: string, take: (paths: string[]) => boolean, pageToken?: string): Promise<void> => {
+    const [files, , reply] = await bucket.getFiles({ prefix: prefix + start, autoPaginate: false, pageToken });
+    const { nextPageToken } = reply as { nextPageToken?: string };
+    if (take(files.map((file) => file.name.slice(prefix.length))) && nextPageToken)
+      await walk(start, take, nextPageToken);
+  };
   return {
     name,
+    walk: (start, take) => tried(start, walk(start, take), 403),
     probe: async () => void (await tried("", bucket.getFiles({ prefix, maxResults: 1, autoPaginate: false }), 403)),
     create: (path, upload) => tried(path, put(path, upload, { ifGenerationMatch: 0 }), 412),
     replace: async (path, upload) => void (await tried(path, put(path, upload))),

@@ -80,8 +80,17 @@ export async function s3Bucket(settings: Settings, { bucket: Bucket, prefix }: P
     names.push(...keys.flatMap((key) => key?.slice(Prefix.length) || []));
     if (page.IsTruncated) await list(Prefix, names, page.NextContinuationToken);
   };
+  const walk = async (start: string, take: (paths: string[]) => boolean, ContinuationToken?: string): Promise<void> => {
+    const page = await client.send(
+      new sdk.ListObjectsV2Command({ Bucket, Prefix: prefix + start, ContinuationToken }),
+      within(REQUEST_TIMEOUT_MS),
+    );
+    const paths = (page.Contents ?? []).map(({ Key = "" }) => Key.slice(prefix.length));
+    if (take(paths) && page.IsTruncated) await walk(start, take, page.NextContinuationToken);
+  };
   return {
     name,
+    walk: (start, take) => tried(start, walk(start, take), 403),
     async probe() {
       await tried("", client.send(new sdk.HeadBucketCommand({ Bucket }), within(2 * CONNECT_TIMEOUT_MS)), 403);
     },

@@ -29,8 +29,8 @@ const LONGEST_PAUSE_MS = 10_000;
 /** A failure that has passed before the pause grows to this is not worth a message. */
 const QUIET_PAUSE_MS = 800;
 
-/** The process's repeated attempts so far, and why each call that is being tried again last failed. */
-export const RETRIES = { count: 0, open: new Map<object, string>() };
+/** The process's repeated attempts so far, its calls that are under way, and why each that is being tried again last failed. */
+export const RETRIES = { count: 0, calls: 0, open: new Map<object, string>() };
 
 /** The one policy for waiting out a server: pauses that double, with jitter, within a limit. */
 export class Retry {
@@ -44,9 +44,11 @@ export class Retry {
 
   /** Calls `attempt` until it does not throw an Unreachable. */
   async call<T>(attempt: () => Promise<T>, limitMs = this.#limitMs): Promise<T> {
+    RETRIES.calls++;
     try {
       return await this.#repeat(attempt, limitMs);
     } finally {
+      RETRIES.calls--;
       RETRIES.open.delete(attempt);
     }
   }

@@ -1,5 +1,7 @@
 // A stage's working copy of its state, in LevelDB. It may be lost at any time; what must last is in the journal.
-import { CdcError, messageOf } from "@cdc/errors";
+import { join } from "node:path";
+import { statOf } from "@cdc/cli";
+import { CdcError, codeOf, messageOf } from "@cdc/errors";
 import type { ClassicLevel } from "classic-level";
 
 const WRITES_PER_BATCH = 4096;
@@ -12,13 +14,16 @@ export type Write = readonly [key: string, value: string | undefined];
 export class Disk {
   readonly folder: string;
   readonly #level: ClassicLevel;
+  /** When each of LevelDB's finished files was last written, as first seen. */
+  #written = new Map<string, bigint>();
 
   /** `among` is how many the process has open, which share its memory. */
-  static async open(folder: string, among = 1): Promise<Disk> {
+  static async open(folder: string, among = 1, createIfMissing = true): Promise<Disk> {
     const { ClassicLevel } = await import("classic-level");
     const share = (mib: number): number => Math.ceil(mib / among) * MIB;
     // LevelDB maps its open files into memory, at 2 MiB each, and takes no limit below 74.
     const level = new ClassicLevel(folder, {
+      createIfMissing,
       maxOpenFiles: among > 1 ? 74 : 138,
       writeBufferSize: share(16),
       cacheSize: share(8),
@@ -35,7 +40,11 @@ export class Disk {
   }
 
   get(key: string): string | undefined {
-    return this.#level.getSync(key);
+    try {
+      return this.#level.getSync(key);
+    } catch (cause) {
+      throw failure(this.folder, cause);
+    }
   }
 
   async write(writes: Iterable<Write>): Promise<void> {
@@ -65,12 +74,48 @@ export class Disk {
     }
   }
 
+  /** LevelDB checks nothing that it reads, so this throws if another program has changed or removed a finished file. */
+  assertUntouched(): void {
+    const before = this.#written;
+    this.#written = new Map();
+    for (const [name, bytes] of this.#finishedFiles()) {
+      const stats = statOf(join(this.folder, name));
+      // A compaction may have removed it in this moment.
+      if (stats === undefined && !this.#finishedFiles().has(name)) continue;
+      if (stats === undefined || Number(stats.size) !== bytes || stats.mtimeNs !== (before.get(name) ?? stats.mtimeNs))
+        throw damaged(this.folder, `${name} was ${stats === undefined ? "removed" : "changed"}`);
+      this.#written.set(name, stats.mtimeNs);
+    }
+  }
+
+  /** Moves all that was written from LevelDB's log, whose loss it would not notice, into finished files. */
+  flush(): Promise<void> {
+    return this.#level.compactRange("\0", "\0");
+  }
+
+  #finishedFiles(): Map<string, number> {
+    const listed = this.#level.getProperty("leveldb.sstables").matchAll(/^ (\d+):(\d+)\[/gm);
+    return new Map([...listed].map(([, number, bytes]) => [`${number.padStart(6, "0")}.ldb`, Number(bytes)]));
+  }
+
   close(): Promise<void> {
     return this.#level.close();
   }
 }
 
+/** The files are not as LevelDB wrote them. */
+export class DamagedCopy extends CdcError {}
+
+function damaged(folder: string, problem: string, cause?: unknown): DamagedCopy {
+  return new DamagedCopy(
+    `the working copy of the state in ${folder} is damaged (${problem}); run the pipe again, which builds a new one`,
+    { cause },
+  );
+}
+
 function failure(folder: string, cause: unknown): CdcError {
+  if (codeOf(cause) === "LEVEL_CORRUPTION" || /No such file|does not exist/.test(messageOf(cause)))
+    return damaged(folder, messageOf(cause), cause);
   return new CdcError(`cannot keep state in ${folder}: ${messageOf(cause)}; make room there, and run the pipe again`, {
     cause,
   });

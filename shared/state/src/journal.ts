@@ -1,6 +1,6 @@
 import { closeSync } from "node:fs";
-import { chunksIn, randomId, sizeOfFile } from "@cdc/files";
-import { damagedFile, type JobStore, type Segment } from "@cdc/job";
+import { chunksIn, randomId } from "@cdc/files";
+import { Checksum, checksumOfFile, Damaged, type JobStore, type Segment, segmentProblem } from "@cdc/job";
 import type { Write } from "./disk.ts";
 import { chunksOf, lineOf, linesOf, merged, writesOf } from "./segments.ts";
 
@@ -8,6 +8,8 @@ import { chunksOf, lineOf, linesOf, merged, writesOf } from "./segments.ts";
 const GROWTH = 2;
 /** Up to this, writing a segment again costs less than having one more. */
 const SMALL_BYTES = 16 * 1024;
+const COMPUTE_AGAIN =
+  "restore a savepoint with cdc-job restore, or compute everything again with cdc-job reset --to earliest";
 /** Up to this, a segment is not fetched again to be merged. */
 const HELD_BYTES = 256 * 1024;
 
@@ -32,7 +34,16 @@ export class Journal {
 
   /** Passes all that it holds to `take`, oldest first. */
   async replay(take: (writes: Iterable<Write>) => Promise<void>): Promise<void> {
-    for (const segment of this.chain) await this.#reading([segment], ([lines]) => take(writesOf(lines)));
+    const checked: Segment[] = [];
+    for (const segment of this.chain) {
+      const [name, bytes, checksum] = segment;
+      await this.#reading([segment], async ([lines], [fd]) => {
+        checked.push([name, bytes, checksum ?? checksumOfFile(fd)]);
+        await take(writesOf(lines));
+      });
+    }
+    // Segments of format 1 get their checksums here, and the next checkpoint stores those.
+    if (this.chain.some(([, , checksum]) => checksum === undefined)) this.chain = checked;
   }
 
   /** No key may come twice. They are durable when it settles. */
@@ -43,6 +54,7 @@ export class Journal {
     while (kept > 0 && this.chain[kept - 1][1] <= Math.max(GROWTH * bytes, SMALL_BYTES)) bytes += this.chain[--kept][1];
     const [name, ended] = [randomId(), this.chain.slice(kept)];
     const held: Buffer[] = [];
+    const checksum = new Checksum();
     let size = 0;
     function* measured(chunks: Iterable<Buffer>): Generator<Buffer> {
       for (const chunk of chunks) {
@@ -53,13 +65,13 @@ export class Journal {
     }
     const isMade = await this.#reading(ended, (older) => {
       const all = older.reduceRight<Iterable<string>>((newer, old) => merged(old, newer), lines);
-      return this.#store.shelf.create(this.#folder + name, measured(chunksOf(all, kept === 0)));
+      return this.#store.shelf.create(this.#folder + name, measured(checksum.of(chunksOf(all, kept === 0))));
     });
     if (!isMade) throw this.#store.fenced();
     if (size <= HELD_BYTES) this.#held.set(name, held);
     for (const [old] of ended) this.#held.delete(old);
     this.#dropped.push(...ended.map(([old]) => ({ name: old })));
-    this.chain = [...this.chain.slice(0, kept), [name, size]];
+    this.chain = [...this.chain.slice(0, kept), [name, size, checksum.value]];
   }
 
   /** The chain goes out with `checkpoint`. The job will never go back to before `committed`. */
@@ -82,22 +94,20 @@ export class Journal {
 
   async #reading<T>(
     segments: readonly Segment[],
-    work: (lines: Generator<string, undefined>[]) => Promise<T>,
+    work: (lines: Generator<string, undefined>[], files: readonly number[]) => Promise<T>,
   ): Promise<T> {
     const files: number[] = [];
-    const open = async ([name, bytes]: Segment): Promise<Iterable<Buffer>> => {
-      const fd = await this.#store.shelf.open(this.#folder + name);
+    const open = async (segment: Segment): Promise<Iterable<Buffer>> => {
+      const fd = await this.#store.shelf.open(this.#folder + segment[0]);
       if (fd !== undefined) files.push(fd);
-      if (fd !== undefined && sizeOfFile(fd) === bytes) return chunksIn(fd);
-      throw damagedFile(
-        `${this.#store.place}/${this.#folder}`,
-        `${name} ${fd === undefined ? "is missing" : "has another size"}`,
-      );
+      const problem = fd === undefined ? "is missing" : segmentProblem(fd, segment);
+      if (fd !== undefined && problem === undefined) return chunksIn(fd);
+      throw new Damaged(`${this.#store.place}/${this.#folder}`, `${segment[0]} ${problem}`, COMPUTE_AGAIN);
     };
     try {
       const all: Generator<string, undefined>[] = [];
       for (const segment of segments) all.push(linesOf(this.#held.get(segment[0]) ?? (await open(segment))));
-      return await work(all);
+      return await work(all, files);
     } finally {
       for (const fd of files) closeSync(fd);
     }

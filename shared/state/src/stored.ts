@@ -3,7 +3,6 @@ import { promises as fs } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { CdcError, quote } from "@cdc/errors";
-import { makeFolder, randomId, syncPath, unlessMissing } from "@cdc/files";
 import {
   assertFormat,
   formatChain,
@@ -19,6 +18,7 @@ import { Disk, type Write } from "./disk.ts";
 import { Journal } from "./journal.ts";
 import type { Shape } from "./operator.ts";
 import type { Backing } from "./state.ts";
+import { discard, WorkingCopies } from "./working-copy.ts";
 
 const STATE_FORMAT = 1;
 const MARK = "mark";
@@ -65,13 +65,14 @@ export class StoredState implements Backing {
     const text = positions.find(([name]) => name === position)?.[1];
     if (text === undefined) assertNew(opening, share);
     const journal = new Journal(run.store, position, text === undefined ? [] : parseChain(position, text));
-    const [folder, isFilled] = run.isDry
-      ? [await fs.mkdtemp(join(tmpdir(), "cdc-state-")), false]
+    const { disk, isFilled } = run.isDry
+      ? { disk: await Disk.open(await fs.mkdtemp(join(tmpdir(), "cdc-state-")), run.shares?.length), isFilled: false }
       : await takeCopy(run, position, journal);
-    const stored = new StoredState(opening, position, journal, await Disk.open(folder, run.shares?.length));
+    const stored = new StoredState(opening, position, journal, disk);
     try {
       stored.#isWhole = isFilled;
       if (!isFilled) await journal.replay((writes) => stored.disk.write(writes));
+      disk.assertUntouched();
       stored.#isWhole = true;
       await stored.#checkMark();
       return stored;
@@ -106,6 +107,10 @@ export class StoredState implements Backing {
   /** Gives the position's value for the checkpoint, if that has changed. The job has committed up to `committed`. */
   async pass(checkpoint: number, committed: number): Promise<string | undefined> {
     const { chain } = this.#journal;
+    // What was computed from a damaged copy must not be committed.
+    this.#isWhole = false;
+    this.disk.assertUntouched();
+    this.#isWhole = true;
     await this.#journal.tidy(checkpoint, committed);
     const isNews = chain !== this.#told;
     this.#told = chain;
@@ -113,18 +118,10 @@ export class StoredState implements Backing {
   }
 
   async close(): Promise<void> {
-    const { folder } = this.disk;
+    const { run } = this.#opening;
     const [last] = this.#journal.chain.at(-1) ?? [];
-    await this.disk.close();
-    if (this.#opening.run.isDry || !this.#isWhole || last === undefined)
-      return fs.rm(folder, { recursive: true, force: true });
-    // A newer run may have removed it.
-    await unlessMissing(
-      (async () => {
-        for (const name of ["", ...(await fs.readdir(folder))]) await syncPath(join(folder, name));
-        await fs.rename(folder, join(folder, "..", last));
-      })(),
-    );
+    if (run.isDry || !this.#isWhole || last === undefined) return discard(this.disk);
+    await new WorkingCopies(run, this.position).keep(this.disk, last);
   }
 
   async #checkMark(): Promise<void> {
@@ -141,22 +138,12 @@ export class StoredState implements Backing {
   }
 }
 
-function copiesOf(run: Run, position: string): string {
-  return join(run.store.local, "copies", position.replaceAll("/", "+"));
-}
-
-/** Gives a folder for the working copy, and whether it is filled already. It removes what earlier runs have left. */
-async function takeCopy(run: Run, position: string, journal: Journal): Promise<[string, boolean]> {
-  const parent = copiesOf(run, position);
-  await run.store.makeLocal();
-  await makeFolder(parent, 0o700);
-  const [strays, copies] = await Promise.all([journal.strays(), fs.readdir(parent)]);
+/** Gives the working copy, and whether it is filled already. It removes what earlier runs have left. */
+async function takeCopy(run: Run, position: string, journal: Journal): Promise<{ disk: Disk; isFilled: boolean }> {
+  const copies = new WorkingCopies(run, position);
+  const [strays, listed] = await Promise.all([journal.strays(), copies.list()]);
   // If the run still has the job after looking, then nothing that it saw is a newer run's.
   await run.state();
-  const [folder, last] = [join(parent, `open-${randomId()}`), journal.chain.at(-1)?.[0] ?? ""];
-  const isFilled =
-    copies.includes(last) && (await unlessMissing(fs.rename(join(parent, last), folder).then(() => true)));
   await journal.remove(strays);
-  for (const name of copies) await fs.rm(join(parent, name), { recursive: true, force: true, maxRetries: 3 });
-  return [folder, isFilled === true];
+  return copies.take(listed, journal.chain.at(-1)?.[0] ?? "");
 }

@@ -1,5 +1,6 @@
 import { runTool } from "@cdc/cli";
 import { completion } from "./completion.ts";
+import { recover } from "./repair/recover.ts";
 import { remove } from "./repair/remove.ts";
 import { reset } from "./repair/reset.ts";
 import { resolve } from "./repair/resolve.ts";
@@ -13,7 +14,10 @@ runTool({
   summary:
     "Run a pipe under supervision; show, save, rewind and repair a job. cdc-job COMMAND --help tells more about each",
   operands: "COMMAND",
-  kinds: { noun: "command", table: { run, list, status, save, restore, reset, remove, resolve, verify, completion } },
+  kinds: {
+    noun: "command",
+    table: { run, list, status, save, restore, reset, remove, resolve, recover, verify, completion },
+  },
   flags: {},
   examples: [
     [

@@ -55,8 +55,11 @@ describe("cdc-job save and restore", () => {
     expect(await refusal("rm p/savepoint.json")).toMatch("has no savepoint.json");
     expect(await refusal("truncate -s 30 p/savepoint.json")).toMatch("is damaged");
     expect(await refusal("truncate -s 5 p/state/1/*")).toMatch("is missing or cut short");
-    expect(await refusal(`sed -i 's/^{"format":1/{"format":2/' p/savepoint.json`)).toMatch("needs a newer version");
-    expect(await refusal(String.raw`sed -i 's|\[\[\\"|&../|' p/savepoint.json`)).toMatch("names no file");
+    expect(await refusal(`sed -i 's/^{"format":2/{"format":3/' p/savepoint.json`)).toMatch("needs a newer version");
+    expect(await refusal(String.raw`sed -i 's|\[\[\\"|&../|' p/savepoint.json`)).toMatch("checksum does not match");
+    const asFormat1 = `sed -i 's/^{"format":2/{"format":1/; s/,"checksum":[0-9]*//' p/savepoint.json`;
+    expect(await refusal(String.raw`${asFormat1}; sed -i 's|\[\[\\"|&../|' p/savepoint.json`)).toMatch("names no file");
+    expect(await refusal("sed -i 's/1/2/' p/state/1/*")).toMatch("checksum does not match");
     await shell.out(totals(30));
     expect(await sums(shell)).toEqual([30, 465]);
   });

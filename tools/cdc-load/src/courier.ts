@@ -1,8 +1,8 @@
-import type { Pending } from "@cdc/job";
+import { loadId, type Mark, type Pending, type StoredPositions } from "@cdc/job";
 import { parseLine, type Rejects, removes } from "@cdc/lines";
 import { type Retry, Unreachable } from "@cdc/retry";
 import type { Part } from "./part.ts";
-import type { Delivery, Load, Sink } from "./sink.ts";
+import type { Delivery, Load, Loaded, Sink } from "./sink.ts";
 import { linesBehind, placesIn, sliceOf } from "./slices.ts";
 import type { Tally } from "./tally.ts";
 
@@ -18,19 +18,24 @@ export interface Verdicts {
 }
 
 /** A batch on its way. */
-export interface Trip extends Pick<Load, "jobId" | "linkable" | "witness" | "sent" | "assertOwner"> {
+export interface Trip extends Pick<Load, "jobId" | "previous" | "linkable" | "witness" | "sent" | "assertOwner"> {
   /** Stands for the job in the loads' ids, also where there is none. */
   readonly sender: string;
   readonly parts: readonly Part[];
   readonly cursor: Cursor;
+  readonly token?: number;
+  /** For the destination to keep with the batch's last load. */
+  readonly positions?: StoredPositions;
   /** Must be durable when it settles: the next load is sent then. */
-  save(cursor: Cursor): Promise<void>;
+  save(cursor: Cursor, mark: Mark | undefined): Promise<void>;
 }
 
 /** What became of the last load that was tried. */
 export type Outcome = Settled & {
   readonly id: string;
   readonly halfIn: boolean;
+  /** The destination's, as far as it is known. */
+  readonly mark: Mark | undefined;
   /** The places in the batch of the parts that it is of. */
   readonly parts: readonly number[];
 };
@@ -59,17 +64,32 @@ export class Courier {
     return this.#retry.call(async () => this.sink.witness?.(parts, lastLoad));
   }
 
+  findMark(loaded: Loaded): Promise<Mark | undefined> {
+    return this.#retry.call(() => this.sink.findMark(loaded));
+  }
+
+  hasLoad(id: string): Promise<boolean> {
+    return this.#retry.call(async () => (await this.sink.hasLoad?.(id)) ?? false);
+  }
+
   /** The same trip always starts with the same id. Each slice takes a new batch number, and so has an id of its own. */
-  async deliver({ sender, parts, cursor, save, ...shared }: Trip): Promise<Outcome> {
+  async deliver({ sender, parts, cursor, token, positions, save, ...shared }: Trip): Promise<Outcome> {
     const groups = this.sink.atomic ? [parts] : parts.map((part) => [part]);
     // A load starts only once the one before is saved, so none after the first can have been sent.
-    for (let { batch, delivered, slice } = cursor, { sent } = shared; ; sent = "never") {
+    for (let { batch, delivered, slice } = cursor, { sent, previous } = shared; ; sent = "never") {
       const places = placesIn(groups[delivered]);
       const { from, size } = slice ?? { from: 0, size: places };
-      const id = `cdc_${sender}_${String(batch).padStart(10, "0")}_${delivered}`;
-      const load = { ...shared, id, batch, index: delivered, sent, parts: sliceOf(groups[delivered], from, size) };
+      const rest = places - from - size;
+      const isLast = rest === 0 && delivered === groups.length - 1;
+      const mark = { batch, index: delivered, token, positions: isLast ? positions : undefined };
+      const id = loadId(sender, mark);
+      const load = { ...shared, id, mark, previous, sent, parts: sliceOf(groups[delivered], from, size) };
       const delivery = await this.#settle(load);
-      const about = { id, parts: groups[delivered].map((part) => parts.indexOf(part)) };
+      // The user may skip a load because it is in, or because it is not wanted.
+      if (this.#verdicts.skip.includes(id)) previous = undefined;
+      else if (delivery.status === "committed" && !delivery.isUnmarked)
+        previous = { batch, index: delivered, token, parts: load.parts.length, atMs: Date.now() };
+      const about = { id, mark: previous, parts: groups[delivered].map((part) => parts.indexOf(part)) };
       if (delivery.status !== "committed") {
         const halfIn = delivered > 0 || from > 0 || (delivery.status === "refused" && delivery.halfIn === true);
         // Without its origins, a batch that can be rolled back is better read again.
@@ -79,7 +99,6 @@ export class Courier {
           return { ...delivery, ...about, halfIn };
         if (size === 1) this.#setAside(load.parts[0], delivery.reason);
       }
-      const rest = places - from - size;
       if (delivery.status !== "committed" && size > 1) slice = { from, size: Math.ceil(size / 2) };
       else slice = rest === 0 ? undefined : { from: from + size, size: Math.min(2 * size, rest) };
       if (slice !== undefined) batch++;
@@ -87,7 +106,7 @@ export class Courier {
         if (!this.#verdicts.skip.includes(id)) this.#tally.noteCommitted(groups[delivered]);
         if (++delivered === groups.length) return { status: "committed", ...about, halfIn: false };
       }
-      await save({ batch, delivered, slice });
+      await save({ batch, delivered, slice }, previous);
     }
   }
 

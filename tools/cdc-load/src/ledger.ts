@@ -1,6 +1,18 @@
 import { closeSync } from "node:fs";
 import { CdcError, quote } from "@cdc/errors";
-import { type JobState, type JobStore, moveOn, newJobId, type Pending, type Spooled } from "@cdc/job";
+import {
+  type JobState,
+  type JobStore,
+  loadId,
+  type Mark,
+  moveOn,
+  newJobId,
+  newToken,
+  type Pending,
+  positionsToKeep,
+  reportDisagreement,
+  type Spooled,
+} from "@cdc/job";
 import type { Courier } from "./courier.ts";
 import type { Part } from "./part.ts";
 import type { Load } from "./sink.ts";
@@ -39,6 +51,7 @@ export class PlainLedger implements Ledger {
     const outcome = await this.#courier.deliver({
       sender: this.#id,
       jobId: undefined,
+      previous: undefined,
       parts,
       cursor: { batch: ++this.#batch, delivered: 0 },
       witness: await this.#courier.witness(parts),
@@ -49,6 +62,7 @@ export class PlainLedger implements Ledger {
       },
     });
     if (outcome.status === "committed") return;
+    if (outcome.status === "disagrees") throw new CdcError(`the destination has another load named ${outcome.id}`);
     const wayOut = outcome.status === "forgotten" ? "; look there before you load these rows again" : "";
     throw new CdcError(`${outcome.reason}${wayOut}${outcome.halfIn ? " (a part of this batch may be in)" : ""}`);
   }
@@ -68,7 +82,9 @@ export class JobLedger implements Ledger {
     const ledger = new JobLedger(store, courier, state);
     const { pending, sinkMemory = [] } = state;
     for (const [name, value] of sinkMemory) if (!sink.memory?.has(name)) sink.memory?.set(name, value);
+    if (state.adoptsMark) await ledger.#adoptMark();
     if (pending === undefined) return ledger;
+    if (pending.isTaken) throw await ledger.#disagreement({ batch: pending.batch, index: pending.delivered });
     const { verdict, question, ...batch } = pending;
     const fd = await store.openSpool(state, pending);
     try {
@@ -105,7 +121,9 @@ export class JobLedger implements Ledger {
     const spooled = await this.#spooling;
     if (spooled === undefined) return this.change({ checkpoint, positions, committedMs: Date.now() });
     const witness = await this.#courier.witness(parts, this.#state.lastLoad);
-    const pending = { batch: this.#state.batch + 1, ...spooled, delivered: 0, witness, checkpoint, positions };
+    const next = { batch: this.#state.batch + 1, index: 0 };
+    if (await this.#courier.hasLoad(loadId(this.#state.id, next))) throw await this.#disagreement(next);
+    const pending = { batch: next.batch, token: newToken(), ...spooled, delivered: 0, witness, checkpoint, positions };
     await this.change({ batch: pending.batch, pending, sinkMemory });
     await this.#deliver(parts, pending, "never");
   }
@@ -120,14 +138,21 @@ export class JobLedger implements Ledger {
       parts,
       linkable: pending.onlyPart && `${store.place}/${pending.spool}`,
       cursor: pending,
+      token: pending.token,
+      positions: positionsToKeep(positions),
+      previous: this.#state.mark,
       witness,
       sent,
       assertOwner: () => store.assertCurrent(this.#state),
-      save: (cursor) => this.change({ batch: cursor.batch, pending: { ...pending, ...cursor } }),
+      save: (cursor, mark) => this.change({ batch: cursor.batch, mark, pending: { ...pending, ...cursor } }),
     });
-    const { id } = outcome;
+    const { id, mark } = outcome;
     if (outcome.status === "committed")
-      return this.change({ checkpoint, positions, committedMs: Date.now(), lastLoad: id, pending: undefined });
+      return this.change({ checkpoint, positions, committedMs: Date.now(), lastLoad: id, mark, pending: undefined });
+    if (outcome.status === "disagrees") {
+      if (outcome.isTaken) await this.change({ pending: { ...pending, isTaken: true } });
+      throw await this.#disagreement(outcome.found);
+    }
     const aside =
       outcome.status === "refused" && outcome.ofRows ? ", or set such rows aside with --dead-letter FILE" : "";
     if (outcome.status === "forgotten" || outcome.halfIn) {
@@ -146,6 +171,19 @@ export class JobLedger implements Ledger {
     throw new CdcError(
       `${outcome.reason}; the batch was rolled back, so fix the table or the program and run again${aside}`,
     );
+  }
+
+  async #adoptMark(): Promise<void> {
+    const { id: jobId, batch } = this.#state;
+    const found = await this.#courier.findMark({ jobId, mark: undefined, batch, isPending: false });
+    const mark = found && { batch: found.batch, index: found.index, token: found.token };
+    await this.change({ adoptsMark: undefined, mark, batch: Math.max(batch, found?.batch ?? 0) });
+  }
+
+  /** What a run that was replaced finds in the destination is the work of the newer one. */
+  async #disagreement(found: Mark): Promise<CdcError> {
+    await this.#store.assertCurrent(this.#state);
+    return reportDisagreement(this.#store.depot.job(this.#store.job), this.#state, found);
   }
 
   async change(changes: Partial<JobState>): Promise<void> {

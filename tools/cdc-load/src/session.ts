@@ -5,6 +5,7 @@ import type { FlushLimits } from "./batcher.ts";
 import { Claims } from "./claim.ts";
 import type { Courier } from "./courier.ts";
 import type { Ledger } from "./ledger.ts";
+import { assertMarksAgree } from "./marks.ts";
 
 /** That of a copy without partitions, whose checkpoints cover no rows. */
 const IDLE: Ledger = { isJob: true, commit: async () => {} };
@@ -58,6 +59,7 @@ export class Session {
     const run = this.#run;
     run.report({ isReady: false, commits: 0, commitSeconds: 0 });
     await this.#claims.check(stages);
+    await assertMarksAgree(run.store, this.#parts.courier);
     await Promise.all([presencesIn(run.store, true), run.removeLeftovers()]);
     const news = (): News => ({ stages: stageReports(run.folder, `run-${run.id}`), shares: run.shares });
     await announce(run.store, run.id, this.#parts.io, news)();

@@ -1,4 +1,5 @@
 import type { Counts, Settings, Usage } from "@cdc/cli";
+import type { Mark } from "@cdc/job";
 import type { Rejects } from "@cdc/lines";
 import type { Retry } from "@cdc/retry";
 import type { FlushLimits } from "./batcher.ts";
@@ -12,9 +13,10 @@ export interface Load {
   readonly id: string;
   /** Shared by the loads of one job. Undefined outside a job. */
   readonly jobId: string | undefined;
-  /** A job's loads arrive in rising order of these two. `index` is 0 if the sink is `atomic`. */
-  readonly batch: number;
-  readonly index: number;
+  /** What the destination's mark is to be once it is in. A job's marks rise, and `index` is 0 if the sink is `atomic`. */
+  readonly mark: Mark;
+  /** What the destination's mark must be before. Undefined where that is not known. */
+  readonly previous: Mark | undefined;
   /** The whole batch if the sink is `atomic`, else one part. */
   readonly parts: readonly Part[];
   /** A durable file that holds the lines of the only part, and was made to be linked into `Sink.folderOfLines`. */
@@ -29,7 +31,18 @@ export interface Load {
 
 export type Delivery =
   /** The rows are in, by this attempt or an earlier one. */
-  | { readonly status: "committed" }
+  | {
+      readonly status: "committed";
+      /** The load has left no mark, so the destination still has the previous one. */
+      readonly isUnmarked?: boolean;
+    }
+  /** The destination's mark is neither the previous one nor this load's, so nothing was written. */
+  | {
+      readonly status: "disagrees";
+      readonly found: Mark;
+      /** Another load has this one's id, and a later attempt could not tell the two apart. */
+      readonly isTaken?: boolean;
+    }
   /** No attempt landed or still can, and another would fail too. Only this allows a rollback. */
   | {
       readonly status: "refused";
@@ -43,6 +56,17 @@ export type Delivery =
   | { readonly status: "unsure"; readonly reason: string }
   /** The server cannot tell whether an earlier attempt landed, and a repeat would do harm. */
   | { readonly status: "forgotten"; readonly reason: string };
+
+/** What a job's store says of its loads. */
+export interface Loaded {
+  readonly jobId: string;
+  /** Undefined where it is not known. */
+  readonly mark: Mark | undefined;
+  /** The last batch number that was given out. */
+  readonly batch: number;
+  /** Whether that batch may or may not be in. */
+  readonly isPending: boolean;
+}
 
 /**
  * A sink only talks to its destination. Batching, spooling, waiting and recovery are the loader's: where a method here
@@ -61,6 +85,13 @@ export interface Sink {
   readonly memory?: Map<string, string>;
   /** Runs before the job is claimed, so that wrong settings disturb no running copy. */
   open(): Promise<void>;
+  /**
+   * The last load of the job that the destination has, or `NO_MARK` if it certainly has none. Undefined if it cannot tell,
+   * or leaves a pending batch to `deliver`. It must not disturb another run.
+   */
+  findMark(loaded: Loaded): Promise<Mark | undefined>;
+  /** Runs before each batch is spooled, where `deliver` could not tell another load with this id from its own. */
+  hasLoad?(id: string): Promise<boolean>;
   /**
    * Runs before each batch is spooled. What it gives is stored with the batch, to tell later whether the
    * server never saw a load or has forgotten it.

@@ -31,7 +31,7 @@ function takeIdentityOut(shell: Shell): void {
   );
   expect([after === undefined, more]).toEqual([false, []]);
   const anew =
-    'deliver({ ...load2, sent: "never", jobId: newJobId(), id: load2.id.replace(/_\\d{10}_/, "$&" + Date.now() + "_") })';
+    'deliver({ ...load2, sent: "never", jobId: newJobId(), previous: undefined, id: load2.id.replace(/_\\d{10}_/, "$&" + Date.now() + "_") })';
   writeFileSync(join(folder, bundle), before + anew + after);
   writeFileSync(join(folder, bundle.replace(/js$/, "cache")), "");
   shell.env.PATH = `${folder}:${shell.env.PATH}`;

@@ -1,5 +1,5 @@
 import { type Flags, type Io, QuietExit, type Settings } from "@cdc/cli";
-import { Depot, STORE_FLAGS } from "@cdc/job";
+import { Depot, limitDraining, STORE_FLAGS } from "@cdc/job";
 import { OUTPUT_FLAGS, RECORD_FLAGS, Rejects } from "@cdc/lines";
 import { LineFeed } from "./feed.ts";
 import { Memory } from "./formats/memory.ts";
@@ -43,7 +43,12 @@ export async function read(settings: Settings, io: Io, kind: SourceKind): Promis
     warn: (message) => io.warn(message),
   });
   const stopping = new AbortController();
-  io.onSignal(() => stopping.abort());
+  const stop = (): void => {
+    stopping.abort();
+    session?.requestStop();
+    limitDraining(io, () => session === undefined || !(io.counts.blocked.isRunning || session.awaitsLoader));
+  };
+  io.onSignal(stop);
   let isOver = false;
   try {
     const job = await session?.begin();
@@ -63,14 +68,7 @@ export async function read(settings: Settings, io: Io, kind: SourceKind): Promis
       if (session === undefined) await feed.flush().catch(() => {});
       throw thrown;
     });
-    await Promise.race([
-      reading,
-      session?.watch(
-        source,
-        () => stopping.abort(),
-        () => isOver,
-      ) ?? reading,
-    ]);
+    await Promise.race([reading, session?.watch(source, stop, () => isOver) ?? reading]);
     isOver = true;
     rejects.finish();
     await session?.end(source, stopping.signal.aborted);

@@ -17,6 +17,8 @@ export class Session {
   /** The loader wants a checkpoint at least this often. */
   maxRows = Infinity;
   maxBytes = Infinity;
+  /** Whether it is waiting for the last checkpoint's commit. */
+  awaitsLoader = false;
   readonly #io: Io;
   readonly #run: Run;
   readonly #timeoutMs: number;
@@ -132,6 +134,11 @@ export class Session {
     await this.#write({ op: "end" });
   }
 
+  /** Lets the later stages know that the pipe is draining. */
+  requestStop(): void {
+    if (!this.#run.stopRequested()) this.#run.requestStop();
+  }
+
   close(): void {
     this.#run.close();
   }
@@ -144,11 +151,13 @@ export class Session {
     await this.#io.write(Buffer.from(line));
     if (source.committed === undefined || run.isDry) return;
     let state = await run.state();
+    this.awaitsLoader = true;
     for (; state !== undefined && state.checkpoint < last; state = await run.state()) {
       if ((await run.readAnswer())?.status === "failed") throw new QuietExit(1);
       await this.#pulse();
       await sleep(run.store.depot.isRemote ? BUCKET_POLL_MS : POLL_MS);
     }
+    this.awaitsLoader = false;
     if (state !== undefined) await this.#report(source, state);
   }
 

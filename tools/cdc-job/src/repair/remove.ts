@@ -1,5 +1,5 @@
 import { promises as fs } from "node:fs";
-import type { Shelf, Standing } from "@cdc/job";
+import { Damaged, type Shelf, STARTED_FILE, type Standing } from "@cdc/job";
 import { ABOUT_A_JOB, type Command, jobFrom, unknownJob } from "../command.ts";
 import { effectsOf, offsetsOf } from "./effects.ts";
 import { assertSettled, assertStopped, CHANGE_FLAGS, carryOut, hasPending, rewind } from "./rewind.ts";
@@ -8,6 +8,8 @@ import { assertSettled, assertStopped, CHANGE_FLAGS, carryOut, hasPending, rewin
 async function empty(shelf: Shelf, folder = ""): Promise<void> {
   const names = await shelf.list(folder);
   for (const name of names) if (name.endsWith("/")) await empty(shelf, folder + name);
+  // Without a state beside it, this file would say that the job is damaged.
+  if (names.includes(STARTED_FILE)) await shelf.remove(folder + STARTED_FILE);
   await Promise.all(names.map((name) => shelf.remove(folder + name)));
 }
 
@@ -44,12 +46,17 @@ export const remove: Command = {
     const forces = settings.switch("force");
     const names = await store.shelf.list("");
     // The store may be a folder that holds other things too.
-    if (!names.some((name) => /^(state-\d+|failure|live-\w+)\.json$/.test(name))) throw unknownJob(store);
+    if (!names.some((name) => name === STARTED_FILE || /^(state-\d+|failure|live-\w+)\.json$/.test(name)))
+      throw unknownJob(store);
     await assertStopped(store);
     const standing = await store.standing().catch((thrown) => (forces ? undefined : Promise.reject(thrown)));
-    if (!forces) assertSettled(store, standing);
+    if (!forces) await assertSettled(store, standing);
     await carryOut(settings, io, effectsOfRemoving(standing), async () => {
-      if (standing !== undefined) await rewind(store, standing, { positions: standing.positions });
+      if (standing !== undefined) {
+        await rewind(store, standing, { positions: standing.positions }).catch((thrown) => {
+          if (!(forces && thrown instanceof Damaged)) throw thrown;
+        });
+      }
       await empty(store.shelf);
       await fs.rm(store.local, { recursive: true, force: true });
     });

@@ -1,5 +1,5 @@
 import { quote, UsageError } from "@cdc/errors";
-import { formatChain, type StoredPositions, stageOf } from "@cdc/job";
+import { formatChain, lastDisagreement, type StoredPositions, stageOf } from "@cdc/job";
 import { BROKER_FLAGS, SECURITY_FLAGS } from "@cdc/kafka";
 import { SOURCE_TIMEOUT_FLAGS } from "@cdc/retry";
 import { ABOUT_A_JOB, type Command, jobFrom, standingOf } from "../command.ts";
@@ -38,7 +38,7 @@ export const reset: Command = {
     const isEarliest = settings.text("to") === "earliest";
     await assertStopped(store);
     const standing = await standingOf(store);
-    assertSettled(store, standing);
+    await assertSettled(store, standing);
     if (settings.has("topic")) {
       const { positions, effects } = await resetTopic(standing.positions, settings, io);
       return carryOut(settings, io, effects, () =>
@@ -54,8 +54,12 @@ export const reset: Command = {
       throw new UsageError(
         "the job's stages have state, which cannot go back to that place; restore a savepoint, go --to earliest, or pass --drop-state",
       );
-    const positions = topics.length > 0 ? await startsIn(topics, settings, io) : keptOf(standing.positions);
+    // After a disagreement the place in the log is of no use: the log may have moved past it, and the target is emptied.
+    const disagrees = (await lastDisagreement(store)) !== undefined;
+    const kept = disagrees ? [] : keptOf(standing.positions);
+    const positions = topics.length > 0 ? await startsIn(topics, settings, io) : kept;
     const effects = effectsOf(standing.positions, positions);
+    if (disagrees) effects.push("The destination did not agree with the store, so empty it before the next run.");
     if (hasState) effects.push("The stages start with no state, so results count only the rows from there on.");
     await carryOut(settings, io, effects, () =>
       rewind(store, standing, { positions, sinkMemory: standing.state.sinkMemory }),

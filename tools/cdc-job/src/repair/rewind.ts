@@ -2,7 +2,16 @@
 import type { Flags, Io, Settings } from "@cdc/cli";
 import { CdcError, quote } from "@cdc/errors";
 import { randomId } from "@cdc/files";
-import { firstState, type JobState, type JobStore, presencesIn, STORE_FLAGS, type Standing } from "@cdc/job";
+import {
+  clearDisagreement,
+  firstState,
+  type JobState,
+  type JobStore,
+  lastDisagreement,
+  presencesIn,
+  STORE_FLAGS,
+  type Standing,
+} from "@cdc/job";
 import { print } from "../command.ts";
 
 export const CHANGE_FLAGS: Flags = {
@@ -22,21 +31,31 @@ export function hasPending(standing: Standing | undefined): boolean {
   return standing?.parts.some(({ state }) => state.pending !== undefined) ?? false;
 }
 
-export function assertSettled({ job }: JobStore, standing: Standing | undefined): void {
-  if (hasPending(standing))
+/** A job whose destination disagrees with its store cannot finish its batch, so there that batch is dropped. */
+export async function assertSettled(store: JobStore, standing: Standing | undefined): Promise<void> {
+  const { job } = store;
+  if (hasPending(standing) && (await lastDisagreement(store)) === undefined)
     throw new CdcError(
       `the job ${quote(job)} has a batch that may or may not be in its destination; run the job to finish that, and see cdc-job resolve if it asks`,
     );
 }
 
+/** Where the destination could not say how far its numbers go, the job goes on from far beyond the one that was taken. */
+const BATCHES_TO_PASS = 1_000_000;
+
+function released({ batch, pending }: JobState): Partial<JobState> {
+  return { batch: pending?.isTaken ? batch + BATCHES_TO_PASS : batch, pending: undefined, adoptsMark: true };
+}
+
 /**
  * Sets the job's positions, and fences any run that went unseen. Its id and its batch numbers stay, so that no load
- * takes the identity of an earlier one. It fails if the job has moved since `standing` was read.
+ * takes the identity of an earlier one. Its next run takes the destination as it finds it. It fails if the job has moved
+ * since `standing` was read.
  */
 export async function rewind(
   store: JobStore,
   standing: Standing | undefined,
-  changes: Pick<JobState, "positions" | "sinkMemory">,
+  changes: Pick<JobState, "positions"> & Partial<JobState>,
 ): Promise<void> {
   const owner = randomId();
   const state = standing?.state ?? firstState(owner, "");
@@ -47,7 +66,12 @@ export async function rewind(
     if (seen === undefined && (before.term ?? 0) >= lease.term) throw store.fenced();
     await lane.swap({ ...before, owner, term: lease.term, isClosed: true, positions: seen?.positions ?? [] });
   }
-  await store.swap({ ...state, owner, leases: undefined, ...changes });
+  for (const lane of await store.lanes()) {
+    const closed = await lane.read();
+    if (closed?.isClosed) await lane.swap({ ...closed, ...released(closed) });
+  }
+  await store.swap({ ...state, owner, leases: undefined, ...(standing && released(state)), ...changes });
+  await clearDisagreement(store);
 }
 
 /** Says what follows, and then does it, unless this is a dry run. */

@@ -1,25 +1,53 @@
 // A savepoint is a job's committed positions, with the files of state that they name. Its own file is written last.
 import { closeSync } from "node:fs";
 import { CdcError, messageOf, quote } from "@cdc/errors";
-import { chunksIn, sizeOfFile } from "@cdc/files";
-import { assertFormat, Depot, type JobState, type Segment, type Shelf, STORE_FLAGS, segmentsIn } from "@cdc/job";
+import { chunksIn } from "@cdc/files";
+import {
+  Damaged,
+  Depot,
+  formatRecord,
+  type JobState,
+  parseRecord,
+  type Segment,
+  type Shelf,
+  STORE_FLAGS,
+  segmentProblem,
+  segmentsIn,
+} from "@cdc/job";
 import { ABOUT_A_JOB, type Command, jobFrom, print, standingOf } from "../command.ts";
 import { counted } from "../words.ts";
 import { effectsOf } from "./effects.ts";
 import { assertSettled, assertStopped, CHANGE_FLAGS, carryOut, rewind } from "./rewind.ts";
 
-const SAVEPOINT_FORMAT = 1;
+const SAVEPOINT_FORMAT = 2;
 const SAVEPOINT_FILE = "savepoint.json";
 const MAX_ATTEMPTS = 50;
 const COPIES_AT_ONCE = 8;
 
 interface Savepoint extends Pick<JobState, "destination" | "positions" | "sinkMemory"> {
-  readonly format: number;
   readonly job: string;
   readonly time: string;
 }
 
-/** Gives those that are missing or cut short. The small ones go first, because a running job replaces them soonest. */
+async function isWhole(shelf: Shelf, segment: Segment): Promise<boolean> {
+  const fd = await shelf.open(segment[0]);
+  if (fd === undefined) return false;
+  try {
+    return segmentProblem(fd, segment) === undefined;
+  } finally {
+    closeSync(fd);
+  }
+}
+
+/** A segment never changes, so one of that name is the same, unless it is damaged. */
+async function put(shelf: Shelf, segment: Segment, fd: number): Promise<void> {
+  const [path] = segment;
+  if ((await shelf.create(path, chunksIn(fd))) || (await isWhole(shelf, segment))) return;
+  await shelf.remove(path);
+  await shelf.create(path, chunksIn(fd));
+}
+
+/** Gives those that are missing or damaged. The small ones go first, because a running job replaces them soonest. */
 async function copy(
   segments: readonly Segment[],
   from: Shelf,
@@ -30,12 +58,11 @@ async function copy(
   const missing: string[] = [];
   const work = async (): Promise<void> => {
     for (let next = queue.pop(); next !== undefined; next = queue.pop()) {
-      const [path, bytes] = next;
+      const [path] = next;
       const fd = await from.open(path);
       try {
-        if (fd === undefined || sizeOfFile(fd) !== bytes) missing.push(path);
-        // A segment never changes, so one of that name is the same.
-        else await to?.create(path, chunksIn(fd)).then(() => done.add(path));
+        if (fd === undefined || segmentProblem(fd, next) !== undefined) missing.push(path);
+        else if (to !== undefined) await put(to, next, fd).then(() => done.add(path));
       } finally {
         if (fd !== undefined) closeSync(fd);
       }
@@ -49,16 +76,16 @@ async function readSavepoint({ shelf, root }: Depot): Promise<Savepoint> {
   const text = await shelf.read(SAVEPOINT_FILE);
   if (text === undefined)
     throw new CdcError(`${root} has no ${SAVEPOINT_FILE}; name the place that cdc-job save wrote`);
+  const path = `${root}/${SAVEPOINT_FILE}`;
   try {
-    const savepoint: Savepoint = JSON.parse(text.replace(/^\ufeff/, ""));
-    assertFormat(`${root}/${SAVEPOINT_FILE}`, savepoint.format, SAVEPOINT_FORMAT);
+    const savepoint = parseRecord(text, path, SAVEPOINT_FORMAT) as Savepoint & { format: number };
     if (!savepoint.positions.every((pair) => pair.length === 2 && pair.every((item) => typeof item === "string")))
       throw new Error("a position is no pair of texts");
     segmentsIn(savepoint.positions);
     return savepoint;
   } catch (cause) {
-    if (cause instanceof CdcError) throw cause;
-    throw new CdcError(`${root}/${SAVEPOINT_FILE} is damaged (${messageOf(cause)}); use another savepoint`, { cause });
+    if (cause instanceof CdcError && !(cause instanceof Damaged)) throw cause;
+    throw new Damaged(path, cause instanceof Damaged ? cause.problem : messageOf(cause), "use another savepoint");
   }
 }
 
@@ -85,21 +112,21 @@ export const save: Command = {
       if (missing !== undefined && attempt < MAX_ATTEMPTS) continue;
       if (missing !== undefined)
         throw new CdcError(
-          `${store.place}/${missing} is gone or cut short; if the job is running, stop it, and save it again`,
+          `${store.place}/${missing} is gone or damaged; if the job is running, stop it, and save it again`,
         );
       for (const [path] of segments) done.delete(path);
       for (const path of done) await shelf.remove(path);
       const { destination, sinkMemory } = state;
       const time = new Date().toISOString();
       const savepoint: Savepoint = {
-        format: SAVEPOINT_FORMAT,
         job: store.job,
         time,
         destination,
         positions,
         sinkMemory,
       };
-      if (!(await shelf.create(SAVEPOINT_FILE, [Buffer.from(`${JSON.stringify(savepoint)}\n`)]))) throw taken();
+      if (!(await shelf.create(SAVEPOINT_FILE, [Buffer.from(formatRecord(SAVEPOINT_FORMAT, savepoint))])))
+        throw taken();
       const bytes = segments.reduce((sum, [, size]) => sum + size, 0);
       return print(io, [
         `Saved the job ${quote(store.job)}${bytes > 0 ? `, with ${counted(bytes, "byte")} of state` : ""}.`,
@@ -125,7 +152,7 @@ export const restore: Command = {
     const { job, time, destination, positions, sinkMemory } = await readSavepoint(depot);
     await assertStopped(store);
     const standing = await store.standing();
-    assertSettled(store, standing);
+    await assertSettled(store, standing);
     const [now, then] = [standing?.positions, positions].map((pairs) => new Map(pairs).get("lsn"));
     if (now !== undefined && then !== undefined && now !== then)
       throw new CdcError(
@@ -134,7 +161,9 @@ export const restore: Command = {
     const isDry = settings.switch("dry-run");
     const [missing] = await copy(segmentsIn(positions), depot.shelf, isDry ? undefined : store.shelf);
     if (missing !== undefined)
-      throw new CdcError(`${depot.root}/${missing} is missing or cut short; use another savepoint`);
+      throw new CdcError(
+        `${depot.root}/${missing} is missing or cut short, or its checksum does not match; use another savepoint`,
+      );
     const effects = standing?.positions.length
       ? effectsOf(standing.positions, positions)
       : [`All that the job ${quote(job)} has loaded into ${destination} since ${time} will be loaded again.`];

@@ -22,7 +22,8 @@ function reply(path: string, health: Health): [status: number, text: string] {
   if (path === "/metrics") return [200, formatMetrics(health)];
   if (path !== "/healthz" && path !== "/readyz") return [404, "see /metrics, /healthz or /readyz\n"];
   const hung = health.stages.find(({ atMs }) => Date.now() - atMs > HUNG_MS);
-  const problem = hung ? `${hung.tool} does not answer` : path === "/readyz" ? health.trouble : undefined;
+  const showsTrouble = path === "/readyz" || health.stages.some(({ retrying }) => retrying !== undefined);
+  const problem = hung ? `${hung.tool} does not answer` : showsTrouble ? health.trouble : undefined;
   return [problem === undefined ? 200 : 503, `${problem ?? "ok"}\n`];
 }
 

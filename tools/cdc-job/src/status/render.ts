@@ -21,6 +21,7 @@ function lagOf({ lag_messages: messages, lag_seconds: seconds }: Status): string
 
 function copyLines({ host, pid, started, partitions, bottleneck, stages }: CopyStatus): string[] {
   const share = partitions === null ? "" : `, ${counted(partitions.length, "partition")}`;
+  const pace = stages.some(({ trouble }) => trouble !== null) ? ", stalled" : bottleneck === null ? ", keeping up" : "";
   const rows = stages.map((stage, at) => [
     stage.tool,
     ...[stage.rows_in_per_second, stage.rows_out_per_second, stage.rows_out, stage.skipped].map(figure),
@@ -34,7 +35,7 @@ function copyLines({ host, pid, started, partitions, bottleneck, stages }: CopyS
   ]);
   return [
     "",
-    printable(`On ${host} for ${since(started)} (loader ${pid}${share})${bottleneck === null ? ", keeping up" : ""}`),
+    printable(`On ${host} for ${since(started)} (loader ${pid}${share})${pace}`),
     ...columns([["STAGE", "IN/S", "OUT/S", "ROWS OUT", "SKIPPED", "CPU", "BLOCKED", "MEMORY"], ...rows], "<>>>>>>><"),
     ...stages.flatMap(({ tool, trouble }) => (trouble === null ? [] : printable(`${tool}: ${trouble}`))),
   ];

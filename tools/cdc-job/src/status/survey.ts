@@ -58,6 +58,11 @@ export interface Status {
 const iso = (ms: number): string => new Date(ms).toISOString();
 const rounded = (value: number): number => Math.round(100 * value) / 100;
 
+/** A reader that cannot reach its source does not know how far behind it is. */
+function inContact(reader: StageReport | undefined): StageReport | undefined {
+  return reader?.retrying === undefined ? reader : undefined;
+}
+
 export function bottleneckOf(stages: readonly StageReport[]): CopyStatus["bottleneck"] {
   const heldUp = stages.findLastIndex(({ recent }) => recent.blockedSeconds >= HELD_UP);
   if (heldUp >= 0) return heldUp === stages.length - 1 ? "destination" : heldUp + 2;
@@ -123,8 +128,8 @@ export async function survey(store: JobStore): Promise<Status | undefined> {
     last_error: failure ? { time: iso(failure.atMs), tool: failure.tool, message: failure.message } : null,
     question: question?.reason ?? null,
     restarts: supervisors.length === 0 ? null : supervisors.reduce((count, { restarts }) => count + restarts, 0),
-    lag_messages: gathered(([reader]) => reader?.lagRows, sum),
-    lag_seconds: gathered(([reader]) => reader?.lagSeconds, Math.max),
+    lag_messages: gathered(([reader]) => inContact(reader)?.lagRows, sum),
+    lag_seconds: gathered(([reader]) => inContact(reader)?.lagSeconds, Math.max),
     rows_per_second: gathered((stages) => stages.at(-1)?.recent.rowsOut, sum),
     state_bytes: segmentsIn(positions).reduce((bytes, [, size]) => bytes + size, 0),
     positions: Object.fromEntries(

@@ -52,6 +52,15 @@ function sqlTarget(
       );
       return { columns, rows: plain(await sql(`SELECT ${types["*"] ?? "*"} FROM ${quoted(table)}`)) };
     },
+    async backUp() {
+      const tables = await names("table_name", "tables", "");
+      const all = [...tables.map(quoted), ...(load.includes("duckdb") ? ["_cdc.jobs", "_cdc.positions"] : [])];
+      for (const [at, table] of all.entries()) await sql(`CREATE TABLE _cdc_copy${at} AS SELECT * FROM ${table}`);
+      return async () => {
+        for (const [at, table] of all.entries())
+          await sql(`DELETE FROM ${table}; INSERT INTO ${table} SELECT * FROM _cdc_copy${at}`);
+      };
+    },
     async rejectSevens(table) {
       await sql(
         `DROP TABLE ${table}; CREATE TABLE ${table} (id BIGINT PRIMARY KEY, name VARCHAR(20), n INT CHECK (n % 7 <> 0))`,
@@ -129,6 +138,17 @@ function warehouse(name: "starrocks" | "doris"): Kind {
           simulator.catalog.databases.get(database).tables.get(table).hasPartitionFor = ([, , n]) =>
             n === null || Number(n) % 7 !== 0;
         }),
+      backUp:
+        simulator &&
+        (async () => {
+          const { labels, tables } = simulator.catalog.databases.get(database);
+          const known = new Set(labels.keys());
+          const held = [...tables.values()].map((table) => [table, structuredClone(table.rows)]);
+          return async () => {
+            for (const label of [...labels.keys()]) if (!known.has(label)) labels.delete(label);
+            for (const [table, rows] of held) table.rows = structuredClone(rows);
+          };
+        }),
       restart: simulator?.restart,
     };
   };
@@ -139,6 +159,7 @@ function mysqlKind(name: string, problem: Kind["problem"], started: typeof mysql
   return {
     name,
     problem,
+    keepsPositions: true,
     commit: COMMIT,
     async start() {
       const server = await started();
@@ -154,6 +175,7 @@ function mysqlKind(name: string, problem: Kind["problem"], started: typeof mysql
 export const DATABASES: Kind[] = [
   {
     name: "duckdb",
+    keepsPositions: true,
     problem: () => undefined,
     async start() {
       const shell = new Shell();
@@ -172,6 +194,7 @@ export const DATABASES: Kind[] = [
   warehouse("doris"),
   {
     name: "postgres",
+    keepsPositions: true,
     problem: postgresProblem,
     commit: COMMIT,
     async start() {

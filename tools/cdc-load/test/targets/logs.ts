@@ -127,6 +127,13 @@ function files(name: string, options: string, server?: () => Promise<ObjectServe
           if (!file.startsWith(".")) entries.push(...(await entriesIn(join(folder, file))));
         return applied(entries, key);
       },
+      backUp:
+        started === undefined
+          ? async () => {
+              await shell.out("cp -a out out.copy");
+              return async () => void (await shell.out("rm -r out; cp -a out.copy out"));
+            }
+          : undefined,
       restart: started?.restart,
     };
   };
@@ -137,6 +144,7 @@ const OK = /^HTTP\/1.1 200/m;
 export const LOGS: Kind[] = [
   {
     name: "kafka",
+    keepsPositions: true,
     problem: async () => missingCommand("kcat") ?? kafkaProblem(),
     start: kafkaTarget,
     // The request's size, then the number of EndTxn.

@@ -19,6 +19,8 @@ export interface Target {
   sql?(statements: string): Promise<Values[]>;
   /** Makes the server reject the rows of a table whose `n` is a multiple of 7. */
   rejectSevens?(table: string): Promise<void>;
+  /** Notes all that the destination holds. What it gives puts that back, as a restored backup does. */
+  backUp?(): Promise<() => Promise<void>>;
   /** Crashes the server and brings it back. */
   restart?(): Promise<void>;
 }
@@ -32,6 +34,8 @@ export interface Kind {
   readonly commit?: { request: RegExp; reply?: RegExp };
   /** Set if it is exactly once for rows with a key alone. */
   readonly needsKey?: boolean;
+  /** Set if it keeps the source's positions with its mark, so that `cdc-job recover` can go on from there. */
+  readonly keepsPositions?: boolean;
   /** It shares nearly all its code with another kind. Only `npm run soak` gives it more than the contract and some faults. */
   readonly isVariant?: boolean;
 }

@@ -7,8 +7,9 @@ import { withInfinities } from "@cdc/types";
 import type { DuckDBConnection, DuckDBInstance, DuckDBValue, JS } from "@duckdb/node-api";
 import { columnList, doubleQuoted, primaryKey, splitName } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
-import type { Failure } from "../../transaction.ts";
+import type { Failure, StoredMark } from "../../transaction.ts";
 import type { Database, Described, Placed } from "../sql/database.ts";
+import { markIn, tokenId } from "../sql/marks.ts";
 import { statementsFor } from "../sql/statements.ts";
 import { assertAllRead, SETTINGS, selectFrom, typeFor, typeNamed } from "./sql.ts";
 
@@ -40,8 +41,8 @@ export class DuckFile implements Database {
   #opened: { readonly instance: DuckDBInstance; readonly connection: DuckDBConnection } | undefined;
   #name = "";
   #onlyAppends = true;
-  /** The jobs' rows in `_cdc.jobs`, as far as they are known, with the open transaction's changes. */
-  readonly #numbers = new Map<string, number>();
+  /** The marks that this connection has written, with the open transaction's. */
+  readonly #marks = new Map<string, StoredMark>();
 
   constructor(options: FileOptions) {
     this.#options = options;
@@ -120,15 +121,26 @@ export class DuckFile implements Database {
   }
 
   /** No other process can have the file open, so there is nothing to shut out. */
-  async begin(jobId: string | undefined): Promise<number | undefined> {
+  async begin(jobId: string | undefined): Promise<StoredMark | undefined> {
     this.#onlyAppends = true;
     await this.execute("BEGIN");
     if (jobId === undefined) return undefined;
-    if (this.#numbers.has(jobId)) return this.#numbers.get(jobId);
+    if (this.#marks.has(jobId)) return this.#marks.get(jobId);
     await this.execute(`CREATE SCHEMA IF NOT EXISTS ${this.#name}._cdc;
-      CREATE TABLE IF NOT EXISTS ${this.#name}._cdc.jobs (id VARCHAR PRIMARY KEY, batch BIGINT NOT NULL)`);
-    const [last] = await this.#query(`SELECT batch FROM ${this.#name}._cdc.jobs WHERE id = $1`, jobId);
-    return last && Number(last.batch);
+      CREATE TABLE IF NOT EXISTS ${this.#name}._cdc.jobs (id VARCHAR PRIMARY KEY, batch BIGINT NOT NULL);
+      CREATE TABLE IF NOT EXISTS ${this.#name}._cdc.positions (id VARCHAR PRIMARY KEY, positions VARCHAR NOT NULL)`);
+    return this.readMark(jobId);
+  }
+
+  async readMark(jobId: string): Promise<StoredMark | undefined> {
+    const rowsOf = async (table: string): Promise<Record<string, JS>[]> =>
+      (await this.#about(`_cdc.${table}`, "duckdb_tables()")).length === 0
+        ? []
+        : this.#query(`SELECT * FROM ${this.#name}._cdc.${table} WHERE id IN ($1, $2)`, jobId, tokenId(jobId));
+    const mark = markIn(await rowsOf("jobs"), jobId);
+    if (mark === undefined) return undefined;
+    const [kept] = await rowsOf("positions");
+    return { ...mark, positions: kept && String(kept.positions) };
   }
 
   async apply(placed: Placed): Promise<void> {
@@ -145,18 +157,30 @@ export class DuckFile implements Database {
     }
   }
 
-  async mark(jobId: string, number: number): Promise<void> {
-    const table = `${this.#name}._cdc.jobs`;
-    const sql = this.#numbers.has(jobId)
-      ? `UPDATE ${table} SET batch = $2 WHERE id = $1`
-      : `INSERT OR REPLACE INTO ${table} VALUES ($1, $2)`;
-    await this.#connection.run(sql, [jobId, number]);
-    this.#numbers.set(jobId, number);
+  /** An UPDATE costs far less than an INSERT OR REPLACE, so that is only for rows that may be missing. */
+  async mark(jobId: string, mark: StoredMark): Promise<void> {
+    const { number, token, positions } = mark;
+    const before = this.#marks.get(jobId);
+    await this.#connection.run(
+      before === undefined
+        ? `INSERT OR REPLACE INTO ${this.#name}._cdc.jobs VALUES ($1, $2), ($3, $4)`
+        : `UPDATE ${this.#name}._cdc.jobs SET batch = if(id = $1, $2, $4) WHERE id IN ($1, $3)`,
+      [jobId, BigInt(number), tokenId(jobId), BigInt(token)],
+    );
+    if (positions !== undefined) {
+      await this.#connection.run(
+        before?.positions === undefined
+          ? `INSERT OR REPLACE INTO ${this.#name}._cdc.positions VALUES ($1, $2)`
+          : `UPDATE ${this.#name}._cdc.positions SET positions = $2 WHERE id = $1`,
+        [jobId, positions],
+      );
+    }
+    this.#marks.set(jobId, mark);
   }
 
   async commit(): Promise<void> {
     await this.execute("COMMIT").catch((cause) => {
-      this.#numbers.clear();
+      this.#marks.clear();
       if (/constraint/i.test(reasonOf(cause))) throw cause;
       // The batch stays spooled, and the next run finds out from the file whether it is in.
       throw new CdcError(`DuckDB could not commit: ${reasonOf(cause)}; fix that and run the pipe again`, { cause });
@@ -166,7 +190,7 @@ export class DuckFile implements Database {
   }
 
   async abandon(): Promise<void> {
-    this.#numbers.clear();
+    this.#marks.clear();
     await this.execute("ROLLBACK").catch(() => {});
   }
 
@@ -181,7 +205,7 @@ export class DuckFile implements Database {
   }
 
   async disconnect(): Promise<void> {
-    this.#numbers.clear();
+    this.#marks.clear();
     this.#opened?.connection.closeSync();
     this.#opened?.instance.closeSync();
     this.#opened = undefined;

@@ -1,6 +1,6 @@
 import { promises as fs } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { CdcError, messageOf } from "@cdc/errors";
+import { CdcError, codeOf, messageOf } from "@cdc/errors";
 import { createFile, linkFile, makeFolder } from "@cdc/files";
 import { Unreachable } from "@cdc/retry";
 import type { Store } from "./store.ts";
@@ -26,14 +26,32 @@ export function folderStore(given: string): Store {
       try {
         if (path !== name) await makeFolder(folder);
         const isLinked = linkable !== undefined && (await linkFile(linkable, folder, name));
-        if (!isLinked) await createFile(folder, name, content);
+        const isMade = isLinked || (await createFile(folder, name, content));
         const drafts =
           sent !== "never" ? (await fs.readdir(folder)).filter((other) => other.startsWith(`.${name}.`)) : [];
         for (const draft of drafts) await fs.rm(join(folder, draft), { force: true });
+        return isMade;
       } catch (cause) {
         if (cause instanceof CdcError) throw cause;
         throw new Unreachable(`cannot write ${join(folder, name)}: ${messageOf(cause)}`, { cause });
       }
+    },
+
+    async walk(start, take) {
+      for (const folders = [""]; folders.length > 0; ) {
+        const folder = String(folders.pop());
+        const entries = await fs.readdir(join(root, folder), { withFileTypes: true }).catch((cause) => {
+          // What is closed to this account, such as lost+found, is none of the job's.
+          if (/ENOENT|EACCES/.test(codeOf(cause) ?? "")) return undefined;
+          throw new Unreachable(`cannot list ${join(root, folder)}: ${messageOf(cause)}`, { cause });
+        });
+        if (entries === undefined && folder === "") return false;
+        const paths = (entries ?? []).map((entry) => folder + entry.name + (entry.isDirectory() ? "/" : ""));
+        const chosen = paths.filter((path) => path.startsWith(start) || (path.endsWith("/") && start.startsWith(path)));
+        for (const path of chosen) if (path.endsWith("/")) folders.push(path);
+        if (!take(chosen.filter((path) => !path.endsWith("/")))) break;
+      }
+      return true;
     },
   };
 }

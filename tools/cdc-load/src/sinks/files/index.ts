@@ -13,6 +13,7 @@ import { contentOf, extensionFor } from "./encode.ts";
 import { folderStore } from "./folder.ts";
 import { Layout } from "./layout.ts";
 import { LineCollector } from "./lines.ts";
+import { FileNames } from "./names.ts";
 import { bucketStore, type Store } from "./store.ts";
 
 const ROLL_MS = 5 * 60 * 1000;
@@ -43,6 +44,11 @@ const FILE_FLAGS: Flags = {
     describe: "Put rows in folders named field=value, as Hive does",
   },
   table: { value: "NAME", describe: `A folder within the place; ${PLACEHOLDER_HELP}` },
+  "allow-missing-files": {
+    env: ["CDC_ALLOW_MISSING_FILES"],
+    describe:
+      "Go on where a job's newest files are gone while older ones are there, as when another program moves them",
+  },
   ...COLUMN_FLAGS,
   ...OUTPUT_FLAGS,
 };
@@ -92,6 +98,11 @@ async function sinkFor(context: SinkContext, schemes: readonly string[]): Promis
   const collector =
     format === "ndjson" ? new LineCollector(context, filing) : new ColumnCollector(context, filing, format, memory);
   const store = await storeAt(context, place || "/", schemes);
+  const names = new FileNames(store, {
+    start: Layout.tableFolder(route.isFixed ? route.template : ""),
+    allowsMissing: settings.switch("allow-missing-files"),
+    warn: context.warn,
+  });
   return {
     destination: store.name + (route.template && ` (${route.template})`),
     // A file that is there is not made again, so a batch that is half in needs no record of how far it came.
@@ -100,12 +111,15 @@ async function sinkFor(context: SinkContext, schemes: readonly string[]): Promis
     rolls: rolls ?? flush,
     memory,
     open: () => store.open(show !== undefined),
+    findMark: (loaded) => names.findMark(loaded),
     folderOfLines: ({ table, extension }) =>
       extension === "ndjson" ? store.root && join(store.root, table) : undefined,
     async deliver(load) {
       for (const [index, part] of load.parts.entries()) {
         const name = `${load.id.replace(/\d+$/, String(index))}.${part.extension ?? "ndjson"}`;
-        await store.create(part.table + name, contentOf(part, scratchFolder(), escapesFormulas), load);
+        const isMade = await store.create(part.table + name, contentOf(part, scratchFolder(), escapesFormulas), load);
+        if (!isMade && load.sent === "never")
+          return { status: "disagrees", found: { batch: load.mark.batch, index: 0 }, isTaken: true };
       }
       return { status: "committed" };
     },

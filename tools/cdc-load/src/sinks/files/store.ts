@@ -10,17 +10,17 @@ export interface Store {
   open(isDry: boolean): Promise<void>;
   /** Set for a folder. */
   readonly root?: string;
-  /** The file appears whole or not at all. One that is there already stays as it is. */
-  create(path: string, content: Content, load: Pick<Load, "sent" | "linkable">): Promise<void>;
+  /** The file appears whole or not at all. False if one is there already, which stays as it is. */
+  create(path: string, content: Content, load: Pick<Load, "sent" | "linkable">): Promise<boolean>;
+  /** Passes the paths that start so to `take`, some at a time, while it gives true. False if it may not list them. */
+  walk(start: string, take: (paths: string[]) => boolean): Promise<boolean>;
 }
 
 export function bucketStore(bucket: Bucket, scratchFolder: () => string): Store {
   return {
     name: bucket.name,
     open: () => bucket.probe(),
-    async create(path, content) {
-      // No other load has this name, so an object that is there is that of an earlier attempt.
-      await withUpload(path, content, scratchFolder(), (upload) => bucket.create(path, upload));
-    },
+    create: (path, content) => withUpload(path, content, scratchFolder(), (upload) => bucket.create(path, upload)),
+    walk: (start, take) => bucket.walk(start, take),
   };
 }

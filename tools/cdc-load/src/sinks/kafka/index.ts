@@ -111,6 +111,8 @@ export const kafka: SinkKind = {
       atomic: true,
       collector: new TopicCollector(context, { ...options, prepare: preparer(context, cluster) }),
       open: () => cluster.greet(),
+      findMark: (loaded) => transactions.findMark(loaded),
+      // The time at which the batch is spooled tells later whether its mark may have expired.
       witness: async () => String(Date.now()),
       deliver: (load) => transactions.deliver(load),
       async close() {},

@@ -1,11 +1,11 @@
 import { sleep } from "@cdc/cli";
 import { messageOf, quote } from "@cdc/errors";
 import { randomId } from "@cdc/files";
+import type { Mark } from "@cdc/job";
 import { type Address, type Client, type Cluster, type Led, nameOf } from "@cdc/kafka";
 import { Unreachable } from "@cdc/retry";
 import type { Part } from "../../part.ts";
-import type { Load } from "../../sink.ts";
-import { type Failure, Refusal, type Transactor } from "../../transaction.ts";
+import { type Failure, Refusal, type StoredMark, type Transactor } from "../../transaction.ts";
 import { batchOf, type Identity, type Records, recordsByPartition, takeRecords } from "./batches.ts";
 import type { Codec } from "./codecs.ts";
 import { produceRequest, readOffsetsReply, readProduceReply, stableOffsetsRequest } from "./requests.ts";
@@ -26,7 +26,11 @@ const BAD_MESSAGES = new Map([
   ...[2, 87].map((code) => [code, "is not valid there (a compacted topic needs keys)"] as const),
 ]);
 /** Brokers keep a group's offsets for a week by default, and old ones for a day. */
-const NUMBER_KEPT_MS = 6 * 3600 * 1000;
+const MARK_KEPT_MS = 6 * 3600 * 1000;
+/** An offset's metadata has 4,096 characters by default. */
+const MAX_POSITIONS_LENGTH = 4000;
+const METADATA_TOO_LARGE = 12;
+const NOTE = "the number of a batch, not an offset";
 const REQUEST_BYTES = 4 * 1024 * 1024;
 /** A broker that is silent must not hold up the next attempt too. */
 const ABORT_WAIT_MS = 5000;
@@ -38,10 +42,10 @@ interface Session extends Identity {
   readonly sequences: Map<string, number>;
   /** Keeps the group's offsets. */
   keeper?: Address;
-  number?: number;
+  mark?: StoredMark;
 }
 
-/** Each load is a transaction. A job's number is the offset of a group of the job's own, committed within it. */
+/** Each load is a transaction. A job's mark is the offset of a group of the job's own, committed within it. */
 export class Producer implements Transactor {
   readonly server = "Kafka";
   readonly #cluster: Cluster;
@@ -53,6 +57,7 @@ export class Producer implements Transactor {
   readonly #batchBytes = new Map<string, number>();
   #opened: Session | undefined;
   #isInTransaction = false;
+  #keepsPositions = true;
   #turn = Math.floor(Math.random() * 1000);
 
   constructor(cluster: Cluster, codec: Codec, timeoutMs: number) {
@@ -62,10 +67,10 @@ export class Producer implements Transactor {
     this.#timeoutMs = timeoutMs;
   }
 
-  async begin(jobId: string | undefined): Promise<number | undefined> {
+  async begin(jobId: string | undefined): Promise<StoredMark | undefined> {
     const transactionalId = `cdc-load-${jobId ?? this.#ownId}`;
     // Each lane of a job has an id of its own.
-    if (this.#opened?.transactionalId === transactionalId) return this.#opened.number;
+    if (this.#opened?.transactionalId === transactionalId) return this.#opened.mark;
     this.#opened = undefined;
     const coordinator = await this.#cluster.coordinator("transactional id", transactionalId);
     const fields = { transactionalId, transactionTimeout: this.#timeoutMs };
@@ -75,15 +80,23 @@ export class Producer implements Transactor {
     });
     const session: Session = { transactionalId, coordinator, producerId, producerEpoch, sequences: new Map() };
     if (jobId !== undefined) {
-      const keeper = await this.#cluster.coordinator("group", transactionalId);
-      const request = stableOffsetsRequest(transactionalId);
-      const { offsets } = await this.#ask(transactionalId, () =>
-        this.#client.sendRaw(keeper, request, readOffsetsReply),
-      );
-      Object.assign(session, { keeper, number: offsets.length > 0 ? Math.max(...offsets) : undefined });
+      session.keeper = await this.#cluster.coordinator("group", transactionalId);
+      session.mark = await this.readMark(jobId);
     }
     this.#opened = session;
-    return session.number;
+    return session.mark;
+  }
+
+  /** Each topic that came first in a batch has an offset, and the highest counts. */
+  async readMark(jobId: string): Promise<StoredMark | undefined> {
+    const group = `cdc-load-${jobId}`;
+    const keeper = await this.#cluster.coordinator("group", group);
+    const request = stableOffsetsRequest(group);
+    const { offsets } = await this.#ask(group, () => this.#client.sendRaw(keeper, request, readOffsetsReply));
+    const [last] = offsets.toSorted((a, b) => b.offset - a.offset);
+    if (last === undefined) return undefined;
+    const [, token = "0", positions] = /; (\d+)(?: (.*))?$/.exec(last.metadata.slice(NOTE.length)) ?? [];
+    return { number: last.offset, token: Number(token), positions };
   }
 
   async apply({ table: topic, body }: Part): Promise<void> {
@@ -110,18 +123,24 @@ export class Producer implements Transactor {
     for (const result of results) if (result.status === "rejected") throw result.reason;
   }
 
-  async mark(_jobId: string, number: number, [{ table: topic }]: readonly Part[]): Promise<void> {
+  async mark(_jobId: string, mark: StoredMark, [{ table: topic }]: readonly Part[]): Promise<void> {
     type Reply = { topics: { partitions: { errorCode: number }[] }[] };
     const session = this.#session;
     const { transactionalId: groupId, keeper = session.coordinator } = session;
     await this.#tell("AddOffsetsToTxn", { groupId });
-    const offsets = [{ partition: 0, offset: String(number), metadata: "the number of a batch, not an offset" }];
-    const fields = { ...session, groupId, topics: [{ topic, partitions: offsets }] };
-    await this.#ask(groupId, async () => {
+    const send = async (positions: string | undefined): Promise<number[]> => {
+      const metadata = `${NOTE}; ${mark.token}${positions === undefined ? "" : ` ${positions}`}`;
+      const partitions = [{ partition: 0, offset: String(mark.number), metadata }];
+      const fields = { ...session, groupId, topics: [{ topic, partitions }] };
       const { topics } = await this.#client.send<Reply>(keeper, "TxnOffsetCommit", fields);
-      return { codes: topics.flatMap(({ partitions }) => partitions.map(({ errorCode }) => errorCode)) };
-    });
-    session.number = number;
+      const codes = topics.flatMap((reply) => reply.partitions.map(({ errorCode }) => errorCode));
+      if (positions === undefined || !codes.includes(METADATA_TOO_LARGE)) return codes;
+      this.#keepsPositions = false;
+      return send(undefined);
+    };
+    const fits = (): boolean => this.#keepsPositions && (mark.positions ?? "").length <= MAX_POSITIONS_LENGTH;
+    await this.#ask(groupId, async () => ({ codes: await send(fits() ? mark.positions : undefined) }));
+    session.mark = mark;
   }
 
   async commit(): Promise<void> {
@@ -141,9 +160,8 @@ export class Producer implements Transactor {
     return { status: "unsure", reason: `Kafka: ${messageOf(thrown)}` };
   }
 
-  /** The witness is the time at which the batch was spooled. */
-  mayForget({ witness }: Load): boolean {
-    return !(Date.now() - Number(witness) < NUMBER_KEPT_MS);
+  mayLack({ atMs = 0 }: Pick<Mark, "atMs">): boolean {
+    return Date.now() - atMs >= MARK_KEPT_MS;
   }
 
   get #session(): Session {

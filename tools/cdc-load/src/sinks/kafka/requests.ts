@@ -47,7 +47,12 @@ export function stableOffsetsRequest(group: string): RawRequest {
   return { apiName: "OffsetFetch", apiKey: 9, apiVersion: 7, body };
 }
 
-export function readOffsetsReply(payload: Buffer): { codes: number[]; offsets: number[] } {
+export interface GroupOffset {
+  readonly offset: number;
+  readonly metadata: string;
+}
+
+export function readOffsetsReply(payload: Buffer): { codes: number[]; offsets: GroupOffset[] } {
   const wire = new WireReader(payload);
   const unsigned = (): number => {
     const zigzag = wire.varint();
@@ -55,16 +60,16 @@ export function readOffsetsReply(payload: Buffer): { codes: number[]; offsets: n
   };
   const repeat = (count: number, read: () => unknown): void => void Array.from({ length: Math.max(count, 0) }, read);
   const skipTags = (): void => repeat(unsigned(), () => [unsigned(), wire.take(unsigned())]);
-  const reply = { codes: [] as number[], offsets: [] as number[] };
+  const reply = { codes: [] as number[], offsets: [] as GroupOffset[] };
   skipTags();
   wire.int32();
   repeat(unsigned() - 1, () => {
     wire.take(unsigned() - 1);
     repeat(unsigned() - 1, () => {
       wire.int32();
-      reply.offsets.push(wire.int64());
+      const offset = wire.int64();
       wire.int32();
-      wire.take(unsigned() - 1);
+      reply.offsets.push({ offset, metadata: wire.take(unsigned() - 1).toString() });
       reply.codes.push(wire.int16());
       skipTags();
     });

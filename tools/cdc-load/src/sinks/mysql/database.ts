@@ -4,8 +4,9 @@ import { connectMysql, dropMysql, errnoOf, type MysqlAccount, mysqlTrouble } fro
 import type { Connection, ResultSetHeader } from "mysql2/promise";
 import { backquoted, columnList, primaryKey, splitName } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
-import { type Failure, Refusal } from "../../transaction.ts";
+import { type Failure, Refusal, type StoredMark } from "../../transaction.ts";
 import type { Database, Described, Placed } from "../sql/database.ts";
+import { markIn, tokenId } from "../sql/marks.ts";
 import { statementsFor } from "./statements.ts";
 import { columnFrom, type Row, typeFor } from "./types.ts";
 
@@ -13,6 +14,7 @@ import { columnFrom, type Row, typeFor } from "./types.ts";
 const SESSION = `SET SESSION sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION',
   time_zone = '+00:00', autocommit = 1`;
 const JOBS_COLUMNS = "(id varchar(64) PRIMARY KEY, batch bigint NOT NULL) ENGINE = InnoDB";
+const POSITIONS_COLUMNS = "(id varchar(64) PRIMARY KEY, positions mediumtext NOT NULL) ENGINE = InnoDB";
 /** Bad values that have no SQLSTATE of their own, and MySQL's failed CHECK. */
 const OF_ROWS = new Set([1265, 1364, 1366, 1526, 3819]);
 const CANNOT_BE_NULL = 1048;
@@ -36,8 +38,9 @@ export class MySql implements Database {
   #maxPacketBytes = 0;
   /** The job whose lock this connection holds. */
   #locked: string | undefined;
+  #keepsPositions = false;
 
-  /** `database` is for names without one, and holds the jobs' numbers. */
+  /** `database` is for names without one, and holds the jobs' marks. */
   constructor(account: MysqlAccount, database: string) {
     this.#account = account;
     this.#database = database;
@@ -105,12 +108,18 @@ export class MySql implements Database {
     });
   }
 
-  async begin(jobId: string | undefined): Promise<number | undefined> {
+  async begin(jobId: string | undefined): Promise<StoredMark | undefined> {
     if (jobId !== undefined && this.#locked !== jobId) await this.#lock(jobId);
     await this.#run("START TRANSACTION");
-    if (jobId === undefined) return undefined;
-    const [last] = await this.#rows(`SELECT batch FROM ${this.#quoted("_cdc_jobs")} WHERE id = ?`, jobId);
-    return last && Number(last.batch);
+    return jobId === undefined ? undefined : this.#markOf(jobId);
+  }
+
+  async readMark(jobId: string): Promise<StoredMark | undefined> {
+    const mark = (await this.describe("_cdc_jobs")) && (await this.#markOf(jobId));
+    if (mark === undefined) return undefined;
+    const select = `SELECT positions FROM ${this.#quoted("_cdc_positions")} WHERE id = ?`;
+    const [kept] = (await this.#unlessRefused(this.#rows(select, jobId))) ?? [];
+    return { ...mark, positions: kept && String(kept.positions) };
   }
 
   async apply(placed: Placed): Promise<void> {
@@ -132,8 +141,12 @@ export class MySql implements Database {
     }
   }
 
-  async mark(jobId: string, number: number): Promise<void> {
-    await this.#rows(`REPLACE INTO ${this.#quoted("_cdc_jobs")} VALUES (?, ?)`, jobId, number);
+  async mark(jobId: string, { number, token, positions }: StoredMark): Promise<void> {
+    const rows = [jobId, number, tokenId(jobId), token];
+    await this.#rows(`REPLACE INTO ${this.#quoted("_cdc_jobs")} VALUES (?, ?), (?, ?)`, ...rows);
+    // Escaping may double its length.
+    if (positions !== undefined && this.#keepsPositions && 2 * positions.length + ROOM_IN_PACKET < this.#maxPacketBytes)
+      await this.#rows(`REPLACE INTO ${this.#quoted("_cdc_positions")} VALUES (?, ?)`, jobId, positions);
   }
 
   async commit(): Promise<void> {
@@ -169,6 +182,11 @@ export class MySql implements Database {
           : thrown;
       });
     }
+    const positions = this.#quoted("_cdc_positions");
+    if ((await this.describe("_cdc_positions")) === undefined)
+      await this.#unlessRefused(this.#run(`CREATE TABLE IF NOT EXISTS ${positions} ${POSITIONS_COLUMNS}`));
+    const tried = await this.#unlessRefused(this.#run(`REPLACE INTO ${positions} SELECT '', '' FROM DUAL WHERE FALSE`));
+    this.#keepsPositions = tried !== undefined;
     // Another copy will want the lane that this one had before.
     if (this.#locked !== undefined) await this.#rows("SELECT RELEASE_LOCK(?)", `cdc_${this.#locked}`);
     this.#locked = undefined;
@@ -184,6 +202,16 @@ export class MySql implements Database {
       await this.#run(`KILL ${Number(holder)}`).catch(() => {});
       throw new Unreachable("an earlier run of the job is still connected");
     }
+  }
+
+  async #markOf(jobId: string): Promise<StoredMark | undefined> {
+    const select = `SELECT * FROM ${this.#quoted("_cdc_jobs")} WHERE id IN (?, ?)`;
+    return markIn(await this.#rows(select, jobId, tokenId(jobId)), jobId);
+  }
+
+  /** Undefined where the table is missing, or the account has no right to it. */
+  #unlessRefused<T>(work: Promise<T>): Promise<T | undefined> {
+    return work.catch((thrown) => (this.explain(thrown).status === "refused" ? undefined : Promise.reject(thrown)));
   }
 
   #quoted(table: string): string {

@@ -2,8 +2,9 @@ import { Unreachable } from "@cdc/retry";
 import type { Account } from "@cdc/sql";
 import { columnList, primaryKey, splitName } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
-import { type Failure, Refusal } from "../../transaction.ts";
+import { type Failure, Refusal, type StoredMark } from "../../transaction.ts";
 import type { Database, Described, Placed } from "../sql/database.ts";
+import { markIn, tokenId } from "../sql/marks.ts";
 import { namesOf, statementsFor } from "../sql/statements.ts";
 import { describeTable, identifier, type PostgresTable, tableName } from "./catalog.ts";
 import { Connection, explain } from "./connection.ts";
@@ -12,6 +13,7 @@ import { typeFor } from "./types.ts";
 /** The first half of our advisory locks' keys: "cdc " in ASCII. */
 const LOCK_CLASS = 0x63646320;
 const JOBS = "_cdc_jobs";
+const POSITIONS = "_cdc_positions";
 
 // Where the server does not wait for its log, it could lose a commit that the job has moved past.
 const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED; SET CONSTRAINTS ALL DEFERRED;
@@ -25,6 +27,7 @@ export class Postgres implements Database {
   readonly connection: Connection;
   protected readonly account: Account;
   #hasJobsTable = false;
+  #keepsPositions = false;
 
   constructor(account: Account) {
     this.account = account;
@@ -60,11 +63,9 @@ export class Postgres implements Database {
     });
   }
 
-  async begin(jobId: string | undefined): Promise<number | undefined> {
+  async begin(jobId: string | undefined): Promise<StoredMark | undefined> {
     const { connection } = this;
-    if (jobId !== undefined && !this.#hasJobsTable)
-      await this.makeUnlessThere(JOBS, "id text PRIMARY KEY, batch bigint NOT NULL");
-    this.#hasJobsTable ||= jobId !== undefined;
+    if (jobId !== undefined && !this.#hasJobsTable) await this.#makeTables();
     await connection.query(BEGIN);
     if (jobId === undefined) return undefined;
     const key = [LOCK_CLASS, Number.parseInt(jobId.slice(-7), 16)];
@@ -73,8 +74,14 @@ export class Postgres implements Database {
       await connection.query(EVICT, ...key);
       throw new Unreachable("an earlier run of the job has a transaction open");
     }
-    const [last] = await connection.query(`SELECT batch FROM ${JOBS} WHERE id = $1`, jobId);
-    return last && Number(last.batch);
+    return this.#markOf(jobId);
+  }
+
+  async readMark(jobId: string): Promise<StoredMark | undefined> {
+    const mark = (await this.has(JOBS)) ? await this.#markOf(jobId) : undefined;
+    if (mark === undefined || !(await this.#mayUse(POSITIONS))) return mark;
+    const [kept] = await this.connection.query(`SELECT positions FROM ${POSITIONS} WHERE id = $1`, jobId);
+    return { ...mark, positions: kept && String(kept.positions) };
   }
 
   async apply(placed: Placed): Promise<void> {
@@ -91,12 +98,12 @@ export class Postgres implements Database {
     await connection.query([...statements, "DROP TABLE pg_temp.cdc_given"].join("; "));
   }
 
-  async mark(jobId: string, number: number): Promise<void> {
-    await this.connection.query(
-      `INSERT INTO ${JOBS} VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET batch = $2`,
-      jobId,
-      number,
-    );
+  async mark(jobId: string, { number, token, positions }: StoredMark): Promise<void> {
+    const values = [jobId, number, tokenId(jobId), token];
+    const mark = `INSERT INTO ${JOBS} VALUES ($1, $2), ($3, $4) ON CONFLICT (id) DO UPDATE SET batch = excluded.batch`;
+    const keep = `INSERT INTO ${POSITIONS} VALUES ($1, $5) ON CONFLICT (id) DO UPDATE SET positions = $5`;
+    if (positions === undefined || !this.#keepsPositions) await this.connection.query(mark, ...values);
+    else await this.connection.query(`WITH marked AS (${mark}) ${keep}`, ...values, positions);
   }
 
   async commit(): Promise<void> {
@@ -104,6 +111,8 @@ export class Postgres implements Database {
   }
 
   abandon(): Promise<void> {
+    // The server may have been replaced by an older copy, which lacks the tables.
+    this.#hasJobsTable = false;
     return this.connection.rollBack();
   }
 
@@ -115,18 +124,45 @@ export class Postgres implements Database {
     this.connection.drop();
   }
 
+  protected async has(table: string): Promise<boolean> {
+    return Boolean((await this.connection.query("SELECT to_regclass($1) AS found", table))[0].found);
+  }
+
+  /** Whether the table is there now. */
+  protected makeIfAllowed(table: string, columns: string): Promise<boolean> {
+    return this.makeUnlessThere(table, columns).then(
+      () => true,
+      (thrown) => (thrown instanceof Refusal ? false : Promise.reject(thrown)),
+    );
+  }
+
   /** It looks first, so that an administrator can make the table for a user who may not. */
   protected async makeUnlessThere(table: string, columns: string): Promise<void> {
-    const isThere = async (): Promise<unknown> =>
-      (await this.connection.query("SELECT to_regclass($1) AS found", table))[0].found;
-    if (await isThere()) return;
+    if (await this.has(table)) return;
     const sql = `CREATE TABLE ${table} (${columns})`;
     await this.connection.query(sql).catch(async (thrown) => {
       const { status, reason } = this.explain(thrown);
       if (status !== "refused") throw thrown;
       // Another job may have made it in the same moment.
-      if (!(await isThere())) throw new Refusal(`${reason}; a job needs a table of its own there: ${sql}`);
+      if (!(await this.has(table))) throw new Refusal(`${reason}; a job needs a table of its own there: ${sql}`);
     });
+  }
+
+  async #makeTables(): Promise<void> {
+    await this.makeUnlessThere(JOBS, "id text PRIMARY KEY, batch bigint NOT NULL");
+    await this.makeIfAllowed(POSITIONS, "id text PRIMARY KEY, positions text NOT NULL");
+    this.#keepsPositions = await this.#mayUse(POSITIONS);
+    this.#hasJobsTable = true;
+  }
+
+  async #mayUse(table: string): Promise<boolean> {
+    const rights = ["SELECT", "INSERT", "UPDATE"].map((right) => `has_table_privilege(to_regclass($1), '${right}')`);
+    return Boolean((await this.connection.query(`SELECT ${rights.join(" AND ")} AS may`, table))[0].may);
+  }
+
+  async #markOf(jobId: string): Promise<StoredMark | undefined> {
+    const rows = await this.connection.query(`SELECT * FROM ${JOBS} WHERE id IN ($1, $2)`, jobId, tokenId(jobId));
+    return markIn(rows, jobId);
   }
 
   #abilities(table: Described): Parameters<typeof statementsFor>[2] {

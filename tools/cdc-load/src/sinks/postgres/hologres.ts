@@ -1,9 +1,11 @@
 // Hologres speaks PostgreSQL's protocol. It has no temporary tables, and by default no transactions for rows.
 import { UsageError } from "@cdc/errors";
 import { randomId } from "@cdc/files";
+import type { Mark } from "@cdc/job";
 import type { Account } from "@cdc/sql";
 import type { Load } from "../../sink.ts";
 import { rowsIn } from "../../table/format.ts";
+import type { StoredMark } from "../../transaction.ts";
 import { lacksRequired, type Placed } from "../sql/database.ts";
 import { namesOf, statementsFor } from "../sql/statements.ts";
 import type { PostgresTable } from "./catalog.ts";
@@ -14,6 +16,10 @@ import { shardFinder } from "./shards.ts";
 type Values = readonly (string | null)[];
 
 const ROWS_PER_STATEMENT = 1000;
+/** More than a batch can have parts. */
+const LOADS_PER_BATCH = 2 ** 20;
+/** Row 1 has the mark's number, and row 2 its token. */
+const MARK_COLUMNS = "id integer PRIMARY KEY, batch bigint NOT NULL";
 /** The dialect in which the vendor's client copies. */
 const CSV = "FORMAT csv, DELIMITER ',', ESCAPE '\\', QUOTE '\"', NULL '\\N'";
 /** The fixed plan is a shortcut for simple statements, which commits their rows one by one. */
@@ -59,6 +65,15 @@ export class Hologres extends Postgres {
     this.#writers = Array.from({ length: options.shardWriters ?? 0 }, () => new Connection(account));
   }
 
+  get loadsPerBatch(): number {
+    return this.isHologres ? LOADS_PER_BATCH : 1;
+  }
+
+  /** Format 1 wrote no mark outside a transaction. */
+  mayLack({ token }: Pick<Mark, "token">): boolean {
+    return this.isHologres && token === undefined;
+  }
+
   override async open(): Promise<void> {
     const { copy, shardWriters, transactions, warn } = this.#options;
     this.isHologres = (await this.connection.query("SELECT 1 FROM pg_proc WHERE proname = 'hg_version'")).length > 0;
@@ -85,17 +100,26 @@ export class Hologres extends Postgres {
     if (jobId !== undefined) await this.connection.query(EVICT, `${prefix}%`, name);
   }
 
-  /** A transaction locks each table that it reads, so jobs share no table of numbers. */
-  override async begin(jobId: string | undefined): Promise<number | undefined> {
+  /** Without transactions a job needs no mark, so it does without where its account may not make the table. */
+  keepsMark(jobId: string): Promise<boolean> {
+    return this.makeIfAllowed(`_cdc_job_${jobId}`, MARK_COLUMNS);
+  }
+
+  override async readMark(jobId: string): Promise<StoredMark | undefined> {
+    if (!this.isHologres) return super.readMark(jobId);
+    return (await this.has(`_cdc_job_${jobId}`)) ? this.#markOf(jobId) : undefined;
+  }
+
+  /** A transaction locks each table that it reads, so jobs share no table of marks, and keep no positions. */
+  override async begin(jobId: string | undefined): Promise<StoredMark | undefined> {
     if (!this.isHologres) return super.begin(jobId);
-    if (jobId !== undefined)
-      await this.makeUnlessThere(`_cdc_job_${jobId}`, "id integer PRIMARY KEY, batch bigint NOT NULL");
+    if (jobId !== undefined) await this.makeUnlessThere(`_cdc_job_${jobId}`, MARK_COLUMNS);
     await this.connection.query(`SET ${TRANSACTIONS} = on; ${WHOLE_STATEMENTS}`);
     await this.connection.query("BEGIN");
     if (jobId === undefined) return undefined;
     // A write that changes nothing, for the table's lock.
     await this.connection.query(`INSERT INTO _cdc_job_${jobId} VALUES (1, 0) ON CONFLICT (id) DO UPDATE SET id = 1`);
-    return Number((await this.connection.query(`SELECT batch FROM _cdc_job_${jobId}`))[0].batch);
+    return this.#markOf(jobId);
   }
 
   override async apply(placed: Placed): Promise<void> {
@@ -111,9 +135,14 @@ export class Hologres extends Postgres {
     }
   }
 
-  override async mark(jobId: string, number: number): Promise<void> {
-    if (!this.isHologres) return super.mark(jobId, number);
-    await this.connection.query(`UPDATE _cdc_job_${jobId} SET batch = $1`, number);
+  override async mark(jobId: string, mark: StoredMark): Promise<void> {
+    if (!this.isHologres) return super.mark(jobId, mark);
+    await this.connection.query(
+      `INSERT INTO _cdc_job_${jobId} VALUES (1, $1), (2, $2) ON CONFLICT (id) DO UPDATE SET batch = excluded.batch`,
+      mark.number,
+      // Outside a transaction two rows do not change together, so there the number stands alone.
+      this.usesTransactions ? mark.token : 0,
+    );
   }
 
   override async disconnect(): Promise<void> {
@@ -162,6 +191,12 @@ export class Hologres extends Postgres {
       }),
     );
     for (const result of results) if (result.status === "rejected") throw result.reason;
+  }
+
+  async #markOf(jobId: string): Promise<StoredMark | undefined> {
+    const rows = await this.connection.query(`SELECT batch FROM _cdc_job_${jobId} ORDER BY id`);
+    const [number = 0, token = 0] = rows.map(({ batch }) => Number(batch));
+    return number === 0 ? undefined : { number, token };
   }
 
   async #group({ part, table, columns }: Placed): Promise<Map<number, Values[]>> {

@@ -5,14 +5,13 @@ import { type Failure, failureOf } from "../../transaction.ts";
 import { type Placed, type SqlOptions, SqlSink } from "../sql/database.ts";
 import type { Hologres } from "./hologres.ts";
 
-/** More than a batch can have parts. */
-const LOADS_PER_BATCH = 2 ** 20;
-
 /** On Hologres each part is a load of its own. Without transactions, keyed rows are made right by sending them again. */
 export class PostgresSink extends SqlSink {
   readonly #database: Hologres;
   /** A load whose attempts have all failed before they sent a row. */
   #unsent: string | undefined;
+  /** A load whose rows are in, and whose mark may not be. */
+  #written: string | undefined;
 
   constructor(context: SinkContext, database: Hologres, options: SqlOptions) {
     super(context, database, options);
@@ -28,19 +27,44 @@ export class PostgresSink extends SqlSink {
     const database = this.#database;
     const isNew = load.sent === "never" || this.#unsent === load.id;
     this.#unsent = isNew ? load.id : undefined;
+    const { jobId } = load;
+    let keepsMark = false;
     try {
       await database.shutOut(load);
+      keepsMark = jobId !== undefined && !database.usesTransactions && (await database.keepsMark(jobId));
+      const verdict = jobId && keepsMark && this.transactions.judge(load, await database.readMark(jobId));
+      if (verdict) return verdict;
     } catch (cause) {
-      const failure = await this.#failure(cause);
-      if (failure.status === "refused") throw new CdcError(failure.reason, { cause });
-      return failure;
+      return this.#interrupted(cause);
     }
     this.#unsent = undefined;
-    if (database.usesTransactions) return this.transactions.deliver(load, load.batch * LOADS_PER_BATCH + load.index);
-    const [part] = load.parts;
-    if (isNew || part.action !== "append") return this.#write(part);
-    const reason = `without --transactions, Hologres cannot tell whether it has loaded ${load.id} into ${part.table}`;
-    return { status: "forgotten", reason };
+    if (database.usesTransactions) return this.transactions.deliver(load);
+    const delivery = await this.#writeOnce(load, isNew);
+    if (delivery.status !== "committed") return delivery;
+    if (jobId === undefined || !keepsMark) return { status: "committed", isUnmarked: true };
+    // The mark follows the rows, so it proves that they are in, though its lack proves nothing.
+    return database.mark(jobId, this.transactions.encode(load.mark)).then(
+      () => delivery,
+      (cause) => this.#interrupted(cause),
+    );
+  }
+
+  async #writeOnce({ id, parts: [part] }: Load, isNew: boolean): Promise<Delivery> {
+    if (this.#written === id) return { status: "committed" };
+    if (!isNew && part.action === "append") {
+      const reason = `without --transactions, Hologres cannot tell whether it has loaded ${id} into ${part.table}`;
+      return { status: "forgotten", reason };
+    }
+    const delivery = await this.#write(part);
+    if (delivery.status === "committed") this.#written = id;
+    return delivery;
+  }
+
+  /** A failure beside the rows is no refusal of them. */
+  async #interrupted(cause: unknown): Promise<Failure> {
+    const failure = await this.#failure(cause);
+    if (failure.status === "refused") throw new CdcError(failure.reason, { cause });
+    return failure;
   }
 
   async #write(part: Part): Promise<Delivery> {

@@ -1,9 +1,10 @@
 import { oneAtATime } from "@cdc/cli";
 import { CdcError, quote } from "@cdc/errors";
+import type { Mark } from "@cdc/job";
 import { Unreachable } from "@cdc/retry";
 import type { Part } from "../../part.ts";
 import type { Route } from "../../route.ts";
-import type { Delivery, Load, Sink, SinkContext } from "../../sink.ts";
+import type { Delivery, Load, Loaded, Sink, SinkContext } from "../../sink.ts";
 import { type Catalog, ddlOf } from "../../table/catalog.ts";
 import { tableCollector } from "../../table/collector.ts";
 import { type Column, sameNames, type TableSchema } from "../../table/schema.ts";
@@ -62,6 +63,7 @@ export class SqlSink implements Sink {
   readonly #timeoutMs: number | undefined;
   readonly #known = new Map<string, Described>();
   readonly #inTurn = oneAtATime();
+  #hasTimedOut = false;
 
   constructor(context: SinkContext, database: Database, { destination, route, timeoutMs }: SqlOptions) {
     this.destination = destination;
@@ -76,6 +78,11 @@ export class SqlSink implements Sink {
       commit: () => database.commit(),
       abandon: () => database.abandon(),
       explain: (thrown) => database.explain(thrown),
+      readMark: (jobId) => database.readMark(jobId),
+      mayLack: (mark) => database.mayLack?.(mark) ?? false,
+      get loadsPerBatch() {
+        return database.loadsPerBatch;
+      },
     });
   }
 
@@ -87,8 +94,15 @@ export class SqlSink implements Sink {
     return this.#ask(() => this.#database.open());
   }
 
+  findMark(loaded: Loaded): Promise<Mark | undefined> {
+    return this.#ask(() => this.transactions.findMark(loaded));
+  }
+
   deliver(load: Load): Promise<Delivery> {
-    return this.#use(() => this.attempt(load));
+    return this.#use(async () => {
+      const delivery = await this.attempt(load);
+      return delivery.status === "unsure" ? { ...delivery, reason: this.#withTimeout(delivery.reason) } : delivery;
+    });
   }
 
   close(): Promise<void> {
@@ -140,9 +154,19 @@ export class SqlSink implements Sink {
 
   #use<T>(work: () => Promise<T>): Promise<T> {
     return this.#inTurn(async () => {
-      const timer = this.#timeoutMs && setTimeout(() => this.#database.disconnect(), this.#timeoutMs);
+      this.#hasTimedOut = false;
+      const giveUp = (): void => {
+        this.#hasTimedOut = true;
+        this.#database.disconnect();
+      };
+      const timer = this.#timeoutMs && setTimeout(giveUp, this.#timeoutMs);
       return work().finally(() => clearTimeout(timer));
     });
+  }
+
+  /** A driver would only say that its connection has ended. */
+  #withTimeout(reason: string): string {
+    return this.#hasTimedOut ? `${this.#database.server} has not answered within --load-timeout` : reason;
   }
 
   /** For all but loads. */
@@ -152,7 +176,7 @@ export class SqlSink implements Sink {
         const { status, reason } = failureOf(cause, (thrown) => this.#database.explain(thrown));
         if (status === "refused") throw new CdcError(reason, { cause });
         await this.#database.disconnect();
-        throw new Unreachable(reason, { cause });
+        throw new Unreachable(this.#withTimeout(reason), { cause });
       }),
     );
   }

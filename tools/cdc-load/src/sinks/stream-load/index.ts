@@ -2,6 +2,7 @@ import type { Sink, SinkContext, SinkKind } from "../../sink.ts";
 import { tableCollector } from "../../table/collector.ts";
 import { TABLE_FLAGS } from "../../table/flags.ts";
 import { dorisWith } from "./doris.ts";
+import { findMark } from "./labels.ts";
 import { StreamLoader } from "./loader.ts";
 import { clusterFrom, connectionFlags } from "./settings.ts";
 import { Warehouse } from "./sql.ts";
@@ -18,6 +19,8 @@ function sinkFor(context: SinkContext, vendor: Vendor): Sink {
     collector: tableCollector(context, warehouse, cluster.route),
     // Any label will do to try the address, the password and the database.
     open: async () => void (await loader.stateOf("cdc_probe")),
+    findMark: (loaded) => findMark(loaded, (label) => loader.stateOf(label)),
+    hasLoad: async (label) => (await loader.stateOf(label)) !== "unknown",
     witness: (parts, lastLoad) => loader.witness(parts, lastLoad),
     deliver: (load) => loader.deliver(load),
     async close() {},

@@ -83,7 +83,10 @@ export class StreamLoader {
       sent,
       witness,
     } = load;
-    if (part.action === "truncate") return this.#warehouse.truncate(part.table).then(() => ({ status: "committed" }));
+    if (part.action === "truncate") {
+      await this.#warehouse.truncate(part.table);
+      return { status: "committed", isUnmarked: true };
+    }
     const state = sent === "never" ? "aborted" : await this.stateOf(label);
     if (state === "done" || state === "running") return this.#settled(label, state);
     // Sending keyed rows again does no harm, since no later batch of the job has started.

@@ -1,0 +1,41 @@
+// A stage that was told to stop drains the pipe. That must not wait for a server that is down or hangs.
+import type { Io } from "@cdc/cli";
+import { CdcError } from "@cdc/errors";
+import { RETRIES } from "@cdc/retry";
+
+const LOOK_MS = 250;
+const SERVER_WAIT_MS = 5000;
+/** The stage that waits for a server ends first, and the others with it, so this is for a stage that is stuck itself. */
+const PIPE_WAIT_MS = 20_000;
+/** A process that uses this share of a core is working, though no row moves. */
+const BUSY = 0.15;
+
+let isDraining = false;
+
+function cpuMs(): number {
+  const { user = 0, system = 0 } = process.cpuUsage?.() ?? {};
+  return (user + system) / 1000;
+}
+
+/** From now on, the tool fails once it has only waited for some seconds. It ends as in a crash, so a job loses nothing. */
+export function limitDraining({ counts }: Io, waitsForServer: () => boolean = () => RETRIES.calls > 0): void {
+  if (isDraining) return;
+  isDraining = true;
+  let before = { rows: counts.rowsIn + counts.rowsOut, cpuMs: cpuMs() };
+  let idleMs = 0;
+  let serverMs = 0;
+  setInterval(() => {
+    const now = { rows: counts.rowsIn + counts.rowsOut, cpuMs: cpuMs() };
+    const isIdle = now.rows === before.rows && now.cpuMs - before.cpuMs < BUSY * LOOK_MS;
+    const [trouble] = RETRIES.open.values();
+    before = now;
+    idleMs = isIdle ? idleMs + LOOK_MS : 0;
+    serverMs = (isIdle || trouble !== undefined) && waitsForServer() ? serverMs + LOOK_MS : 0;
+    if (serverMs < SERVER_WAIT_MS && idleMs < PIPE_WAIT_MS) return;
+    const awaited =
+      serverMs < SERVER_WAIT_MS ? "another stage" : `a server${trouble === undefined ? "" : ` (${trouble})`}`;
+    throw new CdcError(
+      `stopped by a signal while waiting for ${awaited}; a job loses nothing, and its next run finishes what was under way`,
+    );
+  }, LOOK_MS).unref();
+}
