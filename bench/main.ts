@@ -7,7 +7,7 @@ import { compareMemory } from "./memory.ts";
 import { race } from "./race/index.ts";
 import { compareSinks } from "./sinks.ts";
 import { soak } from "./soak.ts";
-import { compareSources, measureSourceMemory } from "./sources.ts";
+import { compareSources, measureLargeTransaction, measureSourceMemory } from "./sources.ts";
 import { compareStart } from "./start.ts";
 import { compareAggregates, measureState } from "./stateful.ts";
 
@@ -31,6 +31,7 @@ const parts: Readonly<Record<string, () => Promise<void>>> = {
   jobs: () => compareSinks(bench, rows, Number(values.runs), "jobs"),
   sources: () => compareSources(bench, rows, Number(values.runs)),
   "capture-memory": () => measureSourceMemory(bench, rows),
+  transaction: () => measureLargeTransaction(bench, 20 * rows),
   aggregates: () => compareAggregates(bench, rows, Number(values.runs)),
   state: () => measureState(bench, 20 * rows),
   soak: () => soak(bench, Number(values.minutes)),

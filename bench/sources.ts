@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { type Connector, debezium, propertiesFor } from "../test/servers/debezium.ts";
 import { mysqlProblem, startMysql } from "../test/servers/mysql.ts";
 import { postgresProblem, type SqlDatabase, startPostgres } from "../test/servers/postgres.ts";
+import { duck } from "../test/support/duckdb.ts";
 import { hold } from "./contest.ts";
 import { type Bench, printTable } from "./measure.ts";
 
@@ -145,4 +146,39 @@ export async function measureSourceMemory(bench: Bench, rows: number): Promise<v
     table.push([`cdc-read from ${title}`, reader, readerLater], ["cdc-load file --roll 5m", loader, loaderLater]);
   });
   printTable("Peak memory of capture, in MB", ["", `A table of ${5 * rows} rows`, `One transaction of ${rows}`], table);
+}
+
+/** One `UPDATE` of every row of a captured table, into each kind of table sink that runs here. */
+export async function measureLargeTransaction(bench: Bench, rows: number): Promise<void> {
+  const problem = postgresProblem();
+  if (problem !== undefined) return console.error(`${problem}, so the large transaction is left out`);
+  const server = await startPostgres();
+  try {
+    const [source, target] = [await server.database(), await server.database()];
+    Object.assign(bench.env, source.env);
+    await source.sql(`CREATE TABLE t (id bigint PRIMARY KEY, n int, note text);
+      INSERT INTO t SELECT n, 0, 'a note about the row ' || n FROM generate_series(1, ${rows}) n`);
+    const pipes = [
+      { sink: "postgres", load: `env PGDATABASE=${target.name} cdc-load postgres --table t --create` },
+      { sink: "duckdb", load: "cdc-load duckdb large.duckdb --table t" },
+    ];
+    const run = ({ sink, load }: (typeof pipes)[number]): Promise<void> =>
+      bench.run(
+        `measured 0 cdc-read postgres --until latest --job ${sink} | measured 1 cdc-map -e '.n += 1' | measured 2 ${load}`,
+      );
+    for (const pipe of pipes) await run(pipe);
+    await source.sql("UPDATE t SET n = 1");
+    const table: string[][] = [];
+    for (const pipe of pipes) {
+      await run(pipe);
+      table.push([`Into ${pipe.sink}`, ...["0", "1", "2"].map((stage) => bench.usage(stage).peakMb.toFixed(0))]);
+    }
+    const [[updated, commits]] = await target.sql("SELECT count(*), count(DISTINCT xmin::text) FROM t WHERE n = 2");
+    const [[inDuckdb]] = await duck(bench.path("large.duckdb"), "SELECT count(*) FROM t WHERE n = 2");
+    if (Number(updated) !== rows || Number(inDuckdb) !== rows || Number(commits) !== 1)
+      throw new Error(`PostgreSQL has ${updated} new rows from ${commits} commits, and DuckDB ${inDuckdb}`);
+    printTable(`Peak memory for one UPDATE of ${rows} rows, in MB`, ["", "cdc-read", "cdc-map", "cdc-load"], table);
+  } finally {
+    await server.stop();
+  }
 }

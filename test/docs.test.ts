@@ -36,6 +36,7 @@ const HELPS = [
     " reset",
     " remove",
     " resolve",
+    " recover",
     " verify",
     " completion",
   ].map((word) => `cdc-job${word}`),

@@ -24,7 +24,7 @@ describe("a job", () => {
     expect(controls.map(({ op }) => op).join(" ")).toMatch(/^(begin )+(checkpoint )+end$/);
     expect(controls.map(({ seq }) => seq)).toEqual(range(0, controls.length));
     expect(controls[0]).toMatchObject({ job: "j", store: shell.path("state"), checkpoint: 0 });
-    expect(readdirSync(shell.path("state/j"))).toEqual([expect.stringMatching(/^state-\d+\.json$/)]);
+    expect(readdirSync(shell.path("state/j"))).toEqual(["started", expect.stringMatching(/^state-\d+\.json$/)]);
   });
 
   test.runIf(canRun("the test on a terminal", missingCommand("script")))(
@@ -198,7 +198,7 @@ describe("a job store of format 1", () => {
   });
 
   test("is refused if it is damaged or newer", async () => {
-    expect(await resume({ format: 2 })).toMatchObject({
+    expect(await resume({ format: 3 })).toMatchObject({
       status: 1,
       stderr: expect.stringContaining("needs a newer version"),
     });

@@ -32,7 +32,7 @@ spec:
           ports:
             - { name: metrics, containerPort: 9464 }
           livenessProbe:
-            httpGet: { path: /healthz, port: metrics }
+            httpGet: { path: /livez, port: metrics }
             periodSeconds: 20
             timeoutSeconds: 5
           readinessProbe:

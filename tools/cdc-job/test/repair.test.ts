@@ -111,6 +111,7 @@ describe("cdc-job reset and remove", () => {
     await until("it is frozen between two batches", async () => {
       running.signal("SIGCONT");
       if (loaded(shell) === "") return false;
+      if (readdirSync(shell.path("state/j")).some((name) => name.includes("spool"))) return false;
       running.signal("SIGSTOP");
       return (
         (await shell.run(`ls state/j | grep spool || (rm -f state/j/live-*; cdc-job ${words} > /dev/null; echo $?)`))

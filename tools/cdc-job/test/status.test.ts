@@ -30,7 +30,9 @@ describe("cdc-job status", () => {
     await simulator.stop();
     await until("it waits", async () => (await statusOf(shell)).copies[0].bottleneck === "destination");
     expect(await shell.out("cdc-job status j")).toMatch(/<- waits for the destination\ncdc-load: .*ECONNREFUSED/);
-    expect([await code("/readyz"), await code("/healthz"), await code("/")]).toEqual([503, 200, 404]);
+    expect([await code("/readyz"), await code("/healthz"), await code("/livez"), await code("/")]).toEqual([
+      503, 503, 200, 404,
+    ]);
   });
 
   test("knows a job's end, however it came, and takes no failure from a debugging pipe", async () => {

@@ -1,10 +1,13 @@
 import { type Counts, type Flags, type Settings, Timer } from "@cdc/cli";
 import type { Gauges } from "@cdc/job";
-import type { Checkpoint, Rejects } from "@cdc/lines";
+import type { Checkpoint, Op, Rejects } from "@cdc/lines";
 import type { Buffers } from "./buffers.ts";
 import type { Collector } from "./collector.ts";
 import type { Ledger } from "./ledger.ts";
 import { sizeOf } from "./part.ts";
+import { SpillFile, SpillPolicy } from "./spill.ts";
+
+const MIN_SPILL_BYTES = 32 * 1024 * 1024;
 
 export interface FlushLimits {
   readonly intervalMs: number;
@@ -26,6 +29,12 @@ export const FLUSH_FLAGS: Flags = {
     default: "16MiB",
     describe: "Or once its lines are this large",
   },
+  "spill-bytes": {
+    value: "SIZE",
+    env: ["CDC_SPILL_BYTES"],
+    describe:
+      "Keep no more of a source's large transaction in memory than this (default: 32MiB, or twice --flush-bytes if that is more)",
+  },
 };
 
 export function flushLimits(settings: Settings): FlushLimits {
@@ -36,7 +45,14 @@ export function flushLimits(settings: Settings): FlushLimits {
   };
 }
 
+export function spillBytes(settings: Settings, { maxBytes }: FlushLimits): number {
+  return settings.has("spill-bytes") ? settings.sizeBytes("spill-bytes") : Math.max(MIN_SPILL_BYTES, 2 * maxBytes);
+}
+
 export interface BatcherParts {
+  /** Beyond this many bytes of lines, the rows of the open batch move to a file in `scratchFolder`. */
+  readonly spillBytes: number;
+  readonly scratchFolder: () => string;
   readonly collector: Collector;
   readonly buffers: Buffers;
   readonly rejects: Rejects;
@@ -54,8 +70,10 @@ export class Batcher {
   atBoundary = true;
   /** The last line of the last batch that is in. */
   committedLine = 0;
+  readonly spillPolicy: SpillPolicy;
   readonly #limits: FlushLimits;
   readonly #parts: BatcherParts;
+  #spillFile: SpillFile | undefined;
   #rows = 0;
   #bytes = 0;
   #lastLine = 0;
@@ -70,6 +88,7 @@ export class Batcher {
     this.ledger = ledger;
     this.#limits = limits;
     this.#parts = parts;
+    this.spillPolicy = new SpillPolicy(parts.spillBytes);
   }
 
   get isDue(): boolean {
@@ -84,7 +103,8 @@ export class Batcher {
     return this.#turn;
   }
 
-  noteRow(bytes: number, lineNumber: number): void {
+  noteRow(op: Op, bytes: number, lineNumber: number): void {
+    this.spillPolicy.noteRow(op, bytes);
     this.#rows++;
     this.#bytes += bytes;
     this.#lastLine = lineNumber;
@@ -99,11 +119,23 @@ export class Batcher {
     if (positions.size > 0 && this.#timer === undefined) this.#startTimer();
   }
 
+  /** Moves the rows that have come to disk. They stay in the open batch. */
+  async spill(): Promise<void> {
+    const { collector, buffers, scratchFolder } = this.#parts;
+    this.#spillFile ??= new SpillFile(scratchFolder());
+    for (const part of await collector.seal()) this.#spillFile.add(part);
+    buffers.endBatch()();
+    this.spillPolicy.reset();
+  }
+
   /** Seals the batch and starts its commit, once the one before is in. */
   async flush(): Promise<void> {
     const { collector, buffers, rejects, counts, onFailure } = this.#parts;
     if (this.#timer === undefined && !this.#overdue) return;
-    const parts = await collector.seal();
+    const spillFile = this.#spillFile;
+    const parts = [...(spillFile?.parts ?? []), ...(await collector.seal())];
+    this.#spillFile = undefined;
+    this.spillPolicy.reset();
     this.ledger.prepare?.(parts);
     await counts.blocked.time(this.#inFlight);
     const release = buffers.endBatch();
@@ -120,6 +152,7 @@ export class Batcher {
       for (const part of parts) counts.bytesOut += sizeOf(part);
       this.#noteCommit(startedMs);
       release();
+      spillFile?.close();
       collector.release?.(parts);
       this.committedLine = lastLine;
     });

@@ -1,7 +1,7 @@
 import { loadId, type Mark, type Pending, type StoredPositions } from "@cdc/job";
 import { parseLine, type Rejects, removes } from "@cdc/lines";
 import { type Retry, Unreachable } from "@cdc/retry";
-import type { Part } from "./part.ts";
+import { inMemory, type Part } from "./part.ts";
 import type { Delivery, Load, Loaded, Sink } from "./sink.ts";
 import { linesBehind, placesIn, sliceOf } from "./slices.ts";
 import type { Tally } from "./tally.ts";
@@ -83,7 +83,8 @@ export class Courier {
       const isLast = rest === 0 && delivered === groups.length - 1;
       const mark = { batch, index: delivered, token, positions: isLast ? positions : undefined };
       const id = loadId(sender, mark);
-      const load = { ...shared, id, mark, previous, sent, parts: sliceOf(groups[delivered], from, size) };
+      const sliced = sliceOf(groups[delivered], from, size);
+      const load = { ...shared, id, mark, previous, sent, parts: this.sink.atomic ? sliced : sliced.map(inMemory) };
       const delivery = await this.#settle(load);
       // The user may skip a load because it is in, or because it is not wanted.
       if (this.#verdicts.skip.includes(id)) previous = undefined;
@@ -93,7 +94,8 @@ export class Courier {
       if (delivery.status !== "committed") {
         const halfIn = delivered > 0 || from > 0 || (delivery.status === "refused" && delivery.halfIn === true);
         // Without its origins, a batch that can be rolled back is better read again.
-        const sifts = !this.#rejects.stops && (halfIn || load.parts.some(({ origins }) => origins));
+        const sifts =
+          !this.#rejects.stops && (halfIn || load.parts.some((part) => part.origins ?? part.spilledOrigins));
         const isRow = size > 1 || load.parts[0].rows === 1;
         if (!(delivery.status === "refused" && delivery.ofRows && sifts && isRow))
           return { ...delivery, ...about, halfIn };

@@ -40,6 +40,7 @@ export class Intake {
     for (let start = 0; start < block.length; ) {
       if (isText && this.#isOpen) start = this.#takeScanned(start);
       if (batcher.isDue) await batcher.flush();
+      else if (batcher.spillPolicy.isDue) await batcher.spill();
       if (start === block.length) break;
       const end = block.indexOf(0x0a, start);
       const waiting = this.#takeParsed(block.subarray(start, end));
@@ -60,7 +61,8 @@ export class Intake {
     const { addLines } = collector;
     const linesBefore = this.lineNumber;
     let start = from;
-    while (start < bytes.length && !upstream.ended && !batcher.isDue) {
+    const { spillPolicy } = batcher;
+    while (start < bytes.length && !upstream.ended && !batcher.isDue && !spillPolicy.isDue) {
       const end = input.lineEnd(start);
       origin.start = start;
       origin.end = end;
@@ -76,7 +78,7 @@ export class Intake {
   }
 
   #takeParsed(bytes: Buffer): Promise<void> | undefined {
-    const { collector, upstream, rejects, opened } = this.#parts;
+    const { collector, batcher, upstream, rejects, opened } = this.#parts;
     const lineNumber = ++this.lineNumber;
     const reject = (thrown: unknown): undefined => {
       if (!(thrown instanceof BadRecord)) throw thrown;
@@ -90,6 +92,10 @@ export class Intake {
         throw new CdcError(
           `line ${lineNumber} comes after the job's end line; add rows before the reader, not after it`,
         );
+      if (line.meta.op === "retract" && batcher.spillPolicy.isDueBeforeRetract) {
+        this.lineNumber--;
+        return batcher.spill().then(() => this.#takeParsed(bytes));
+      }
       this.#noteRow(line.meta.op, bytes.length);
       this.#noteTypes(line.meta.table ?? "", line.meta.members?.get("types"));
       const origin = { bytes, start: 0, end: bytes.length, lineNumber };
@@ -129,7 +135,7 @@ export class Intake {
   #noteRow(op: Op, bytes: number): void {
     const { batcher, upstream, counts } = this.#parts;
     counts.rowsIn++;
-    batcher.noteRow(bytes, this.lineNumber);
+    batcher.noteRow(op, bytes, this.lineNumber);
     batcher.atBoundary = upstream.run === undefined && op !== "retract";
   }
 }

@@ -91,7 +91,7 @@ export class JobLedger implements Ledger {
       // After a crash in the resending, the load may be in, so the question must be asked again.
       if (verdict === "resend") await ledger.change({ pending: batch });
       if (verdict !== undefined && question !== undefined) courier.hear(verdict, question.load);
-      await ledger.#deliver(fromSpool(fd, store.place, pending, sink.rolls !== undefined), batch, "earlier-run");
+      await ledger.#deliver(fromSpool(fd, store.place, pending), batch, "earlier-run");
     } finally {
       closeSync(fd);
     }

@@ -3,7 +3,7 @@ import { type Flags, type Io, QuietExit, type Settings } from "@cdc/cli";
 import { CdcError } from "@cdc/errors";
 import { type Begin, LineTooLong, RECORD_FLAGS, Rejects, Upstream } from "@cdc/lines";
 import { FIRST_CONTACT_MS, RETRY_FLAGS, Retry } from "@cdc/retry";
-import { Batcher, FLUSH_FLAGS, flushLimits } from "./batcher.ts";
+import { Batcher, FLUSH_FLAGS, flushLimits, spillBytes } from "./batcher.ts";
 import { Buffers } from "./buffers.ts";
 import { Courier } from "./courier.ts";
 import { dryLedger } from "./dry-run.ts";
@@ -44,7 +44,14 @@ export async function load(settings: Settings, io: Io, kind: SinkKind): Promise<
   const courier = new Courier(sink, helpers, { resend: [...settings.all("resend")], skip: [...settings.all("skip")] });
   const onFailure = (thrown: unknown): void => upstream.interrupt(thrown);
   const ledger = show ? dryLedger(false, show, tally) : new PlainLedger(courier);
-  const batcher = new Batcher(ledger, limits, { ...helpers, collector, onFailure, gauges: () => upstream.run?.gauges });
+  const batcher = new Batcher(ledger, limits, {
+    ...helpers,
+    collector,
+    onFailure,
+    gauges: () => upstream.run?.gauges,
+    scratchFolder,
+    spillBytes: sink.rolls ? Infinity : spillBytes(settings, flush),
+  });
   const opened = retry.call(() => sink.open(), FIRST_CONTACT_MS).then(() => collector.open?.());
   opened.catch(onFailure);
 

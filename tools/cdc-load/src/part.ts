@@ -16,7 +16,10 @@ export interface Spilled {
   readonly ranges: readonly (readonly [start: number, end: number])[];
 }
 
-/** Rows for one table, topic or folder that all have the same columns. No key of a table occurs twice in a batch. */
+/**
+ * Rows for one table, topic or folder that all have the same columns. No key occurs twice in a part. In a batch that was
+ * spilled a key may come again in a later part, so parts are applied in their order.
+ */
 export interface Part {
   readonly table: string;
   readonly action: Action;
@@ -34,15 +37,35 @@ export interface Part {
   readonly rows: number;
   /** How many of those stand for a delete. */
   readonly deletes?: number;
-  /** The lines that come before `body`. Only a sink that `rolls` gets any. */
+  /** The lines that come before `body`. A sink that does not take them from disk calls `inMemory`. */
   readonly spilled?: Spilled;
   readonly body: Buffer;
   /** A line for each of the body's, with the input that it came from. Kept where rejected rows are set aside. */
   readonly origins?: Buffer;
+  /** Stands for `origins` where the lines are spilled. */
+  readonly spilledOrigins?: Spilled;
+}
+
+export function sizeOfSpilled(spilled: Spilled | undefined): number {
+  return (spilled?.ranges ?? []).reduce((sum, [start, end]) => sum + end - start, 0);
 }
 
 export function sizeOf({ spilled, body }: Part): number {
-  return (spilled?.ranges ?? []).reduce((sum, [start, end]) => sum + end - start, body.length);
+  return sizeOfSpilled(spilled) + body.length;
+}
+
+function read(spilled: Spilled, after: Buffer = Buffer.alloc(0)): Buffer {
+  const bytes = Buffer.allocUnsafeSlow(sizeOfSpilled(spilled) + after.length);
+  let filled = 0;
+  for (const chunk of chunksOf({ spilled, body: after })) filled += chunk.copy(bytes, filled);
+  return bytes;
+}
+
+/** The part with all its lines in `body`. Hold one at a time. */
+export function inMemory(part: Part): Part {
+  const { spilled, spilledOrigins, ...rest } = part;
+  if (spilled === undefined) return part;
+  return { ...rest, body: read(spilled, part.body), origins: spilledOrigins && read(spilledOrigins) };
 }
 
 /** A chunk may end within a line, and is valid until the next is asked for. */

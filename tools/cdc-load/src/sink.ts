@@ -17,7 +17,7 @@ export interface Load {
   readonly mark: Mark;
   /** What the destination's mark must be before. Undefined where that is not known. */
   readonly previous: Mark | undefined;
-  /** The whole batch if the sink is `atomic`, else one part. */
+  /** The whole batch if the sink is `atomic`, and then some may be spilled. Else one part, which is in memory. */
   readonly parts: readonly Part[];
   /** A durable file that holds the lines of the only part, and was made to be linked into `Sink.folderOfLines`. */
   readonly linkable?: string;
@@ -79,7 +79,7 @@ export interface Sink {
   readonly atomic: boolean;
   /** Turns lines into the parts that `deliver` takes. */
   readonly collector: Collector;
-  /** Set if it takes parts that are larger than memory. Its batches then end at these limits. */
+  /** Set if its collector moves rows to disk by itself. Its batches then end at these limits. */
   readonly rolls?: FlushLimits;
   /** A job stores it with each batch, and fills it again before the first row of its next run. */
   readonly memory?: Map<string, string>;

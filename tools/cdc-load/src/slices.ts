@@ -2,7 +2,7 @@
 import type { JsonObject } from "@cdc/json";
 import { formatLine, withMembers } from "@cdc/lines";
 import { readOrigins } from "./origin.ts";
-import { linesIn, type Part } from "./part.ts";
+import { inMemory, linesIn, type Part } from "./part.ts";
 import { ROW_FORMATS } from "./table/format.ts";
 
 const starts = new WeakMap<Buffer, number[]>();
@@ -30,13 +30,14 @@ export function sliceOf(parts: readonly Part[], from: number, size: number): Par
     before += places;
     if (start >= end) return [];
     if (end - start === places) return [part];
-    const { body, origins } = part;
-    return [{ ...part, rows: end - start, body: cut(body, start, end), origins: origins && cut(origins, start, end) }];
+    const { body, origins, ...rest } = inMemory(part);
+    return [{ ...rest, rows: end - start, body: cut(body, start, end), origins: origins && cut(origins, start, end) }];
   });
 }
 
 /** The input lines of a part of one row. Where they were not kept, the line is made anew from the row. */
-export function linesBehind({ origins, body, format = "text", action, table, columns }: Part): [Buffer, number][] {
+export function linesBehind(part: Part): [Buffer, number][] {
+  const { origins, body, format = "text", action, table, columns } = inMemory(part);
   if (origins !== undefined) return readOrigins(origins.subarray(0, -1));
   const stored = ROW_FORMATS[format].parse(body.toString().slice(0, -1), columns);
   // What a row has beside its columns is its server's mark for a delete.

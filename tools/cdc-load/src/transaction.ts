@@ -2,7 +2,7 @@
 import { CdcError } from "@cdc/errors";
 import { compareMarks, isSameLoad, type Mark, NO_MARK } from "@cdc/job";
 import { Unreachable } from "@cdc/retry";
-import type { Part } from "./part.ts";
+import { inMemory, type Part } from "./part.ts";
 import type { Delivery, Load, Loaded } from "./sink.ts";
 
 export type Failure = Extract<Delivery, { status: "refused" | "unsure" }>;
@@ -101,7 +101,7 @@ export class Transactions {
       // From here on no newer run can roll this batch back, since it cannot begin without ending this transaction.
       await load.assertOwner();
       step = "apply";
-      for (const part of parts) await transactor.apply(part);
+      for (const part of parts) await transactor.apply(inMemory(part));
       if (jobId !== undefined) await transactor.mark(jobId, this.encode(load.mark), parts);
       step = "commit";
       await transactor.commit();

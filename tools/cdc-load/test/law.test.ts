@@ -66,16 +66,16 @@ describe.for(MAIN_SINKS)("the law, into %s", ([, { start }]) => {
     "holds for %s changes (filtered: %s) into %s",
     async ([style, filters, [columns, program, query]]) => {
       const target = await start();
-      // Each case meets small batches and large ones, by turns from sink to sink.
+      // Each case meets small batches, a large one, and a large one that is spilled, by turns from sink to sink.
       const seed = ++trials;
-      const flush = seed % 2 === 0 ? 1000 : 61;
+      const flush = ["--flush-rows 61", "--flush-rows 1000", "--flush-rows 1000 --spill-bytes 4KiB"][seed % 3];
       const { messages, statements } = history(seeded(seed), style);
       await target.create(`t${seed}`, columns, "k");
       const stages = filters
         ? `cdc-filter '.n > -2' | cdc-map -e 'select(.n != 4) | ${program}'`
         : `cdc-map -e '${program}'`;
       await target.shell.out(
-        `cdc-read file --key id | ${stages} | ${target.load} --table t${seed} ${target.flags("k", style === "toast")} --flush-rows ${flush}`,
+        `cdc-read file --key id | ${stages} | ${target.load} --table t${seed} ${target.flags("k", style === "toast")} ${flush}`,
         lines(...messages),
       );
       const judged = await duck(

@@ -20,9 +20,10 @@ function parseAddress(text: string): { host: string; port: number } | undefined 
 
 function reply(path: string, health: Health): [status: number, text: string] {
   if (path === "/metrics") return [200, formatMetrics(health)];
-  if (path !== "/healthz" && path !== "/readyz") return [404, "see /metrics, /healthz or /readyz\n"];
+  if (!["/livez", "/healthz", "/readyz"].includes(path)) return [404, "see /metrics, /livez, /healthz or /readyz\n"];
   const hung = health.stages.find(({ atMs }) => Date.now() - atMs > HUNG_MS);
-  const showsTrouble = path === "/readyz" || health.stages.some(({ retrying }) => retrying !== undefined);
+  const isRetrying = health.stages.some(({ retrying }) => retrying !== undefined);
+  const showsTrouble = path === "/readyz" || (path === "/healthz" && isRetrying);
   const problem = hung ? `${hung.tool} does not answer` : showsTrouble ? health.trouble : undefined;
   return [problem === undefined ? 200 : 503, `${problem ?? "ok"}\n`];
 }

@@ -21,7 +21,7 @@ function reach(reached) {
   if (action === "kill-all") process.kill(0, "SIGKILL");
   if (action === "freeze") process.kill(process.pid, "SIGSTOP");
   isFull = action === "fill-disk";
-  return action === "lose-reply";
+  return action === "lose-reply" || action === "hang";
 }
 
 function failure(code, message) {
@@ -79,21 +79,24 @@ wrap(fs, "openSync", (proceed, path) => {
 });
 
 wrap(Socket.prototype, "write", function (proceed, chunk) {
+  if (this.hangs) return true;
   const result = proceed();
   if (!isPending || (this.remotePort === undefined && !this.connecting)) return result;
   const isCommit = asRegExp(request).test(Buffer.from(chunk).toString("latin1", 0, 4096));
   this.awaitsCommit ||= isCommit;
-  if (++writes === write || isCommit) reach("sending");
+  if ((++writes === write || isCommit) && reach("sending")) this.hangs = true;
   return result;
 });
 
 /** Whether this is the commit's reply, and has been lost. */
 function loses(socket, chunk) {
+  if (socket.hangs) return true;
   if (!socket.awaitsCommit || chunk === null || (reply && !asRegExp(reply).test(chunk.toString("latin1"))))
     return false;
   socket.awaitsCommit = false;
   if (!reach("committed")) return false;
-  socket.destroy(failure("ECONNRESET", "read"));
+  if (action === "hang") socket.hangs = true;
+  else socket.destroy(failure("ECONNRESET", "read"));
   return true;
 }
 

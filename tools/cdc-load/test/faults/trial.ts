@@ -10,17 +10,19 @@ import { type Kind, rowsOf, type Target } from "../targets/index.ts";
 export const INJECTOR = fileURLToPath(new URL("inject.cjs", import.meta.url));
 const STEPS = ["spooling", "spooled", "pending", "sending", "committed", "marking", "marked"] as const;
 const ROWS_PER_ROUND = 40;
+const HANG_FLAGS = "--load-timeout 2s";
 
 export type Fault = readonly [
-  kind: "death" | "lost reply" | "server restart" | "full disk" | "second copy" | "frozen copy",
+  kind: "death" | "lost reply" | "frozen connection" | "server restart" | "full disk" | "second copy" | "frozen copy",
   step: (typeof STEPS)[number],
 ];
 
 /** DuckDB runs within the loader, so no reply can go astray, and nothing lies between its commit and the mark. */
-export function faultsOf({ name }: Kind, { restart }: Target): Fault[] {
+export function faultsOf({ name, hasLoadTimeout }: Kind, { restart }: Target): Fault[] {
   const all: Fault[] = [
     ...STEPS.map((step): Fault => ["death", step]),
     ["lost reply", "committed"],
+    ...(hasLoadTimeout ? (["sending", "committed"] as const).map((step): Fault => ["frozen connection", step]) : []),
     ...(restart ? (["sending", "committed"] as const).map((step): Fault => ["server restart", step]) : []),
     ...(["spooling", "spooled", "marking"] as const).map((step): Fault => ["full disk", step]),
     ...(["spooled", "sending"] as const).map((step): Fault => ["second copy", step]),
@@ -59,12 +61,13 @@ export class Trial {
     const action = {
       death: this.#random.pick(["kill", "kill", "kill-all"]),
       "lost reply": "lose-reply",
+      "frozen connection": "hang",
       "full disk": "fill-disk",
     }[kind];
     const fired = this.#target.shell.path("fired");
     rmSync(fired, { force: true });
     this.#addRows();
-    const first = this.#run({ action: action ?? "freeze", step });
+    const first = this.#run({ action: action ?? "freeze", step }, action === "hang" ? HANG_FLAGS : "");
     await until(`${kind} at ${step}`, () => existsSync(fired) || first.status !== "running");
     if (!existsSync(fired)) throw new Error(`no ${kind} came at ${step}: ${first.stderr}`);
     if (action === undefined) await this.#whileFrozen(kind, fired);

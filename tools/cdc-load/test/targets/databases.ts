@@ -152,7 +152,13 @@ function warehouse(name: "starrocks" | "doris"): Kind {
       restart: simulator?.restart,
     };
   };
-  return { name, start, problem: () => undefined, commit: { request: /^PUT /, reply: /"NumberLoadedRows": ?[1-9]/ } };
+  return {
+    name,
+    start,
+    problem: () => undefined,
+    hasLoadTimeout: true,
+    commit: { request: /^PUT /, reply: /"NumberLoadedRows": ?[1-9]/ },
+  };
 }
 
 function mysqlKind(name: string, problem: Kind["problem"], started: typeof mysql): Kind {
@@ -160,6 +166,7 @@ function mysqlKind(name: string, problem: Kind["problem"], started: typeof mysql
     name,
     problem,
     keepsPositions: true,
+    hasLoadTimeout: true,
     commit: COMMIT,
     async start() {
       const server = await started();
@@ -196,6 +203,7 @@ export const DATABASES: Kind[] = [
     name: "postgres",
     keepsPositions: true,
     problem: postgresProblem,
+    hasLoadTimeout: true,
     commit: COMMIT,
     async start() {
       const server = await postgres();
@@ -206,7 +214,11 @@ export const DATABASES: Kind[] = [
       };
     },
   },
-  hologres("hologres", "cdc-load hologres", { needsKey: true, commit: { request: /^c\0{3}.$/s } }),
+  hologres("hologres", "cdc-load hologres", {
+    needsKey: true,
+    hasLoadTimeout: true,
+    commit: { request: /^c\0{3}.$/s },
+  }),
   hologres("hologres --transactions", "cdc-load hologres --transactions", { commit: COMMIT, isVariant: true }),
   { ...mysqlKind("mysql", mysqlProblem, mysql), isVariant: true },
   mysqlKind("mysql on MariaDB", mariaDbProblem, mariaDb),

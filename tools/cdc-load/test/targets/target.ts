@@ -32,6 +32,8 @@ export interface Kind {
   start(): Promise<Target>;
   /** On the wire, as Latin-1: the request that commits a load, and the reply that says so. */
   readonly commit?: { request: RegExp; reply?: RegExp };
+  /** Set if it talks to a server, and takes `--load-timeout`. */
+  readonly hasLoadTimeout?: boolean;
   /** Set if it is exactly once for rows with a key alone. */
   readonly needsKey?: boolean;
   /** Set if it keeps the source's positions with its mark, so that `cdc-job recover` can go on from there. */

@@ -1,4 +1,4 @@
-import { oneAtATime } from "@cdc/cli";
+import { oneAtATime, Timer } from "@cdc/cli";
 import { CdcError, quote } from "@cdc/errors";
 import type { Mark } from "@cdc/job";
 import { Unreachable } from "@cdc/retry";
@@ -63,6 +63,7 @@ export class SqlSink implements Sink {
   readonly #timeoutMs: number | undefined;
   readonly #known = new Map<string, Described>();
   readonly #inTurn = oneAtATime();
+  #timer: Timer | undefined;
   #hasTimedOut = false;
 
   constructor(context: SinkContext, database: Database, { destination, route, timeoutMs }: SqlOptions) {
@@ -73,7 +74,11 @@ export class SqlSink implements Sink {
     this.transactions = new Transactions({
       server: database.server,
       begin: (jobId) => database.begin(jobId),
-      apply: async (part) => database.apply(await this.place(part)),
+      apply: async (part) => {
+        // A batch may be of any size, so the time limit is on each part.
+        this.#timer?.restart();
+        await database.apply(await this.place(part));
+      },
       mark: (...mark) => database.mark(...mark),
       commit: () => database.commit(),
       abandon: () => database.abandon(),
@@ -159,8 +164,8 @@ export class SqlSink implements Sink {
         this.#hasTimedOut = true;
         this.#database.disconnect();
       };
-      const timer = this.#timeoutMs && setTimeout(giveUp, this.#timeoutMs);
-      return work().finally(() => clearTimeout(timer));
+      this.#timer = this.#timeoutMs ? new Timer(giveUp, this.#timeoutMs) : undefined;
+      return work().finally(() => this.#timer?.cancel());
     });
   }
 
