@@ -1,4 +1,4 @@
-import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
+import { type DuckDBConnection, DuckDBInstance, type Json } from "@duckdb/node-api";
 
 const SETTINGS = { autoinstall_known_extensions: "false", threads: "1" };
 let reader: Promise<DuckDBConnection> | undefined;
@@ -8,7 +8,7 @@ export async function duck(path: string, ...statements: string[]) {
   const instance = await DuckDBInstance.create(path, SETTINGS);
   const connection = await instance.connect();
   try {
-    let rows = [];
+    let rows: Json[][] = [];
     for (const statement of statements) rows = (await connection.runAndReadAll(statement)).getRowsJson();
     return rows;
   } finally {

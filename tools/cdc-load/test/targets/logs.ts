@@ -144,6 +144,7 @@ const OK = /^HTTP\/1.1 200/m;
 export const LOGS: Kind[] = [
   {
     name: "kafka",
+    hasLoadTimeout: true,
     keepsPositions: true,
     problem: async () => missingCommand("kcat") ?? kafkaProblem(),
     start: kafkaTarget,
