@@ -2,7 +2,7 @@
 import { execFile } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { existsSync, readdirSync } from "node:fs";
-import { chown, mkdtemp, writeFile } from "node:fs/promises";
+import { chown, mkdtemp, rename, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -11,6 +11,7 @@ import { missingCommand } from "../support/needs.ts";
 import { makeCertificate } from "./certificate.ts";
 import { type Daemon, startDaemon } from "./daemon.ts";
 import { freePorts } from "./listen.ts";
+import { fromConda } from "./programs.ts";
 
 const DEBIAN = "/usr/lib/postgresql";
 const NOBODY = 65_534;
@@ -42,8 +43,40 @@ export function postgresProblem(): string | undefined {
   return existsSync(program("initdb")) ? undefined : missingCommand("initdb");
 }
 
-export async function startPostgres({ syncs = false, secure = false, walLevel = "logical" } = {}): Promise<SqlServer> {
+/**
+ * The folder of a newer version's programs than Debian has. They run only from the place that they were installed for,
+ * and the server's user may not be let into the cache, so they are copied out of it.
+ */
+export async function newestPostgres(): Promise<string> {
+  const place = join(tmpdir(), `cdc-pipes-postgres-18-${process.getuid?.()}`);
+  const fetched = join(await fromConda("postgres", ["postgresql=18", `--relocate-prefix=${place}`]), "../..");
+  if (!existsSync(place)) {
+    const draft = await mkdtemp(`${place}.draft-`);
+    await promisify(execFile)("cp", ["-a", `${fetched}/.`, draft]);
+    await rename(draft, place);
+  }
+  return join(place, "bin");
+}
+
+export interface PostgresOptions {
+  readonly syncs?: boolean;
+  readonly secure?: boolean;
+  readonly walLevel?: string;
+  /** The folder of its programs, if they are not the system's. */
+  readonly programs?: string;
+  /** Locales that it must know, as in ja_JP. */
+  readonly locales?: readonly string[];
+}
+
+export interface PostgresServer extends SqlServer {
+  /** Copies its files, with its slots. The result puts them back, and with `promotes` starts a new timeline. */
+  backUp(): Promise<(promotes: boolean) => Promise<void>>;
+}
+
+export async function startPostgres(options: PostgresOptions = {}): Promise<PostgresServer> {
+  const { syncs = false, secure = false, walLevel = "logical", programs, locales = [] } = options;
   const folder = await mkdtemp(join(tmpdir(), "cdc-postgres-"));
+  const path = (name: string): string => (programs === undefined ? program(name) : join(programs, name));
   const [data, passwordFile, certFile, keyFile] = ["data", "password", "cert.pem", "key.pem"].map((name) =>
     join(folder, name),
   );
@@ -53,7 +86,7 @@ export async function startPostgres({ syncs = false, secure = false, walLevel = 
   // It will not run as root.
   const uid = process.getuid?.() === 0 ? NOBODY : undefined;
   if (uid) for (const path of secure ? [folder, keyFile] : [folder]) await chown(path, uid, uid);
-  const options = [
+  const initial = [
     "-U",
     ACCOUNT.user,
     "-A",
@@ -65,7 +98,12 @@ export async function startPostgres({ syncs = false, secure = false, walLevel = 
     "--no-locale",
     "--no-sync",
   ];
-  await promisify(execFile)(program("initdb"), [...options, data], { uid, cwd: folder });
+  const execute = (command: string, ...operands: string[]) =>
+    promisify(execFile)(command, operands, { uid, cwd: folder });
+  await Promise.all([
+    execute(path("initdb"), ...initial, data),
+    ...locales.map((name) => execute("localedef", "-i", name, "-f", "UTF-8", join(folder, `${name}.UTF-8`))),
+  ]);
   const tls = secure ? { ssl: "on", ssl_cert_file: certFile, ssl_key_file: keyFile } : {};
   // A zone other than UTC shows where a result depends on it.
   const settings = {
@@ -79,11 +117,19 @@ export async function startPostgres({ syncs = false, secure = false, walLevel = 
     ...tls,
   };
   const flags = Object.entries(settings).flatMap(([name, value]) => ["-c", `${name}=${value}`]);
-  const daemon = await startDaemon([program("postgres"), "-D", data, ...flags], /ready to accept connections/, {
-    folder,
-    uid,
-    signal: "QUIT",
-  });
+  const env = locales.length > 0 ? { ...process.env, LOCPATH: folder } : undefined;
+  const launch = () =>
+    startDaemon([path("postgres"), "-D", data, ...flags], /ready to accept (read.only )?connections/, {
+      uid,
+      env,
+      signal: "QUIT",
+    });
+  let daemon = await launch();
+  const whileDown = async (work: () => Promise<unknown>): Promise<void> => {
+    await daemon.stop();
+    await work();
+    daemon = await launch();
+  };
   const run = async (database: string, text: string) => {
     const types = { getTypeParser: () => (value: string) => value };
     const client = new pg.Client({ host: "127.0.0.1", port, database, ...ACCOUNT, types, options: "-c timezone=UTC" });
@@ -91,7 +137,24 @@ export async function startPostgres({ syncs = false, secure = false, walLevel = 
     return [await client.query({ text, rowMode: "array" }).finally(() => client.end())].flat().at(-1)?.rows ?? [];
   };
   return {
-    ...daemon,
+    restart: () => daemon.restart(),
+    async stop() {
+      await daemon.stop();
+      await rm(folder, { recursive: true, force: true });
+    },
+    async backUp() {
+      const copy = join(folder, `backup-${randomBytes(6).toString("hex")}`);
+      await run("postgres", "CHECKPOINT");
+      await whileDown(() => execute("cp", "-a", data, copy));
+      return async (promotes) => {
+        await whileDown(async () => {
+          await rm(data, { recursive: true });
+          await execute("cp", "-a", copy, data);
+          if (promotes) await execute("touch", join(data, "standby.signal"));
+        });
+        if (promotes) await run("postgres", "SELECT pg_promote()");
+      };
+    },
     port,
     certFile,
     async database(via = port) {

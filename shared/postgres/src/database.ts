@@ -21,16 +21,33 @@ import {
 import type { Client, QueryArrayConfig, QueryResult } from "pg";
 import { isWorking, type Request } from "./liveness.ts";
 import { identifier, literal, quotedName } from "./quoting.ts";
-import { arrayOf, baseType, POSTGRES_SESSION, SESSION, type ValueType } from "./types.ts";
+import { arrayOf, baseType, moneyType, POSTGRES_SESSION, SESSION, type ValueType } from "./types.ts";
 
 type Cells = (string | null)[];
 
 const AS_TEXT = { getTypeParser: () => (text: string) => text } as never;
 const BYTES_PER_CELL = 16;
 
+/** What the log has of a table. It never has the rows of tables that inherit from it. */
+export interface LogView {
+  readonly rowFilter: string | undefined;
+  readonly columnList: readonly string[] | undefined;
+  /** Which of the stored generated columns are read. */
+  readonly storedColumns: "none" | "key" | "all";
+  /** In place of the table's own. */
+  readonly key: readonly string[] | undefined;
+}
+
+export interface PostgresTable extends Described {
+  /** The table itself, where `from` may be a query of it. */
+  readonly target: string;
+  /** Generated columns that the log may have, and that are not read. */
+  readonly omitted: readonly string[];
+}
+
 export class Postgres implements Database {
-  /** The log has no generated columns, and none of the rows of tables that inherit, so a copy for it must not either. */
-  isForLog = false;
+  /** Set for capture, whose copy of a table must hold what the log does. */
+  logView: ((table: TableName) => LogView) | undefined;
   readonly account: Account;
   readonly #server: string;
   readonly #tool: string;
@@ -96,8 +113,8 @@ export class Postgres implements Database {
   }
 
   /** The key is the one that the log has for old rows. */
-  async describe(name: TableName): Promise<Described | undefined> {
-    const { isForLog } = this;
+  async describe(name: TableName): Promise<PostgresTable | undefined> {
+    const view = this.logView?.(name);
     const relation = `(SELECT c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
       WHERE n.nspname = ${literal(name.schema)} AND c.relname = ${literal(name.bare)})`;
     const found = await this.ask(`SELECT a.attname, a.atttypid, a.atttypmod, format_type(a.atttypid, -1),
@@ -106,12 +123,24 @@ export class Postgres implements Database {
           AND (i.indisprimary OR i.indisreplident) ORDER BY i.indisreplident DESC LIMIT 1),
         (SELECT i.indnkeyatts FROM pg_index i WHERE i.indrelid = a.attrelid AND i.indimmediate
           AND (i.indisprimary OR i.indisreplident) ORDER BY i.indisreplident DESC LIMIT 1),
-        (SELECT relkind FROM pg_class WHERE oid = a.attrelid)
-      FROM pg_attribute a WHERE a.attrelid = ${relation} AND a.attnum > 0 AND NOT a.attisdropped
-        ${isForLog ? "AND a.attgenerated = ''" : ""} ORDER BY a.attnum`);
+        (SELECT relkind FROM pg_class WHERE oid = a.attrelid), ${view ? "a.attgenerated" : "''"}
+      FROM pg_attribute a WHERE a.attrelid = ${relation} AND a.attnum > 0 AND NOT a.attisdropped ORDER BY a.attnum`);
     if (found.length === 0) return undefined;
+    // An index counts its columns from 0, and those that it only includes come last.
+    const ownKey = found
+      .filter(([, , , , , place, count]) => place !== null && Number(place) < Number(count))
+      .sort((a, b) => Number(a[5]) - Number(b[5]))
+      .map(([column]) => String(column));
+    const wholeKey = view?.key ?? ownKey;
+    const omitted: string[] = [];
     const columns: (SqlColumn & CellReader<string>)[] = [];
-    for (const [column, oid, modifier, typeName, collation] of found) {
+    for (const [column, oid, modifier, typeName, collation, , , , generated] of found) {
+      if (view?.columnList?.includes(String(column)) === false) continue;
+      if (generated !== "" && (generated !== "s" || view?.storedColumns === "none")) continue;
+      if (generated === "s" && view?.storedColumns === "key" && !wholeKey.includes(String(column))) {
+        omitted.push(String(column));
+        continue;
+      }
       const { spell, ...type } = await this.typeOf(Number(oid), Number(modifier));
       // It has no size, which would cut or round a value that is only compared.
       const cast = `::${typeName}${collation ? ` COLLATE ${collation}` : ""}`;
@@ -124,14 +153,13 @@ export class Postgres implements Database {
         literal: spell && ((value) => literal(spell(value)) + cast),
       });
     }
-    // An index counts its columns from 0, and those that it only includes come last.
-    const inKey = found.filter(([, , , , , place, count]) => place !== null && Number(place) < Number(count));
-    const key =
-      inKey.length < Number(found[0][6])
-        ? []
-        : inKey.sort((a, b) => Number(a[5]) - Number(b[5])).map(([column]) => String(column));
-    const from = (isForLog && found[0][7] === "r" ? "ONLY " : "") + quotedName(name);
-    return { name: fullName(name), columns, key, unique: key, from, signature: JSON.stringify(found) };
+    const key = wholeKey.every((wanted) => columns.some((column) => column.name === wanted)) ? wholeKey : [];
+    const target = (view && found[0][7] === "r" ? "ONLY " : "") + quotedName(name);
+    const from = view?.rowFilter
+      ? `(SELECT ${columns.map(({ quoted }) => quoted)} FROM ${target} WHERE ${view.rowFilter}) published`
+      : target;
+    const signature = JSON.stringify([found, view]);
+    return { name: fullName(name), columns, key, unique: key, from, target, omitted, signature };
   }
 
   async typeOf(oid: number, modifier: number): Promise<ValueType> {
@@ -145,7 +173,9 @@ export class Postgres implements Database {
         ? await this.typeOf(Number(base), Number(baseModifier))
         : name?.endsWith("[]")
           ? arrayOf(await this.typeOf(Number(element), modifier), separator === ";" ? ";" : ",")
-          : baseType(name ?? "text");
+          : name === "money"
+            ? await this.#money()
+            : baseType(name ?? "text");
     this.#types.set(`${oid} ${modifier}`, type);
     return type;
   }
@@ -188,6 +218,19 @@ export class Postgres implements Database {
   disconnect(): void {
     dropPostgres(this.#client);
     this.#client = undefined;
+  }
+
+  /** The server stores a count of the smallest unit, and the session's lc_monetary says which that is. */
+  async #money(): Promise<ValueType> {
+    if (this.#server === "Hologres") return moneyType(2);
+    const [[scale, locale, ...samples]] =
+      await this.ask(`SELECT scale(0::money::numeric), current_setting('lc_monetary'),
+      1234567::money, 1234567::money::numeric, (-1)::money, (-1)::money::numeric`);
+    const type = moneyType(Number(scale));
+    if (type.read(String(samples[0])) === samples[1] && type.read(String(samples[2])) === samples[3]) return type;
+    throw new CdcError(
+      `money cannot be read as the locale ${locale} spells it; set the account's lc_monetary to one with ${scale} decimal places`,
+    );
   }
 
   #fail(thrown: unknown): never {

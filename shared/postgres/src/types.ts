@@ -8,7 +8,12 @@ import { nameOfType, postgresType } from "@cdc/types";
 
 /** These make the text the same, whatever the server's own settings. */
 export const SESSION = ["DateStyle = ISO", "TimeZone = UTC", "extra_float_digits = 3", "bytea_output = hex"];
-export const POSTGRES_SESSION = [...SESSION, "IntervalStyle = iso_8601", "lc_monetary = 'C'", "row_security = off"];
+export const POSTGRES_SESSION = [
+  ...SESSION,
+  "IntervalStyle = iso_8601",
+  "quote_all_identifiers = off",
+  "row_security = off",
+];
 
 export interface ValueType extends Pick<SqlColumn, "type" | "sorts"> {
   read(text: string): string;
@@ -47,7 +52,6 @@ const KNOWN = new Map<string, Omit<ValueType, "type"> & { readonly type?: string
   ["numeric", { read: number, spell: textOf }],
   ["real", { read: float }],
   ["double precision", { read: float }],
-  ["money", { type: "decimal(19,2)", read: (given) => given.replace(/[$,]/g, "") }],
   ["json", { read: compactJson }],
   ["jsonb", { read: compactJson }],
   ["hstore", { type: "json", read: hstore }],
@@ -85,6 +89,16 @@ export function baseType(name: string): ValueType {
     type: type === undefined || /^(numeric|unsupported)$/.test(type.kind) ? undefined : nameOfType(type),
     ...known,
   };
+}
+
+/** Of a locale's text for an amount, only the digits and the sign count. */
+export function moneyType(scale: number): ValueType {
+  const read = (given: string): string => {
+    const digits = given.replace(/\D/g, "");
+    const point = digits.length - scale;
+    return (/[-−(]/.test(given) ? "-" : "") + digits.slice(0, point) + (scale > 0 ? `.${digits.slice(point)}` : "");
+  };
+  return { type: `decimal(19,${scale})`, read };
 }
 
 /** Bounds that do not start at 1 are dropped, as JSON has none. */

@@ -1,7 +1,7 @@
 import { UsageError } from "@cdc/errors";
 import { postgresAccount, postgresFlags, Watchdog } from "@cdc/sql";
 import type { SourceKind } from "../../source.ts";
-import { BATCH_FLAGS, CAPTURE_FLAGS, sqlSource, tableChoice } from "../sql/source.ts";
+import { BATCH_FLAGS, CAPTURE_FLAGS, sqlSource, tableChoice, tableNames } from "../sql/source.ts";
 
 const STARTS = ["snapshot", "earliest", "latest"] as const;
 
@@ -27,6 +27,12 @@ export const postgres: SourceKind = {
       env: ["POSTGRES_PUBLICATION"],
       describe: "A publication that exists (default: one that is kept to --tables)",
     },
+    "on-gap": {
+      value: "WHAT",
+      env: ["CDC_ON_GAP"],
+      default: "stop",
+      describe: "Where the log may lack changes, as for a dropped partition: stop, or warn",
+    },
     ...BATCH_FLAGS,
   },
   examples: [
@@ -50,12 +56,12 @@ export const postgres: SourceKind = {
       publication,
       needsSlot: settings.choice("from", STARTS) === "earliest",
       chooses: tableChoice(settings, undefined),
+      names: tableNames(settings),
+      givenKey: settings.list("key"),
+      onGap: settings.choice("on-gap", ["stop", "warn"] as const),
       warn,
     };
-    return sqlSource(context, database, async ({ job }, noTable) => {
-      database.isForLog = true;
-      return new WalLog(database, { ...options, job, noTable });
-    });
+    return sqlSource(context, database, async ({ job }, noTable) => new WalLog(database, { ...options, job, noTable }));
   },
 };
 

@@ -1,42 +1,34 @@
 import { sleep } from "@cdc/cli";
 import { CdcError, quote, UsageError } from "@cdc/errors";
-import { identifier, literal, type Postgres } from "@cdc/postgres";
+import { identifier, literal, type Postgres, type PostgresTable } from "@cdc/postgres";
 import { Unreachable } from "@cdc/retry";
-import { type Described, dropPostgres, fullName, Inbox } from "@cdc/sql";
+import { dropPostgres, Inbox } from "@cdc/sql";
 import type { Client } from "pg";
 import type { JobRun, Positions } from "../../source.ts";
-import { BOUNDARY, type Listed, type Log, type LogEvent, type Mark, NO_CHANGES } from "../sql/log.ts";
-import type { TableChoice } from "../sql/source.ts";
-import {
-  EPOCH_MS,
-  lsnOf,
-  lsnText,
-  type Relation,
-  type RelationMessage,
-  readChange,
-  readRelation,
-  statusMessage,
-} from "./pgoutput.ts";
-import { Publication } from "./publication.ts";
+import type { Listed, Log, LogEvent, Mark } from "../sql/log.ts";
+import { Progress } from "../sql/progress.ts";
+import { Decoder, KEEPALIVE } from "./decoder.ts";
+import { Gaps } from "./gaps.ts";
+import { History } from "./history.ts";
+import { lsnOf, lsnText, statusMessage } from "./pgoutput.ts";
+import { Publication, type PublicationOptions } from "./publication.ts";
 import { assertHolds, checkServer, connectForReplication, createSlot, evict, slotNameOf, slotState } from "./slot.ts";
 import { Snapshot, Visibility } from "./visibility.ts";
 
-const [KEEPALIVE, BEGIN, COMMIT, RELATION, INSERT, UPDATE, DELETE, TRUNCATE] = Buffer.from("kBCRIUDT");
 const DATA_HEADER_BYTES = 25;
 const STATUS_MS = 1000;
 const EAGER_MS = 3;
 const CONFIRM_MS = 5000;
 const PEEK_PREFIX = "cdc_peek_";
 
-export interface WalOptions {
+export interface WalOptions extends Pick<PublicationOptions, "chooses" | "names" | "givenKey" | "warn"> {
   readonly job: JobRun | undefined;
   readonly slot: string | undefined;
   readonly publication: string | undefined;
   readonly needsSlot: boolean;
   /** Thrown where no table is chosen, before a slot is made that would hold the log for nothing. */
   readonly noTable: Error;
-  readonly chooses: TableChoice;
-  readonly warn: (message: string) => void;
+  readonly onGap: "stop" | "warn";
 }
 
 type Replication = Client["connection"] & { sendCopyFromChunk(bytes: Buffer): void };
@@ -48,9 +40,10 @@ export class WalLog implements Log {
   readonly #database: Postgres;
   readonly #options: WalOptions;
   readonly #visibility: Visibility;
-  /** Null for one that is not chosen. */
-  readonly #relations = new Map<number, Relation | null>();
-  #wants: (table: string) => boolean = () => true;
+  readonly #history: History;
+  readonly #gaps: Gaps;
+  #decoder: Decoder | undefined;
+  #progress: Progress | undefined;
   #client: Client | undefined;
   #inbox: Inbox<Buffer> | undefined;
   #unwatch: (() => void) | undefined;
@@ -60,17 +53,23 @@ export class WalLog implements Log {
   #slot: string | undefined;
   #identity = "";
   #listed: ReadonlySet<string> | undefined;
+  /** Until the first connection of a job that will copy every table, and so needs nothing of the log that it has read. */
+  #startsOver: boolean;
   #saved: Mark;
   #confirmed = 0n;
   #statusMs = 0;
-  #ts = 0;
 
   constructor(database: Postgres, options: WalOptions) {
     this.#database = database;
     this.#options = options;
     this.#visibility = new Visibility(database);
-    this.mark = lsnOf(options.job?.positions.get("lsn") ?? "0/0");
-    this.#saved = this.mark;
+    const { job, onGap, warn } = options;
+    const positions = job?.positions ?? new Map();
+    this.#gaps = new Gaps(database, { job: job?.name, positions, onGap, warn, log: this });
+    this.#startsOver = new Progress(positions).isBlank;
+    this.#history = new History(this.#startsOver ? new Map() : positions, this.#gaps.copyAgain);
+    this.mark = lsnOf(positions.get("lsn") ?? "0/0");
+    this.#saved = this.#startsOver ? 0n : this.mark;
   }
 
   get place(): string {
@@ -81,20 +80,24 @@ export class WalLog implements Log {
     return this.#inbox?.heardMs;
   }
 
+  get isUndecided(): boolean {
+    return this.#gaps.isUndecided;
+  }
+
   async open(wants: (table: string) => boolean): Promise<void> {
-    const { job } = this.#options;
+    const { job, chooses } = this.#options;
     const database = this.#database;
-    this.#wants = wants;
-    this.#identity = await checkServer(database);
+    const { id, version, isStandby } = await checkServer(database);
     const client = await connectForReplication(database);
     this.#client = client;
     const run = (sql: string) => database.run(client, sql);
     const ownName = `cdc-read ${job?.id ?? "peek"}`;
     await run(`SET application_name = ${literal(ownName)}`);
-    const [[systemid]] = await run("IDENTIFY_SYSTEM");
-    this.#identity = `${systemid}/${this.#identity}`;
-    if ((job?.positions.get("server") ?? this.#identity) !== this.#identity)
+    const [[systemId, timeline, end]] = await run("IDENTIFY_SYSTEM");
+    const identity = `${systemId}/${id}`;
+    if ((this.#identity || (job?.positions.get("server") ?? identity)) !== identity)
       throw new CdcError("this job reads another server or database; check the settings, or name another --job");
+    this.#identity = identity;
     const own = this.#options.slot ?? (job && (await slotNameOf(job.name)));
     const state = own === undefined ? undefined : await slotState(database, own);
     const isLooking = job === undefined || job.isDry;
@@ -102,27 +105,38 @@ export class WalLog implements Log {
     if (isLooking && this.#publication !== undefined && state === undefined)
       throw new CdcError("the connection was lost, and a peek's place in the log with it; run it again, or as a --job");
     if (this.mark > 0n) assertHolds(String(own), state, this.mark);
+    const history = async (): Promise<string> => String((await run(`TIMELINE_HISTORY ${Number(timeline)}`))[0][1]);
+    const server = { timeline: Number(timeline), end: lsnOf(String(end)), isStandby, history };
+    if (this.#startsOver && this.mark > server.end) this.mark = 0n;
+    await this.#history.checkTimeline(server, this.#startsOver ? 0n : this.mark, state?.confirmed ?? 0n);
     if (state === undefined && this.#options.needsSlot)
       throw new UsageError(
         "PostgreSQL keeps its log only for a slot; name one that exists with --slot, or use --from snapshot or latest",
       );
     if (state !== undefined && !isLooking) await evict(database, String(own), state, ownName);
     const slot = isLooking ? temporary : String(own);
-    await this.#openPublication(
-      state === undefined ? slot : String(own),
-      isLooking && state !== undefined,
-      state === undefined,
-    );
+    const owner = this.#options.publication !== undefined ? "user" : isLooking && state !== undefined ? "job" : "us";
+    const name = this.#options.publication ?? (state === undefined ? slot : String(own));
+    const publication = await this.#openPublication({ name, owner, version }, state === undefined);
     if (state !== undefined && isLooking)
       await run(`SELECT pg_copy_logical_replication_slot(${literal(String(own))}, '${temporary}', true)`);
     if (state === undefined) this.mark = await createSlot(database, client, slot, isLooking ? "TEMPORARY" : "");
     else this.mark ||= state.confirmed;
+    this.#startsOver = false;
     this.#slot = isLooking ? undefined : slot;
-    this.#stream(client, slot);
+    const parts = { database, publication, history: this.#history, visibility: this.#visibility, gaps: this.#gaps };
+    const isFollowed = (table: Listed): boolean => this.#progress?.begun(table) !== undefined;
+    this.#decoder = new Decoder({ ...parts, chooses, wants, isFollowed, place: this });
+    this.#stream(client, slot, this.#history.start(this.mark, state?.confirmed ?? this.mark));
   }
 
-  async tables(): Promise<Listed[]> {
-    const listed = (await this.#publication?.tables(this.#listed === undefined)) ?? [];
+  async tables(progress: Progress): Promise<Listed[]> {
+    const publication = this.#publication;
+    if (publication === undefined) return [];
+    this.#progress = progress;
+    const tables = await publication.tables(this.#listed === undefined, (table) => progress.begun(table) !== undefined);
+    const origins = await this.#gaps.check(tables, publication.catalog, (table) => progress.begun(table));
+    const listed = tables.map(({ schema, bare, id }, at) => ({ schema, bare, id, origin: origins[at] }));
     if (listed.some(({ id }) => !this.#listed?.has(id))) this.#visibility.awaitOpenOnes();
     this.#listed = new Set(listed.map(({ id }) => id));
     return listed;
@@ -130,7 +144,7 @@ export class WalLog implements Log {
 
   next(): LogEvent | undefined {
     for (let bytes = this.#inbox?.shift(); bytes !== undefined; bytes = this.#inbox?.shift()) {
-      const event = this.#read(bytes);
+      const event = this.#decoder?.read(bytes);
       if (event !== undefined) return event;
     }
     return undefined;
@@ -155,17 +169,18 @@ export class WalLog implements Log {
     return this.#visibility.holds();
   }
 
-  async openView({ from }: Described): Promise<() => boolean> {
+  async openView({ target }: PostgresTable): Promise<() => boolean> {
     // A TRUNCATE would empty the table for older snapshots too. This is the lock that any query takes.
-    await this.#database.ask(`BEGIN ISOLATION LEVEL REPEATABLE READ; LOCK TABLE ${from} IN ACCESS SHARE MODE`);
+    await this.#database.ask(`BEGIN ISOLATION LEVEL REPEATABLE READ; LOCK TABLE ${target} IN ACCESS SHARE MODE`);
     const snapshot = await Snapshot.take(this.#database);
     return () => snapshot.sees(Number(this.transaction));
   }
 
   takeMoved(): Map<string, string | null> {
-    const moved = this.mark === this.#saved ? [] : Object.entries({ lsn: lsnText(this.mark), server: this.#identity });
+    const moved = new Map<string, string | null>(this.#gaps.takeMoved());
+    if (this.mark === this.#saved) return moved;
     this.#saved = this.mark;
-    return new Map(moved);
+    return new Map([...moved, ["lsn", lsnText(this.mark)], ["server", this.#identity], ...this.#history.positions]);
   }
 
   async committed(positions: Positions): Promise<void> {
@@ -193,6 +208,7 @@ export class WalLog implements Log {
       while (
         slot &&
         isStreaming &&
+        this.#history.isProven &&
         Date.now() < giveUpMs &&
         ((await slotState(this.#database, slot))?.confirmed ?? 0n) < this.#confirmed
       )
@@ -208,21 +224,26 @@ export class WalLog implements Log {
     }
   }
 
-  async #openPublication(name: string, isBorrowed: boolean, isNew: boolean): Promise<void> {
-    const { publication, chooses, warn } = this.#options;
-    const isOurs = publication === undefined && !isBorrowed;
-    if (isOurs) {
+  async #openPublication(
+    options: Pick<PublicationOptions, "name" | "owner" | "version">,
+    isNew: boolean,
+  ): Promise<Publication> {
+    if (options.owner === "us") {
       // A peek that was killed has left its publication.
       const left = await this.#database.ask(`SELECT pubname FROM pg_publication WHERE pubname ~ '^${PEEK_PREFIX}[0-9]+$'
         AND pg_has_role(pubowner, 'USAGE') AND pubname NOT IN (SELECT '${PEEK_PREFIX}' || pid FROM pg_stat_activity)`);
       for (const [stale] of left) await this.#database.ask(`DROP PUBLICATION IF EXISTS ${stale}`);
     }
-    this.#publication ??= new Publication(this.#database, publication ?? name, { isOurs, chooses, warn });
-    await this.#publication.open(isNew);
-    if (isNew && (await this.#publication.tables(true)).length === 0) throw this.#options.noTable;
+    const publication =
+      this.#publication ??
+      (await Publication.open(this.#database, { ...this.#options, ...options, gaps: this.#gaps }, isNew));
+    this.#publication = publication;
+    this.#database.logView = (table) => publication.viewOf(table);
+    if (isNew && (await publication.tables(true, () => false)).length === 0) throw this.#options.noTable;
+    return publication;
   }
 
-  #stream(client: Client, slot: string): void {
+  #stream(client: Client, slot: string, start: Mark): void {
     const inbox = new Inbox<Buffer>(client.connection.stream);
     const names = identifier(this.#publication?.name ?? "").replaceAll("'", "''");
     this.#inbox = inbox;
@@ -237,7 +258,7 @@ export class WalLog implements Log {
     });
     client
       .query(
-        `START_REPLICATION SLOT ${identifier(slot)} LOGICAL ${lsnText(this.mark)} (proto_version '1', publication_names '${names}')`,
+        `START_REPLICATION SLOT ${identifier(slot)} LOGICAL ${lsnText(start)} (proto_version '1', publication_names '${names}')`,
       )
       .then(
         () => inbox.end(new Unreachable(`the server has ended the stream of the slot ${quote(slot)}`)),
@@ -248,59 +269,7 @@ export class WalLog implements Log {
   #sendStatus(): void {
     if (this.#timer === undefined || this.#inbox?.isEnded !== false) return;
     this.#statusMs = Date.now();
-    (this.#client?.connection as Replication | undefined)?.sendCopyFromChunk(statusMessage(this.#confirmed, true));
-  }
-
-  #read(bytes: Buffer): LogEvent | undefined {
-    switch (bytes[0]) {
-      case INSERT:
-      case UPDATE:
-      case DELETE: {
-        const table = this.#relations.get(bytes.readUInt32BE(1));
-        return table && this.#wants(table.name)
-          ? { kind: "changes", changes: [readChange(bytes, table, this.#ts)] }
-          : NO_CHANGES;
-      }
-      case BEGIN:
-        this.#ts = EPOCH_MS + Number(bytes.readBigInt64BE(9) / 1000n);
-        this.transaction = String(bytes.readUInt32BE(17));
-        this.#visibility.note(bytes.readUInt32BE(17));
-        return undefined;
-      case COMMIT:
-        this.transaction = undefined;
-        this.mark = bytes.readBigUInt64BE(10);
-        return BOUNDARY;
-      case KEEPALIVE:
-        if (this.transaction !== undefined || bytes.readBigUInt64BE(1) <= this.mark) return undefined;
-        this.mark = bytes.readBigUInt64BE(1);
-        return BOUNDARY;
-      case RELATION:
-        return { kind: "pause", until: this.#learn(readRelation(bytes)) };
-      case TRUNCATE: {
-        const oids = Array.from({ length: bytes.readUInt32BE(1) }, (_, at) => bytes.readUInt32BE(6 + 4 * at));
-        return { kind: "truncate", tables: oids.flatMap((oid) => this.#relations.get(oid)?.name ?? []), ts: this.#ts };
-      }
-      default:
-        return undefined;
-    }
-  }
-
-  async #learn(message: RelationMessage): Promise<void> {
-    this.#relations.set(message.oid, null);
-    if (!this.#options.chooses(message)) return;
-    const columns: Relation["columns"][number][] = [];
-    for (const { name, oid, modifier } of message.columns)
-      columns.push({ ...(await this.#database.typeOf(oid, modifier)), name });
-    const flagged = message.columns.flatMap(({ name, isFlagged }) => (isFlagged ? [name] : []));
-    // Only the catalog has the key's order, or the key at all if every column is flagged.
-    const now = (await this.#database.describe(message))?.key ?? [];
-    const isCurrent = now.every((name) => flagged.includes(name)) && (message.isFull || now.length === flagged.length);
-    const key = isCurrent ? now : message.isFull ? [] : flagged;
-    this.#relations.set(message.oid, {
-      name: fullName(message),
-      columns,
-      key,
-      identity: message.columns.map(({ isFlagged }) => isFlagged),
-    });
+    const confirmed = this.#history.isProven ? this.#confirmed : 0n;
+    (this.#client?.connection as Replication | undefined)?.sendCopyFromChunk(statusMessage(confirmed, true));
   }
 }

@@ -4,7 +4,7 @@ import type { Column, Row, Table, TableName } from "@cdc/sql";
 import { type CellReader, NULL, noteProblem } from "@cdc/sql";
 import type { Change } from "../sql/log.ts";
 
-const [NEW, KEY, IS_NULL, IS_TEXT] = Buffer.from("NKnt");
+const [NEW, KEY, IS_NULL, IS_TEXT, UPDATE] = Buffer.from("NKntU");
 /** The server counts microseconds from the year 2000. */
 export const EPOCH_MS = 946_684_800_000;
 
@@ -22,8 +22,14 @@ export interface RelationMessage extends TableName {
 
 export interface Relation extends Table {
   readonly columns: readonly (Column & CellReader<string>)[];
+  /** Where in a row each of the log's columns goes; -1 for one that is left out. */
+  readonly places: readonly number[];
   /** Which columns an old row that is not whole has. */
   readonly identity: readonly boolean[];
+  /** Then the log marks an old row by the parent's replica identity, and fills it by the partition's. */
+  readonly isPartitioned: boolean;
+  /** Why its changes cannot be read, if so. */
+  readonly problem: string | undefined;
 }
 
 export function readRelation(bytes: Buffer): RelationMessage {
@@ -45,34 +51,48 @@ export function readRelation(bytes: Buffer): RelationMessage {
   return { oid: bytes.readUInt32BE(1), schema, bare, isFull, columns };
 }
 
+/** Whether an old row has more than its replica identity's columns, and so is whole. */
+function isBeyondIdentity(row: Row, identity: readonly boolean[]): boolean {
+  return !identity.includes(true) || row.some((value, at) => value !== NULL && !identity[at]);
+}
+
 /** An insert, update or delete. A large value that an update left alone is not sent again. */
 export function readChange(bytes: Buffer, table: Relation, ts: number): Change {
-  const { columns, identity } = table;
+  const { columns, places, identity } = table;
   let before: Row | undefined;
   let after: Row | undefined;
   for (let at = 5; at < bytes.length; ) {
     const kind = bytes[at];
-    if (bytes.readUInt16BE(at + 1) !== columns.length)
+    if (bytes.readUInt16BE(at + 1) !== places.length)
       throw new CdcError(`a change to ${table.name} does not have its columns`);
     at += 3;
     const row: Row = new Array(columns.length);
-    for (let index = 0; index < columns.length; index++) {
+    for (const index of places) {
       const form = bytes[at++];
-      row[index] = form === IS_NULL && (kind !== KEY || identity[index]) ? NULL : before?.[index];
-      if (form !== IS_TEXT) continue;
       const start = at + 4;
-      at = start + bytes.readUInt32BE(at);
+      if (form === IS_TEXT) at = start + bytes.readUInt32BE(at);
+      if (index < 0) continue;
+      if (form !== IS_TEXT) {
+        row[index] = form === IS_NULL ? NULL : before?.[index];
+        continue;
+      }
       try {
         row[index] = columns[index].read(bytes.toString("utf8", start, at));
       } catch (thrown) {
         row[index] = noteProblem(row, columns[index].name, thrown);
       }
     }
-    if (kind === NEW) after = row;
-    else before = row;
+    if (kind === NEW) {
+      after = row;
+      continue;
+    }
+    before = row;
+    // The nulls of an old row that is not whole stand for columns that were not logged.
+    if (table.isPartitioned ? isBeyondIdentity(row, identity) : kind !== KEY) continue;
+    for (let index = 0; index < row.length; index++) if (!identity[index]) row[index] = undefined;
   }
   // An update that keeps its key comes without an old row.
-  if (bytes[0] === 0x55) before ??= after?.map((value, index) => (identity[index] ? value : undefined));
+  if (bytes[0] === UPDATE) before ??= after?.map((value, index) => (identity[index] ? value : undefined));
   return { table, before, after, ts };
 }
 

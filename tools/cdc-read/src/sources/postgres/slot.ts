@@ -17,16 +17,16 @@ export async function slotNameOf(job: string): Promise<string> {
   return `cdc_${readable}_${createHash("sha1").update(job).digest("hex").slice(0, 8)}`;
 }
 
-/** Names what the server or the account lacks. Gives the server's identity. */
-export async function checkServer(database: Postgres): Promise<string> {
-  const [[level, version, identity]] = await database.ask(
-    "SELECT current_setting('wal_level'), current_setting('server_version_num'), (SELECT oid FROM pg_database WHERE datname = current_database())",
+/** Names what the server or the account lacks. Gives the database's id. */
+export async function checkServer(database: Postgres): Promise<{ id: string; version: number; isStandby: boolean }> {
+  const [[level, version, id, isStandby]] = await database.ask(
+    "SELECT current_setting('wal_level'), current_setting('server_version_num'), (SELECT oid FROM pg_database WHERE datname = current_database()), pg_is_in_recovery()",
   );
   if (Number(version) < 130_000)
     throw new CdcError("capture needs PostgreSQL 13 or later; read this server with --cursor or --query");
   if (level !== "logical")
     throw new CdcError(`the server's wal_level is ${level}; run ALTER SYSTEM SET wal_level = logical, and restart it`);
-  return String(identity);
+  return { id: String(id), version: Number(version), isStandby: isStandby === "t" };
 }
 
 export function connectForReplication(database: Postgres): Promise<Client> {

@@ -52,6 +52,11 @@ export class Visibility {
     this.#horizon = "next";
   }
 
+  /** Until queries see what this transaction did, to the catalog too. */
+  async awaitOne(id: number): Promise<void> {
+    while (!(await Snapshot.take(this.#database)).sees(id)) await sleep(ATTEMPTS * PAUSE_MS);
+  }
+
   async holds(): Promise<boolean> {
     if (this.#horizon === "next") {
       const next =

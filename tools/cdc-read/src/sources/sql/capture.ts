@@ -114,7 +114,7 @@ export class Capture {
   }
 
   async #discover(): Promise<void> {
-    const listed = await this.#log.tables();
+    const listed = await this.#log.tables(this.#progress);
     if (this.#isFirstList && listed.length === 0) throw this.#options.noTable;
     this.#progress.list(listed, this.#options.snapshots || !this.#isFirstList);
     this.#isFirstList = false;
@@ -139,7 +139,7 @@ export class Capture {
     } else if (this.#options.endsAtLatest) {
       const reach = async (): Promise<void> => {
         await this.#discover();
-        this.#isFinished = this.#progress.next === undefined;
+        this.#isFinished = this.#progress.next === undefined && !this.#log.isUndecided;
       };
       this.#goal = { mark: await this.#log.end(), reach };
     }

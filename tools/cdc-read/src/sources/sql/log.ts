@@ -2,6 +2,7 @@
 
 import type { Described, Row, Table, TableName } from "@cdc/sql";
 import type { Positions } from "../../source.ts";
+import type { Progress } from "./progress.ts";
 
 /** An insert has no `before`, and a delete no `after`. An update's `before` holds at least the key. */
 export interface Change {
@@ -33,6 +34,8 @@ export type Mark = bigint;
 export interface Listed extends TableName {
   /** Differs for a table that has replaced one of the same name without the log's saying so. */
   readonly id: string;
+  /** JSON that the log wants kept with the table's progress, to check the table against later. */
+  readonly origin?: unknown;
 }
 
 export interface Log {
@@ -47,7 +50,9 @@ export interface Log {
   /** Starts at the last boundary. `wants` says of a chosen table whether its changes are worth decoding. */
   open(wants: (table: string) => boolean): Promise<void>;
   /** The chosen tables that exist now. The log holds the changes of each from now on. */
-  tables(): Promise<Listed[]>;
+  tables(progress: Progress): Promise<Listed[]>;
+  /** Set while `tables` must be called again, past the log's present end, before the output can be called complete. */
+  readonly isUndecided?: boolean;
   /** Undefined when nothing is at hand. */
   next(): LogEvent | undefined;
   /** Until something is at hand, or for `ms` at most. `isEager` says that a mark is waited for. */

@@ -7,6 +7,7 @@ const PREFIX = "table/";
 /** Stored as JSON. With neither `done` nor `upTo`, nothing of the table is copied yet. */
 export interface Copied {
   readonly id: string;
+  readonly origin?: unknown;
   readonly done?: true;
   /** The JSON of the last key that was copied, and its columns. */
   readonly upTo?: { readonly columns: readonly string[]; readonly values: readonly string[] };
@@ -27,6 +28,18 @@ export class Progress {
     return this.#tables.get(table);
   }
 
+  /** Undefined unless the output may hold rows of this very table. */
+  begun(table: Listed): Copied | undefined {
+    const name = fullName(table);
+    const copied = this.of(name) ?? this.of(unquotedName(name));
+    return copied?.id === table.id && (copied.done || copied.upTo) ? copied : undefined;
+  }
+
+  /** Whether no table has any rows in the output, as in a job that is new or was reset. */
+  get isBlank(): boolean {
+    return [...this.#tables.values()].every(({ done, upTo }) => !done && !upTo);
+  }
+
   /** The table to copy next. One that is half copied comes first. */
   get next(): Listed | undefined {
     const open =
@@ -43,13 +56,17 @@ export class Progress {
       for (const name of this.#tables.keys()) if (!names.has(name)) this.forget(name);
     }
     this.#listed = listed;
-    for (const { id, ...table } of listed)
-      if (this.of(fullName(table))?.id !== id) this.#set(fullName(table), copies ? { id } : { id, done: true });
+    for (const { id, origin, ...table } of listed) {
+      const name = fullName(table);
+      const copied = this.of(name);
+      if (copied?.id !== id) this.#set(name, copies ? { id, origin } : { id, origin, done: true });
+      else if (JSON.stringify(copied.origin) !== JSON.stringify(origin)) this.#set(name, { ...copied, origin });
+    }
   }
 
   note(table: string, upTo: Copied["upTo"] | "done"): void {
-    const id = this.of(table)?.id ?? "";
-    this.#set(table, upTo === "done" ? { id, done: true } : { id, upTo });
+    const { id = "", origin } = this.of(table) ?? {};
+    this.#set(table, upTo === "done" ? { id, origin, done: true } : { id, origin, upTo });
   }
 
   forget(table: string): void {

@@ -1,10 +1,11 @@
 // While a table is being copied, the output holds exactly its rows up to the last copied key. So a change is written if
 // its row is among those, kept if it is in the open chunk, and else dropped, because a later chunk will see its effect.
 import { sleep } from "@cdc/cli";
-import { collect, type Database, type Described, describeExact } from "@cdc/sql";
+import { type Database, describeExact } from "@cdc/sql";
 import type { Chunk } from "./chunk.ts";
+import { fillRows } from "./fill.ts";
 import { type Key, KeyOrder } from "./keys.ts";
-import { isWhole, type LineWriter, movesKey, placesOf } from "./lines.ts";
+import { isWhole, type LineWriter, movesKey } from "./lines.ts";
 import type { Change, Log } from "./log.ts";
 import type { Progress } from "./progress.ts";
 
@@ -153,19 +154,11 @@ export class Router {
   /** Takes what the row lacks from the table as it is now. If that has changed since, the log will say so too. */
   async #fill(changes: readonly Change[]): Promise<void> {
     const { database, log } = this.#parts;
-    const tables = new Map<string, Described | undefined>();
     while (changes.length > 0 && !(await log.isVisible())) await sleep(100);
-    for (const { table, after = [] } of changes) {
-      if (!tables.has(table.name)) tables.set(table.name, await describeExact(database, table.name));
-      const now = tables.get(table.name);
-      const order = now && KeyOrder.of(database, now, table.key);
-      if (order === undefined || placesOf(table, table.key).some((at) => after[at] === undefined)) continue;
-      const [found] = await collect(database.select(order.selectAt(order.keyOf(table, after)), order.table));
-      const places = placesOf(
-        order.table,
-        table.columns.map(({ name }) => name),
-      );
-      for (const [at, place] of places.entries()) after[at] ??= found?.[place];
+    for (const table of new Set(changes.map((change) => change.table))) {
+      const now = await describeExact(database, table.name);
+      const rows = changes.flatMap((change) => (change.table === table && change.after ? [change.after] : []));
+      if (now !== undefined) await fillRows(database, now, table, rows);
     }
   }
 }

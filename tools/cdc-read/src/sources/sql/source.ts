@@ -59,6 +59,13 @@ export function tableChoice(settings: Settings, home: string | undefined): Table
   };
 }
 
+/** The tables whose very names are given, and not only a pattern that matches them. */
+export function tableNames(settings: Settings): TableChoice {
+  const patterns = settings.optional("tables")?.split(/, *|\|/) ?? [];
+  const given = new Set([settings.optional("table"), ...patterns.map((pattern) => pattern.replace(/\\(\W)/g, "$1"))]);
+  return (table) => [table.bare, fullName(table), unquotedName(fullName(table))].some((name) => given.has(name));
+}
+
 /** `openLog` is absent for a server whose log cannot be read. */
 export function sqlSource(
   context: SourceContext,
