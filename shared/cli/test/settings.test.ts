@@ -1,6 +1,7 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { lines, Shell } from "../../../test/support/run.ts";
+import { loaded } from "../../../test/support/rows.ts";
+import { lines, parseLines, Shell } from "../../../test/support/run.ts";
 
 test.for(["--roll 30d", "--flush-interval 30d"])("%s holds a batch open over a pause in the input", async (flag) => {
   const shell = new Shell();
@@ -43,4 +44,21 @@ test.for([
     /^cdc-\w+: cannot write to --dead-letter \/dev\/full: ENOSPC.*again$/,
   );
   expect(status).toBe(1);
+});
+
+test.for([
+  ["cdc-read", "cdc-read file in --job j $DEAD | cdc-load file out"],
+  ["cdc-map", "cdc-read file in --job j | cdc-map -e '.n |= int' $DEAD | cdc-load file out"],
+  ["cdc-agg", "cdc-read file in --job j | cdc-agg --by id '{n: sum(.n)}' --final $DEAD | cdc-load file out"],
+  ["cdc-load", `cdc-read file in --job j | sed -u 's/"lost"}/"lost"/' | cdc-load file out $DEAD`],
+])("a job whose %s met a full --dead-letter disk loses nothing", async ([tool, pipe]) => {
+  const shell = new Shell();
+  const bad = tool === "cdc-read" ? '{"id":2,"n":"lost"' : { id: 2, n: "lost" };
+  await shell.out("cat > in", lines({ id: 1, n: 71 }, bad, { id: 3, n: 73 }));
+  const { stderr, status } = await shell.run(`DEAD='--dead-letter /dev/full'; ${pipe}`);
+  expect(stderr).toContain(`${tool}: cannot write to --dead-letter /dev/full`);
+  expect(status).toBe(1);
+  await shell.out(`DEAD='--dead-letter dead'; ${pipe}`);
+  expect(loaded(shell).match(/\b7\d\b/g)).toEqual(["71", "73"]);
+  expect(parseLines(await shell.out("grep lost dead"))).toHaveLength(1);
 });
