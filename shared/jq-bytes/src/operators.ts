@@ -7,14 +7,21 @@ import { held, type Shape, withMembers } from "./shapes.ts";
 const OUTCOMES: Readonly<Record<string, number | undefined>> = { "<": 1, "<=": 3, "==": 2, ">=": 6, ">": 4, "!=": 5 };
 
 /** Lays down arithmetic or a comparison. A sum of two objects that are never built needs no instruction. */
-export function operate(machine: RowMachine, operator: NodeOf<"binary">["operator"], left: Shape, right: Shape): Shape {
+export function operate(
+  machine: RowMachine,
+  operator: NodeOf<"binary">["operator"],
+  left: Shape,
+  right: Shape,
+  general = OPERATORS[operator],
+): Shape {
   if (operator === "+" && left.kind === "composite" && right.kind === "composite" && !right.fromRow)
     return withMembers(left, right.members);
   const [a, b] = [machine.hold(left), machine.hold(right)];
   const getA = machine.getter(left.kind === "held" ? left : held(a));
   const getB = machine.getter(right.kind === "held" ? right : held(b));
-  const general = OPERATORS[operator];
-  const operation = operator === "%" ? OP_HOST : operator in OUTCOMES ? OP_COMPARE : OP_ARITHMETIC;
+  // The kernel takes texts that differ for unequal, which two spellings of one time are not.
+  const isTimeEquality = general !== OPERATORS[operator] && (operator === "==" || operator === "!=");
+  const operation = operator === "%" || isTimeEquality ? OP_HOST : operator in OUTCOMES ? OP_COMPARE : OP_ARITHMETIC;
   const x = OUTCOMES[operator] ?? operator.charCodeAt(0);
   return held(machine.compute(operation, { a, b, x }, (out) => out.set(general(getA(), getB()))));
 }

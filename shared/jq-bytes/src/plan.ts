@@ -6,6 +6,8 @@ import {
   type Host,
   type Node,
   type NodeOf,
+  operatorOf,
+  ordersByTime,
   type Pattern,
   parseModule,
 } from "@cdc/jq";
@@ -105,14 +107,22 @@ export class Planner {
         return this.#logic(node, input, names);
       case "binary": {
         const right = this.plan(node.right, input, names);
-        return operate(this.#machine, node.operator, this.plan(node.left, input, names), right);
+        return operate(
+          this.#machine,
+          node.operator,
+          this.plan(node.left, input, names),
+          right,
+          operatorOf(node, this.#host.zone),
+        );
       }
       case "object":
         return this.#object(node, input, names);
       case "assign":
         return this.#assign(node, input, names);
       case "call":
-        return find(names, `${node.name}/${node.args.length}`) ? undefined : this.#builtin(node, input, names);
+        return find(names, `${node.name}/${node.args.length}`) || ordersByTime(node)
+          ? undefined
+          : this.#builtin(node, input, names);
       default:
         return undefined;
     }

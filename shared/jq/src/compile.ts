@@ -2,6 +2,8 @@ import type { Json } from "@cdc/json";
 import { environmentOf, findBuiltin } from "./builtins/index.ts";
 import { firstCapture, substitution } from "./builtins/regex.ts";
 import { JqSyntaxError, located } from "./errors.ts";
+import { givesOne } from "./flow/counts.ts";
+import { operatorOf, orderingForm } from "./flow/times.ts";
 import { indexForm, iterateForm } from "./forms/access.ts";
 import { assignForm, fixedPaths } from "./forms/assign.ts";
 import { argumentForm, type Callee, invocation } from "./forms/calls.ts";
@@ -25,7 +27,6 @@ import { bound, type Code, type Host, single } from "./runtime.ts";
 import { type Body, lookUp, type Outputs, type Scope, slotValue, withSlots } from "./scope.ts";
 import type { Definition, Node, NodeOf } from "./syntax.ts";
 import { truthy } from "./values/compare.ts";
-import { OPERATORS } from "./values/operators.ts";
 import { NeedsColumn } from "./values/partial.ts";
 import { deletePaths } from "./values/paths.ts";
 
@@ -66,11 +67,11 @@ export class Compiler {
       case "logic":
         return logicForm(node.operator === "or", inner(node.left), inner(node.right));
       case "binary": {
-        const operate = OPERATORS[node.operator];
+        const operate = operatorOf(node, this.#host.zone);
         return applyForm((_, left, right) => operate(left, right), [inner(node.left), inner(node.right)], node.at);
       }
       case "assign":
-        return assignForm(node, inner(node.left), inner(node.right));
+        return assignForm(node, inner(node.left), this.#omissible(node.right, scope));
       case "if":
         return this.#if(node, scope);
       case "try":
@@ -79,7 +80,7 @@ export class Compiler {
         return arrayForm(inner(node.body));
       case "object":
         return objectForm(
-          node.members.map(([key, value]) => [inner(key), inner(value)]),
+          node.members.map(([key, value]) => [inner(key), this.#omissible(value, scope)]),
           node.at,
         );
       case "bind":
@@ -123,6 +124,12 @@ export class Compiler {
     return scope;
   }
 
+  /** A delete goes through wherever a row may have, so it takes any outputs that are unknown for one. */
+  #omissible(node: Node, scope: Scope): Code {
+    const code = this.compile(node, scope);
+    return code.one ? code : { ...code, isOmissible: () => this.#host.deleting === true || givesOne(node) };
+  }
+
   #variable({ name, at }: NodeOf<"variable">, scope: Scope): Code {
     const found = lookUp(scope, `$${name}`);
     if (found === undefined) {
@@ -151,7 +158,7 @@ export class Compiler {
 
   #binding(node: NodeOf<"bind" | "reduce" | "foreach">, scope: Scope): Code {
     const { patterns } = node;
-    const source = this.compile(node.source, scope);
+    const source = this.#omissible(node.source, scope);
     const within = withSlots(
       scope,
       namesOf(patterns).map((name) => `$${name}`),
@@ -179,7 +186,11 @@ export class Compiler {
     const args = node.args.map((arg) => this.compile(arg, scope));
     const found = lookUp(scope, `${node.name}/${args.length}`);
     if (found === undefined) {
-      return this.#shortcut(node, args) ?? this.#builtin(node.name, args, node.at);
+      return (
+        orderingForm(node, args, this.#host.zone) ??
+        this.#shortcut(node, args) ??
+        this.#builtin(node.name, args, node.at)
+      );
     }
     const { meaning, depth } = found;
     if (meaning.kind === "function") return invocation(meaning, depth, args, node.at);

@@ -73,6 +73,15 @@ export function describeModule(path: string, searchPaths: readonly string[]): Js
   return new Map([...members(module.metadata), ["deps", deps], ["defs", defs]]);
 }
 
+const libraries = new WeakMap<Import, Module>();
+
+/** The same syntax each time, so that what is noted about its nodes holds when they are compiled. */
+export function libraryOf(entry: Import, searchPaths: readonly string[]): Module {
+  const library = libraries.get(entry) ?? parseModule(readSource(find(entry, searchPaths)));
+  libraries.set(entry, library);
+  return library;
+}
+
 /** `base` with what the module imports. `loading` holds the files that are importing it. */
 export function link(
   module: Module,
@@ -91,7 +100,7 @@ export function link(
       continue;
     }
     if (loading.includes(resolve(file))) throw new JqSyntaxError(`${file} imports itself`, entry.at);
-    const library = parseModule(readSource(file));
+    const library = libraryOf(entry, searchPaths);
     let own = link(library, base, compiler, searchPaths, [...loading, resolve(file)]);
     let node = library.body;
     for (; node.kind === "define"; node = node.body) {

@@ -1,11 +1,14 @@
 import type { Json } from "@cdc/json";
 import { Compiler } from "./compile.ts";
 import { JqError, Raised } from "./errors.ts";
+import { TIME_MAKERS } from "./flow/builtins.ts";
+import { Trail } from "./flow/trail.ts";
 import { link } from "./modules.ts";
 import { parseModule } from "./parse.ts";
-import { each, type Host } from "./runtime.ts";
+import { type Code, each, type Host } from "./runtime.ts";
 import type { Scope } from "./scope.ts";
 import type { Module, Node, Source } from "./syntax.ts";
+import { PartialRow } from "./values/partial.ts";
 
 export interface ProgramOptions {
   /** Values by name, without the `$`. */
@@ -27,6 +30,7 @@ export class Program {
   readonly variables: ReadonlyMap<string, Json>;
   /** Throws a JqError where the program fails, a Halt where it asks to, and a NeedsColumn for a partial row. */
   readonly run: (input: Json, emit: (output: Json) => void) => void;
+  #trail: Trail | undefined;
 
   constructor(
     source: Source,
@@ -45,10 +49,18 @@ export class Program {
     let scope: Scope;
     for (const [name, value] of this.variables)
       scope = { name: `$${name}`, meaning: { kind: "constant", value }, outer: scope };
+    const compile = (compiler: Compiler): Code =>
+      compiler.compile(this.module.body, link(this.module, scope, compiler, searchPaths));
     const compiler = new Compiler(host);
     this.calls = compiler.builtinsUsed;
-    const code = compiler.compile(this.module.body, link(this.module, scope, compiler, searchPaths));
+    let code = compile(compiler);
+    if (this.makesTimes) {
+      // Tracing needs a valid program, and finds the places that must then be compiled to order by time.
+      this.trace();
+      code = compile(new Compiler(host));
+    }
     this.run = (input, emit) => {
+      if (input instanceof PartialRow) this.trace();
       try {
         each(code, input, undefined, emit);
       } catch (thrown) {
@@ -57,5 +69,15 @@ export class Program {
         throw thrown;
       }
     };
+  }
+
+  get makesTimes(): boolean {
+    return TIME_MAKERS.some((name) => this.calls.has(name));
+  }
+
+  /** What its outputs are computed from, where its input is a row. */
+  trace(): Trail {
+    this.#trail ??= new Trail(this.module, this.host);
+    return this.#trail;
   }
 }

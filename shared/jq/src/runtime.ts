@@ -39,6 +39,8 @@ export interface Code {
   readonly one?: (input: Json, env: Env) => Json;
   /** The same where there is one or none. Leaving a generator takes a throw, which this spares. */
   readonly most?: Most;
+  /** For code without `one`: whether its outputs may be taken for one unknown value, where they cannot be computed. */
+  readonly isOmissible?: () => boolean;
 }
 
 export type Most = (input: Json, env: Env) => Json | undefined;
@@ -143,10 +145,12 @@ export function each(code: Code, input: Item, env: Env, use: (value: Json) => vo
   if (value !== undefined) use(value);
 }
 
-/** Like `each`, but where a value is unknown, `use` is told why. */
+/** Like `each`, but where a value is unknown, `use` is told why. It throws where the number of values is unknown too. */
 export function eachOrUnknown(code: Code, input: Item, env: Env, use: (value: Json | NeedsColumn) => void): void {
   const unknown = guarded((pass) => each(code, input, env, pass), use as Emit, NeedsColumn);
-  if (unknown !== undefined) use(unknown);
+  if (unknown === undefined) return;
+  if (code.one === undefined && !code.isOmissible?.()) throw unknown;
+  use(unknown);
 }
 
 export function bound(code: Code, env: Env): Filter {

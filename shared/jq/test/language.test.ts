@@ -118,6 +118,26 @@ describe("the added builtins", () => {
   ])("%s refuses %s", ([program, input, message]) => expect(() => run(program, input)).toThrow(message));
 });
 
+describe("debezium_decimal", () => {
+  // The bytes are those of Python's int.to_bytes(..., "big", signed=True).
+  test.for([
+    ["debezium_decimal", '{"scale":2,"value":"AQ=="}', "0.01"],
+    ["map(debezium_decimal(2))", '["/w==","AIA=","gA==","AA==","BOI=",null]', "[-0.01,1.28,-1.28,0.00,12.50,null]"],
+    ["debezium_decimal(9)", '"9rZPCQ/9zOw7tm+vIccMsg=="', "-12345678901234567890123456789.012345678"],
+    ["debezium_decimal(-3), debezium_decimal(1) + 0.2", '"AQ=="', "1000 0.3"],
+    ["debezium_decimal(5)", '{"scale":1,"value":"AQ=="}', "0.1"],
+  ])("%s on %s", ([program, input, expected]) => expect(run(program, input)).toBe(expected));
+
+  test.for([
+    ["debezium_decimal", '"AQ=="', "has no scale"],
+    ["debezium_decimal(2)", '"12.50"', "is not a decimal in base64"],
+    ["debezium_decimal(2)", '""', "is not a decimal in base64"],
+    ["debezium_decimal(2)", "1250", "is not a decimal in base64"],
+    ["debezium_decimal(1.5)", '"AQ=="', "scale is a whole number"],
+    ["debezium_decimal", '{"value":"AQ=="}', "with a scale and a value"],
+  ])("%s refuses %s", ([program, input, message]) => expect(() => run(program, input)).toThrow(message));
+});
+
 describe("errors name the line and column", () => {
   test.for([
     ["{a: 1,\n  b 2}", 'test.jq:2:5: expected "," or "}", found "2"'],

@@ -37,7 +37,8 @@ export class LineScanner {
     for (let index = 0; index < OP_TOKENS.length; index++) {
       if (OP_TOKENS[index].isAt(input, op.start, end)) {
         this.op = OPS[index];
-        return this.op !== "truncate";
+        // Whether an upsert without a key can be applied takes a closer look.
+        return this.op === "upsert" ? this.key.kind === OBJECT : this.op !== "truncate";
       }
     }
     return false;

@@ -8,6 +8,8 @@ import { type Change, META_KEY, type Meta, toMeta, withMembers } from "@cdc/line
 export const WHOLE_ROWS =
   "have the source send whole rows, old and new (REPLICA IDENTITY FULL, or MongoDB's pre- and post-images)";
 
+const OR_STABLE_KEY = "or add a column that never changes to cdc-read --key";
+
 /** The value of `$cdc`. */
 export function metaValue(members: Json | undefined): Json {
   return members instanceof Map && members.has("op")
@@ -81,7 +83,8 @@ export class Law {
   }
 
   /** The old image of an upsert is unknown, so whatever it may have become and is not replaced must be deleted. */
-  #displaced({ meta }: Change, results: readonly Change[]): Change[] {
+  #displaced(change: Change, results: readonly Change[]): Change[] {
+    const { meta } = change;
     const replaced = new Set(results.map(identityOf));
     if (replaced.size < results.length) {
       throw new BadRecord(
@@ -89,9 +92,9 @@ export class Law {
       );
     }
     if (meta.key === undefined) {
-      if (results.length > 0) return [];
+      if (results.length > 0 && !this.#mayHaveMoved(change, results)) return [];
       throw new BadRecord(
-        "an upsert without a key was rejected, so its row cannot be deleted; give cdc-read the key's columns with --key",
+        "an upsert without a key was rejected or may have changed its table, so its old row cannot be deleted; give cdc-read the key's columns with --key",
       );
     }
     const removal = {
@@ -108,22 +111,30 @@ export class Law {
     if (!(candidates instanceof NeedsColumn))
       return candidates.filter((candidate) => !replaced.has(identityOf(candidate)));
     if (this.#routes)
-      throw unknownColumn(
-        candidates,
-        "where an upsert's old image went",
-        `${WHOLE_ROWS}, or add a column that never changes to cdc-read --key`,
-      );
+      throw unknownColumn(candidates, "where an upsert's old image went", `${WHOLE_ROWS}, ${OR_STABLE_KEY}`);
     return [{ meta: removal.meta, row: new Map() }];
+  }
+
+  /** For an upsert without a key. One that the program gives a key is taken at the program's word. */
+  #mayHaveMoved({ meta }: Change, results: readonly Change[]): boolean {
+    if (this.#program.calls.has("set_key")) return false;
+    const removal = { row: new Map(), meta: toMeta(withMembers(meta.members, [["op", "delete"]])) };
+    const candidates = this.#run(removal, new PartialRow(), true, meta);
+    const tables = new Set(results.map((result) => result.meta.table));
+    return candidates instanceof NeedsColumn || candidates.some((candidate) => !tables.has(candidate.meta.table));
   }
 
   #run(change: Change, input: Json, deleting: boolean, seen: Meta = change.meta): Change[] | NeedsColumn {
     const { host } = this.#program;
     const results: Change[] = [];
+    const { op, partial } = change.meta;
+    const isUpdate = partial && this.#keepsMeta && (op === "upsert" || op === "update");
     host.meta = () => metaValue(seen.members);
     host.deleting = deleting;
     try {
       this.#program.run(input, (output) => {
-        if (!this.#filters) results.push(this.#result(output, change.meta));
+        const meta = isUpdate && output instanceof Map ? this.#updateMeta(change, output) : change.meta;
+        if (!this.#filters) results.push(this.#result(output, meta));
         else results[0] = change;
       });
       return results;
@@ -131,6 +142,24 @@ export class Law {
       if (thrown instanceof NeedsColumn) return thrown;
       throw thrown;
     }
+  }
+
+  /** The target keeps what a partial result lacks. So it must have the row, and those values must still hold. */
+  #updateMeta({ row, meta }: Change, output: JsonObject): Meta {
+    if (!(row instanceof Map)) return meta;
+    const trail = this.#program.trace();
+    if (!(output instanceof PartialRow))
+      return trail.hasAllMembers(output) ? meta : toMeta(withMembers(meta.members, [["partial", undefined]]));
+    const change = { row, key: meta.key };
+    if (trail.mayChangeCount(change))
+      throw new BadRecord(
+        `this partial row may have been rejected before, and then its other columns would be lost; ${WHOLE_ROWS}, ${OR_STABLE_KEY}`,
+      );
+    const member = trail.outdatedMember(change, output);
+    if (member === undefined) return meta;
+    throw new BadRecord(
+      `${member === null ? "the result" : quote(member)} may depend both on what this partial row changes and on what it lacks; ${WHOLE_ROWS}, ${OR_STABLE_KEY}`,
+    );
   }
 
   #result(output: Json, meta: Meta): Change {

@@ -33,6 +33,7 @@ const VALUES = [
     '"2024-03-01 09:30:00"',
     '"9999-12-31T23:59:59.000000001Z"',
     '"2024-03-01T09:30:00+07:00"',
+    '"2024-03-01T02:30:00.250Z"',
   ],
   ...[
     '"\\u00e9\\/\\ud83d\\ude00\\uD83D\\u000a\\u001F\\u0022"',
@@ -87,8 +88,7 @@ const BUILTINS = [
   "keys",
   "empty",
 ];
-/** A string repeated so often is within the language's limit, but fills the heap when it is compared. */
-const HEAVY_FACTOR = /[:[, ](\d{7,9}[^\d]|[\d.]+[eE][-+]?\d)/;
+const MAX_REPEATS = 100;
 
 function line(random: Random): string {
   const members = ["a", "b", "c", "d"]
@@ -126,6 +126,7 @@ function expression(random: Random, depth: number): string {
     () =>
       `(${inner()} ${random.pick(["+", "-", "*", "/", "%", "==", "!=", "<", "<=", ">", ">=", "and", "or", "//"])} ${inner()})`,
     () => `((${field()} | decimal(18; 2)?) ${random.pick(["+", "-", "*", "<", "=="])} ${inner()})`,
+    () => `((${field()} | timestamp?) ${random.pick(["<", "<=", "==", "!=", ">"])} ${inner()})`,
     () => `(${inner()} | ${inner()})`,
     () => `(if ${inner()} then ${inner()} else ${inner()} end)`,
     () => `{x: ${inner()}, ${random.pick(["a", "x", "_cdc", "(.d | tostring)"])}: ${inner()}, b}`,
@@ -154,6 +155,11 @@ afterEach(() => vi.restoreAllMocks());
 test("a program gives the same on bytes as on parsed values, on invalid lines too", () => {
   const { random, rounds } = fuzzing(1, 1200);
   const run = vi.spyOn(ByteProgram.prototype, "run");
+  // Text times a large number is within the language's limit, but would fill the heap. Both paths get the same short text.
+  const { repeat } = String.prototype;
+  vi.spyOn(String.prototype, "repeat").mockImplementation(function (times) {
+    return times > MAX_REPEATS ? `${repeat.call(this, 2)}*${times}` : repeat.call(this, times);
+  });
   let quickOutputs = 0;
   for (let round = 0; round < rounds; round++) {
     const program = `.b as $v | ${expression(random, 1 + random.below(3))}`;
@@ -166,7 +172,6 @@ test("a program gives the same on bytes as on parsed values, on invalid lines to
     const [quick, general] = [true, false].map((isQuick) => transformer(program, style, isQuick));
     for (let row = 0; row < 25; row++) {
       const input = line(random);
-      if (program.includes("*") && HEAVY_FACTOR.test(input)) continue;
       const [got, wanted] = [quick(input), general(input)];
       if (JSON.stringify(got) !== JSON.stringify(wanted))
         expect({ program, style, input, ...got }).toEqual({ program, style, input, ...wanted });

@@ -56,15 +56,35 @@ describe("a partial row", () => {
   const partial = (row: object) => upsert(row, { partial: true });
 
   test.for([
-    ["{id, n, text: (.text | ascii_upcase), sum: (.n + .m)}", { n: 1 }],
+    ["{id, n, text: (.text | ascii_upcase), sum: (.id + .m)}", { n: 1 }],
     [".text |= ascii_upcase | .n += 1 | .size = (.text | length) | del(.gone)", { n: 2 }],
     [". + {n: .m}", {}],
     ["{text: null} + .", { n: 1 }],
     ['. as {$text, $n} | {id, $n, $text, safe: (try .text catch "x")}', { n: 1 }],
     ['with_entries(select(.key != "x")) | {id, n, text}', { n: 1 }],
-    ["{id, n, all: tojson, nested: {text}}", { n: 1 }],
+    ["{id, n, nested: {text}}", { n: 1 }],
+    ['def tag: first(.tags[]) // "none"; {id, n, tag: tag, size: (.text | tonumber? // null)}', { n: 1 }],
   ])("keeps only what %s can compute", ([program, row]) => {
     expect(apply(program, partial({ n: 1 }))).toEqual([partial(row)]);
+  });
+
+  test.for(["{id, sum: (.n + .m)}", "{id, all: tojson}", "{id, both: {n, text}}", ".m += .n"])(
+    "stops %s, whose old value would stay in the target",
+    (program) => {
+      expect(apply(program, partial({ n: 1 }))).toMatch(/depend both on what this partial row changes.*FULL/);
+    },
+  );
+
+  test.for(["{id, item: .items[]}", "{id, n: (.text | numbers)}", "pick(.[])"])(
+    "stops %s, whose rows or columns cannot be counted",
+    (program) => {
+      expect(apply(program, partial({ n: 1 }))).toMatch("which the change does not give");
+    },
+  );
+
+  test("stops a filter that may have rejected the row before, unless it reads only the key", () => {
+    expect(apply(".n > 0", partial({ n: 1 }), { filters: true })).toMatch("may have been rejected before");
+    expect(apply(".id > 0", partial({ n: 1 }), { filters: true })).toEqual([partial({ n: 1 })]);
   });
 
   test("stops a filter that needs a missing column, and names the setting", () => {

@@ -1,8 +1,8 @@
 import type { Recipe } from "../src/recipe.ts";
 import { Transformer } from "../src/transform.ts";
 
-export function transformer(text: string, changes: Partial<Recipe> = {}, quick = true) {
-  const recipe = {
+export function recipeOf(text: string, changes: Partial<Recipe> = {}): Recipe {
+  return {
     source: { name: "p", text },
     filters: false,
     variables: [["n", "2"]],
@@ -13,7 +13,10 @@ export function transformer(text: string, changes: Partial<Recipe> = {}, quick =
     raw: false,
     ...changes,
   };
-  const inner = new Transformer(recipe, { quick });
+}
+
+export function transformer(text: string, changes: Partial<Recipe> = {}, quick = true) {
+  const inner = new Transformer(recipeOf(text, changes), { quick });
   return (input: string) => {
     const { output, events } = inner.transform([Buffer.from(input)]);
     return {

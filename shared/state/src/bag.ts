@@ -27,13 +27,16 @@ export function loosePages(): Pages {
   };
 }
 
+/** Negative if `left` comes first. It must order numbers as jq does, and be zero only where jq's order is. */
+type Order = (left: Json, right: Json) => number;
+
 /** The first place whose value is not below `value`. */
-function placeIn(values: readonly Json[], value: Json): number {
+function placeIn(values: readonly Json[], value: Json, order: Order): number {
   let [low, high] = [0, values.length];
   while (low < high) {
     const middle = (low + high) >> 1;
     const other = values[middle];
-    if (typeof other === "number" && typeof value === "number" ? other < value : compare(other, value) < 0)
+    if (typeof other === "number" && typeof value === "number" ? other < value : order(other, value) < 0)
       low = middle + 1;
     else high = middle;
   }
@@ -41,13 +44,14 @@ function placeIn(values: readonly Json[], value: Json): number {
 }
 
 /**
- * Values in jq's order, with repeats. It holds its last page itself, and the others are entries of their own, so a change
+ * Values in order, with repeats. It holds its last page itself, and the others are entries of their own, so a change
  * to a large bag rewrites little. Whoever holds it must store it again after a change.
  */
 export class Bag {
   size: number;
   distinct: number;
   readonly #pages: Pages;
+  readonly #order: Order;
   readonly #last: Page;
   /** For each earlier page: a value that none of its own passes, its id, and how many it holds. */
   readonly #bounds: Json[];
@@ -58,7 +62,8 @@ export class Bag {
     return { save: (bag) => bag.save(), load: (saved) => new Bag(pages, saved) };
   }
 
-  constructor(pages: Pages, saved: Json = [0, 0, [[], []]]) {
+  constructor(pages: Pages, saved: Json = [0, 0, [[], []]], order: Order = compare) {
+    this.#order = order;
     this.#pages = pages;
     [this.size, this.distinct, this.#last, this.#bounds = [], this.#ids = [], this.#sizes = []] = saved as [
       number,
@@ -80,11 +85,11 @@ export class Bag {
   }
 
   /** A `count` of -1 removes it once, if it is there. */
-  add(value: Json, count: 1 | -1 = 1): void {
-    const index = placeIn(this.#bounds, value);
+  add(value: Json, count = 1): void {
+    const index = placeIn(this.#bounds, value, this.#order);
     const page = this.#page(index);
     const [values, counts] = page;
-    const at = placeIn(values, value);
+    const at = placeIn(values, value, this.#order);
     if (at < values.length && compare(values[at], value) === 0) counts[at] += count;
     else if (count < 0) return;
     else {
@@ -120,6 +125,17 @@ export class Bag {
   /** Each distinct value, in order. The bag must not change meanwhile. */
   *values(): Generator<Json> {
     for (let index = 0; index <= this.#ids.length; index++) yield* this.#page(index)[0];
+  }
+
+  /** The same values in another order. This bag is given up. */
+  reordered(order: Order): Bag {
+    const bag = new Bag(this.#pages, undefined, order);
+    for (let index = 0; index <= this.#ids.length; index++) {
+      const [values, counts] = this.#page(index);
+      for (const [at, value] of values.entries()) bag.add(value, counts[at]);
+    }
+    this.dispose();
+    return bag;
   }
 
   /** Call it when the bag is given up. */

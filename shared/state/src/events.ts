@@ -51,6 +51,10 @@ export function removalRefused(op: Op): BadRecord {
   return new BadRecord(`a ${op} cannot be taken back with --append-only; leave that flag out`);
 }
 
+export function keyMissing(op: Op): BadRecord {
+  return new BadRecord(`this ${op} has neither a key nor a whole old row; give cdc-read the key's columns with --key`);
+}
+
 /** What a change says besides its values. */
 interface About {
   readonly op: Op;
@@ -131,10 +135,7 @@ export class Events implements Operator {
     const { isAppendOnly, slots } = this.#options;
     if (isAppendOnly && (removes(op) || op === "truncate")) throw removalRefused(op);
     if (op === "truncate") return this.#truncate(table);
-    if ((op === "upsert" || change.meta.partial) && key === undefined && !isAppendOnly)
-      throw new BadRecord(
-        `this ${op} has neither a key nor a whole old row; give cdc-read the key's columns with --key`,
-      );
+    if (key === undefined && (op === "upsert" || (change.meta.partial && !isAppendOnly))) throw keyMissing(op);
     const id = key === undefined || isAppendOnly ? undefined : rowId(table, key);
     const partition = partitionOf(members?.get("topic") ?? null, members?.get("partition") ?? null);
     this.#change({ op, id, table, partition }, (old) => slots.of(change, old), line);

@@ -1,8 +1,8 @@
 // The expressions that a stage evaluates for each row.
 import { BadRecord, quote } from "@cdc/errors";
-import { contains, NeedsColumn, type Node, PartialRow, type Program, truthy } from "@cdc/jq";
+import { NeedsColumn, PartialRow, type Program, truthy } from "@cdc/jq";
 import { ByteProgram, ByteValues } from "@cdc/jq-bytes";
-import type { Json } from "@cdc/json";
+import type { Json, JsonObject } from "@cdc/json";
 import type { Change, Field } from "@cdc/lines";
 import { compileRecipe, metaValue, type Recipe, WHOLE_ROWS } from "@cdc/stage";
 
@@ -20,14 +20,6 @@ export interface SlotSpec {
 export function fieldProgram(recipe: Recipe, { path }: Field): Program {
   const steps = path.map((step) => `[${JSON.stringify(step)}]`).join("");
   return compileRecipe({ ...recipe, source: { name: `the field ${quote(path.join("."))}`, text: `.${steps}` } });
-}
-
-/** Whether the expression may read one of the row's columns. */
-function mayRead(node: Node, row: PartialRow): boolean {
-  return contains(node, (inner) => {
-    if (inner.kind === "index") return inner.key.kind !== "literal" || row.has(String(inner.key.value));
-    return inner.kind === "identity" ? false : inner.kind === "iterate";
-  });
 }
 
 /** Their order is: the condition, the fields to group by, the time, and the others. */
@@ -57,7 +49,7 @@ export class Slots {
     this.#meta = () => metaValue(meta.members);
     try {
       for (const [at, program] of this.#programs.entries()) {
-        values.push(this.#outputs(program, input, old?.[at]));
+        values.push(this.#outputs(program, input, meta.key, old?.[at]));
         if (at < this.firstBy && !values[at].some(truthy)) return undefined;
       }
       return values;
@@ -66,20 +58,19 @@ export class Slots {
     }
   }
 
-  #outputs(program: Program, input: Json, old: Json[] | undefined): Json[] {
+  #outputs(program: Program, input: Json, key: JsonObject | undefined, old: Json[] | undefined): Json[] {
     const outputs: Json[] = [];
     try {
       program.run(input, (output) => {
         if (output instanceof PartialRow) {
-          if (output !== input || !(old?.[0] instanceof Map)) throw new NeedsColumn(undefined);
+          if (!program.trace().givesRow || !(old?.[0] instanceof Map)) throw new NeedsColumn(undefined);
           outputs.push(new Map([...old[0], ...output]));
         } else if (output !== null) outputs.push(output);
       });
       return outputs;
     } catch (thrown) {
       if (!(thrown instanceof NeedsColumn)) throw thrown;
-      if (old !== undefined && thrown.column !== undefined && !mayRead(program.module.body, input as PartialRow))
-        return old;
+      if (old !== undefined && !program.trace().mayChange({ row: input as PartialRow, key })) return old;
       const needed = thrown.column === undefined ? "the whole row" : `the column ${quote(thrown.column)}`;
       throw new BadRecord(`what this row adds depends on ${needed}, which the change does not give; ${WHOLE_ROWS}`);
     }

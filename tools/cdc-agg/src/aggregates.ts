@@ -1,7 +1,7 @@
 // The aggregates. As in SQL they see no nulls, and all but the counts are null without a value.
 import { readBitmap, writeBitmap } from "@cdc/bitmap";
 import { BadRecord, clip, UsageError } from "@cdc/errors";
-import { compare, equals } from "@cdc/jq";
+import { compareByTime, equals } from "@cdc/jq";
 import { Decimal, isNumber, type Json, stringify, toDecimal, toDouble } from "@cdc/json";
 import { Bag, type Pages } from "@cdc/state";
 import { plainest, Sum } from "./sum.ts";
@@ -25,6 +25,8 @@ export interface Aggregate {
   /** Throws a BadRecord for a value that it cannot take. */
   prepare?(value: Json): Json;
   make(pages: Pages, saved?: Json): Accumulator;
+  /** It orders its values, and times among them by time. */
+  readonly ranks?: boolean;
   /** Its accumulators are `Summing` or `Counting`, which can take a value straight from a line. */
   readonly quick?: "sum" | "count";
 }
@@ -123,6 +125,47 @@ class Holding implements Accumulator {
   }
 }
 
+/** The first item of a `Ranking` as it is stored. State without it holds a bag in jq's order. */
+const BY_TIME = "by time";
+
+/** Keeps every value, with times in the order of time. */
+class Ranking implements Accumulator {
+  #bag: Bag;
+  #isByTime: boolean;
+  readonly #pick: (bag: Bag) => Json | undefined;
+
+  constructor(pick: (bag: Bag) => Json | undefined, pages: Pages, saved: Json = [BY_TIME]) {
+    const [mark, bag] = saved as Json[];
+    this.#isByTime = mark === BY_TIME;
+    this.#bag = new Bag(pages, this.#isByTime ? bag : saved, compareByTime);
+    this.#pick = pick;
+  }
+
+  add(value: Json, sign: 1 | -1): void {
+    this.#ordered().add(value, sign);
+  }
+
+  result(): Json {
+    return this.#pick(this.#ordered()) ?? null;
+  }
+
+  save(): Json {
+    return this.#isByTime ? [BY_TIME, this.#bag.save()] : this.#bag.save();
+  }
+
+  dispose(): void {
+    this.#bag.dispose();
+  }
+
+  /** Reordering rewrites pages, so it waits for a use after which the group is stored again. Numbers need none. */
+  #ordered(): Bag {
+    if (!this.#isByTime && !isNumber(this.#bag.at(this.#bag.size - 1) ?? 0))
+      this.#bag = this.#bag.reordered(compareByTime);
+    this.#isByTime = true;
+    return this.#bag;
+  }
+}
+
 /** Holds `[time, seq, value]`. */
 class HoldingInOrder extends Holding {
   override add(value: Json, sign: 1 | -1, { time, seq }: Order): void {
@@ -151,7 +194,7 @@ class Leading implements Accumulator {
 
   add(value: Json, _sign: 1 | -1, { time, seq }: Order): void {
     const held = this.#isOrdered ? [time, seq, value] : value;
-    if (this.#best === null || this.#direction * compare(held, this.#best) > 0) this.#best = held;
+    if (this.#best === null || this.#direction * compareByTime(held, this.#best) > 0) this.#best = held;
   }
 
   result(): Json {
@@ -168,15 +211,19 @@ const simple = (aggregate: Aggregate): Maker => ({ valueAt: 0, aggregate: () => 
 const holding = (pick: (bag: Bag) => Json | undefined, Kind = Holding): Aggregate => ({
   make: (pages, saved) => new Kind(pick, pages, saved),
 });
+const ranking = (pick: (bag: Bag) => Json | undefined): Aggregate => ({
+  ranks: true,
+  make: (pages, saved) => new Ranking(pick, pages, saved),
+});
 const unlessEmpty = (pick: (bag: Bag) => Json) => (bag: Bag) => (bag.size === 0 ? null : pick(bag));
 
 function extreme(direction: 1 | -1, isOrdered: boolean): Maker {
   const end = (bag: Bag): Json | undefined => bag.at(direction > 0 ? bag.size - 1 : 0);
-  const kept = isOrdered ? holding((bag) => heldValue(end(bag)), HoldingInOrder) : holding(end);
+  const kept = isOrdered ? holding((bag) => heldValue(end(bag)), HoldingInOrder) : ranking(end);
   return {
     valueAt: 0,
     aggregate: (_, isAppendOnly) =>
-      isAppendOnly ? { make: (_pages, saved) => new Leading(direction, isOrdered, saved) } : kept,
+      isAppendOnly ? { ranks: !isOrdered, make: (_pages, saved) => new Leading(direction, isOrdered, saved) } : kept,
   };
 }
 
@@ -207,7 +254,7 @@ function percentile(given: Json): Aggregate {
 
 function top(count: Json): Aggregate {
   if (!Number.isInteger(count) || Number(count) < 1) throw new UsageError("top(n; f) takes a whole n from 1 up");
-  return holding(
+  return ranking(
     unlessEmpty((bag) =>
       Array.from({ length: Math.min(Number(count), bag.size) }, (_, at) => bag.at(bag.size - 1 - at) ?? null),
     ),

@@ -76,14 +76,19 @@ export function compileQuery(recipe: Recipe, isAppendOnly: boolean): Query {
       node.kind === "call" &&
       isAggregate(node) &&
       !definitions.some(({ name, params }) => name === node.name && params.length === node.args.length)
-    )
-      return {
+    ) {
+      const place = register(node, definitions);
+      const result: Node = {
         kind: "index",
         target: { kind: "variable", name: RESULTS, at },
-        key: { kind: "literal", value: register(node, definitions), at },
+        key: { kind: "literal", value: place, at },
         optional: false,
         at,
       };
+      if (!aggregates[place].ranks && !inputs[place].makesTimes) return result;
+      // The jq around the aggregate orders its times as the aggregate does.
+      return { kind: "pipe", left: result, right: { kind: "call", name: "_times", args: [], at }, at };
+    }
     if (node.kind === "binary" && /^[-+*/%]$/.test(node.operator) && contains(node, isAggregate))
       return nullSafe(node, rewrite(node.left, definitions), rewrite(node.right, definitions));
     return withChildren(node, (child) => rewrite(child, definitions));

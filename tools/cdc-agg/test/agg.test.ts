@@ -1,10 +1,12 @@
 import { appendFileSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { Bag, loosePages } from "@cdc/state";
 import { describe, expect, test } from "vitest";
 import { duck } from "../../../test/support/duckdb.ts";
 import { seeded } from "../../../test/support/random.ts";
 import { loaded, range } from "../../../test/support/rows.ts";
 import { lines, parseLines, Shell, until } from "../../../test/support/run.ts";
+import { AGGREGATES } from "../src/aggregates.ts";
 
 const agg = (args: string, ...rows: unknown[]) => new Shell().run(`cdc-agg ${args}`, lines(...rows));
 const rowsOf = (text: string) => parseLines(text).map(({ _cdc, ...row }) => Object.values(row).join(" "));
@@ -229,4 +231,33 @@ describe("cdc-agg in a job", () => {
     await shell.out("rm -r state/j/copies state/j/state/1/*");
     expect(await run([])).toMatch(/state\/1\/ is damaged \(\w+ is missing\)/);
   });
+});
+
+test.for(["", "--append-only"])("min and max go by time, up to the last day of 9999 %s", async (flag) => {
+  const times = [
+    "2024-03-01T00:00:00.250Z",
+    "2024-03-01T00:00:00Z",
+    "9999-12-31T23:59:59-05:00",
+    "9999-12-31T23:59:59Z",
+  ];
+  const rows = times.map((t, at) => ({ k: at >> 1, t }));
+  const { stdout } = await agg(`--by k '{a: min(.t), b: max(.t)}' ${flag}`, ...rows);
+  expect(rowsOf(stdout)).toEqual([`0 ${times[1]} ${times[0]}`, `1 ${times[3]} ${times[2]}`]);
+});
+
+test("min and max reorder a bag of times that was stored in the order of text", () => {
+  const times = range(0, 3000).map((ms) => new Date(ms).toISOString().replace(".000", ""));
+  const pages = loosePages();
+  const stored = new Bag(pages);
+  for (const time of [...times, times[0]]) stored.add(time);
+  expect(stored.at(0)).toBe(times[1]);
+  const { make } = AGGREGATES.get("min/1").aggregate(null, false);
+  let least = make(pages, stored.save());
+  const results = [times[0], ...times].map((time) => {
+    const result = least.result();
+    least.add(time, -1);
+    least = make(pages, least.save());
+    return result;
+  });
+  expect(results).toEqual([times[0], ...times]);
 });

@@ -19,6 +19,7 @@ import type { Pure } from "../forms/construct.ts";
 import { computed, type Host, plain, type Route } from "../runtime.ts";
 import { objectLike, whole } from "../values/partial.ts";
 import { asText, type Generator, type Pures, type Table } from "./builtin.ts";
+import { scaledDecimal, variableDecimal } from "./debezium.ts";
 import { jsonPath } from "./jsonpath.ts";
 
 const MAX_PRECISION = 1000;
@@ -91,6 +92,10 @@ export function changeBuiltins({ zone }: Host): Pures {
   };
   return nullSafe({
     "decimal/2": decimal,
+    "debezium_decimal/0": variableDecimal,
+    "debezium_decimal/1": scaledDecimal,
+    // It marks the times within its input as made by a builtin.
+    "_times/0": (value) => value,
     "int/0": (value) => tryInteger(value) ?? raise(`${describe(value)} is not an integer`),
     "try_int/0": tryInteger,
     "timestamp/0": (value) => formatInstant(within(instantOfText(value, zone), value)),

@@ -28,7 +28,7 @@ function contains(value: Json, part: Json): boolean {
   if (Array.isArray(value) && Array.isArray(part))
     return part.every((wanted) => value.some((item) => contains(item, wanted)));
   if (!(value instanceof Map && part instanceof Map)) return equals(value, part);
-  return [...part].every(([name, wanted]) => has(value, name) && contains(index(value, name), wanted));
+  return [...whole(part)].every(([name, wanted]) => has(value, name) && contains(index(value, name), wanted));
 }
 
 function entries(value: Json): Json {
@@ -52,12 +52,12 @@ function fromEntries(list: Json): JsonObject {
 }
 
 /** The items in the order of their keys; equal ones keep theirs. */
-function sorted(items: Json, sortKeys: Json): { key: Json; item: Json }[] {
+export function sorted(items: Json, sortKeys: Json): { key: Json; item: Json }[] {
   const list = asArray(items, "cannot be sorted, as it is not an array");
   return list.map((item, place) => ({ key: index(sortKeys, place), item })).sort((a, b) => compare(a.key, b.key));
 }
 
-function groups(items: Json, sortKeys: Json): Json[][] {
+export function groups(items: Json, sortKeys: Json): Json[][] {
   const found: Json[][] = [];
   sorted(items, sortKeys).forEach(({ key, item }, place, all) => {
     if (place > 0 && equals(key, all[place - 1].key)) found[found.length - 1].push(item);
@@ -74,8 +74,8 @@ function extreme(items: Json, sortKeys: Json, beats: (order: number) => boolean)
   return list[best] ?? null;
 }
 
-const least = (items: Json, sortKeys: Json): Json => extreme(items, sortKeys, (order) => order < 0);
-const greatest = (items: Json, sortKeys: Json): Json => extreme(items, sortKeys, (order) => order >= 0);
+export const least = (items: Json, sortKeys: Json): Json => extreme(items, sortKeys, (order) => order < 0);
+export const greatest = (items: Json, sortKeys: Json): Json => extreme(items, sortKeys, (order) => order >= 0);
 
 function flatten(value: Json, depth: number): Json[] {
   return itemsOf(value).flatMap((item) => (Array.isArray(item) && depth > 0 ? flatten(item, depth - 1) : [item]));
@@ -86,7 +86,7 @@ function indices(value: Json, part: Json): Json {
   return index(value, Array.isArray(value) && !Array.isArray(part) ? [part] : part);
 }
 
-function search(value: Json, wanted: Json): number {
+export function search(value: Json, wanted: Json): number {
   const items = asArray(value, "cannot be searched from");
   let [low, high] = [0, items.length];
   while (low < high) {

@@ -16,7 +16,7 @@ import {
 } from "../runtime.ts";
 import { compare, truthy } from "../values/compare.ts";
 import { add } from "../values/operators.ts";
-import { NeedsColumn, PartialRow } from "../values/partial.ts";
+import { NeedsColumn, PartialRow, whole } from "../values/partial.ts";
 import { asPath } from "../values/paths.ts";
 import { asDouble, type Generator, type Table } from "./builtin.ts";
 
@@ -71,6 +71,10 @@ function streamEvents(value: Json, path: Json[], emit: (event: Json) => void): v
   emit(entries.length === 0 ? [path, value] : [[...path, entries[entries.length - 1][0]]]);
 }
 
+function paths(input: Item, emit: Emit, filter: Filter): void {
+  filter(new Tracked(plain(input), []), (output) => emit(computed(input, [...pathOf(output)])));
+}
+
 function counts(count: Filter, input: Item, name: string): number[] {
   return collect(count, plain(input)).map((value) =>
     asDouble(value) < 0 ? raise(`${name} doesn't support negative count`) : asDouble(value),
@@ -91,10 +95,14 @@ export function generators(host: Host): Table<Generator> {
       if (guarded((pass) => whenTrue(test, new PartialRow(), () => pass(input)), emit, NeedsColumn)) emit(input);
     },
     "path/1"(input, emit, filter) {
-      filter(new Tracked(plain(input), []), (output) => emit(computed(input, [...pathOf(output)])));
+      // Run for its values, the filter throws where it needs members that the row lacks.
+      if (plain(input) instanceof PartialRow) filter(plain(input), () => {});
+      paths(input, emit, filter);
     },
-    "getpath/1": (input, emit, paths) =>
-      paths(plain(input), (path) => emit(asPath(plain(path)).reduce<Item>(step, input))),
+    // Of a partial row it gives those that are there, which is enough to delete them.
+    "_known_path/1": paths,
+    "getpath/1": (input, emit, given) =>
+      given(plain(input), (path) => emit(asPath(plain(path)).reduce<Item>(step, input))),
     "recurse/0": descend,
     "recurse/1": recurse,
     "repeat/1"(input, emit, filter) {
@@ -143,6 +151,6 @@ export function generators(host: Host): Table<Generator> {
         for (const end of ends) for (const by of steps) range(start, end, by, (value) => emit(computed(input, value)));
       }
     },
-    "tostream/0": (input, emit) => streamEvents(plain(input), [], (event) => emit(computed(input, event))),
+    "tostream/0": (input, emit) => streamEvents(whole(plain(input)), [], (event) => emit(computed(input, event))),
   };
 }

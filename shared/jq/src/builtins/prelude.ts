@@ -14,7 +14,7 @@ def normals: select(isnormal);
 def map(f): [.[] | f];
 def map_values(f): .[] |= f;
 def add(f): [f] | add;
-def del(f): delpaths([path(f)]);
+def del(f): delpaths([_known_path(f)]);
 def paths: path(..) | select(. != []);
 def paths(f): path(.. | select(f)) | select(. != []);
 def leaf_paths: paths(scalars);

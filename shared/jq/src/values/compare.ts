@@ -9,7 +9,7 @@ export function truthy(value: Json): boolean {
 }
 
 /** By code point. JavaScript's own order puts surrogate pairs before U+E000. */
-function compareText(left: string, right: string): number {
+export function compareText(left: string, right: string): number {
   let at = 0;
   while (at < left.length && left.charCodeAt(at) === right.charCodeAt(at)) at++;
   return (left.codePointAt(at) ?? -1) - (right.codePointAt(at) ?? -1);
@@ -28,13 +28,13 @@ export function sortedKeys(object: JsonObject): string[] {
   return [...whole(object).keys()].sort(compareText);
 }
 
-/** jq's order of all values: negative if `left` comes first, zero if they are equal. */
-export function compare(left: Json, right: Json): number {
-  if (typeof left === "string" && typeof right === "string") return left === right ? 0 : compareText(left, right);
+/** jq's order of all values: negative if `left` comes first, zero if they are equal. `texts` orders two texts. */
+export function compare(left: Json, right: Json, texts = compareText): number {
+  if (typeof left === "string" && typeof right === "string") return left === right ? 0 : texts(left, right);
   if (isNumber(left) && isNumber(right)) return compareNumbers(left, right);
   if (Array.isArray(left) && Array.isArray(right)) {
     for (let at = 0; at < left.length && at < right.length; at++) {
-      const order = compare(left[at], right[at]);
+      const order = compare(left[at], right[at], texts);
       if (order !== 0) return order;
     }
     return left.length - right.length;
@@ -42,7 +42,7 @@ export function compare(left: Json, right: Json): number {
   if (left instanceof Map && right instanceof Map) {
     const keys = sortedKeys(left);
     const valuesOf = (object: JsonObject): Json[] => keys.map((key) => object.get(key) ?? null);
-    return compare(keys, sortedKeys(right)) || compare(valuesOf(left), valuesOf(right));
+    return compare(keys, sortedKeys(right)) || compare(valuesOf(left), valuesOf(right), texts);
   }
   return RANKS[typeOf(left)] - RANKS[typeOf(right)] || Number(left === true) - Number(right === true);
 }

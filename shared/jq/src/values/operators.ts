@@ -73,6 +73,10 @@ function merge(left: JsonObject, right: JsonObject, deeply: boolean): JsonObject
     merged = row;
   }
   for (const [name, value] of right) {
+    if (deeply && value instanceof Map && left instanceof PartialRow && left.lacks(name)) {
+      merged = omit(merged, [name]);
+      continue;
+    }
     const old = deeply && value instanceof Map ? left.get(name) : undefined;
     merged.set(name, old instanceof Map && value instanceof Map ? merge(old, value, true) : value);
   }

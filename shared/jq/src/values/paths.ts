@@ -74,7 +74,7 @@ export function getPath(root: Json, path: readonly Json[]): Json {
 
 /** A copy of `root` with `value` at `path`. Containers in `owned` are copies that nobody else sees, and are reused. */
 export function setPath(root: Json, path: readonly Json[], value: Json, owned = new Set<Json>(), depth = 0): Json {
-  if (depth === path.length) return value;
+  if (depth === path.length) return depth === 0 ? value : whole(value);
   const key = path[depth];
   const old = depth + 1 === path.length && root instanceof Map ? null : index(root, key);
   const inner = setPath(old, path, value, owned, depth + 1);
