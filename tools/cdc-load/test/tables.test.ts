@@ -118,14 +118,16 @@ describe.for(TABLE_SINKS)("cdc-load %s", ([name, { start }]) => {
       change("retract", { id: 1 }),
       change("update", { id: 1 }),
       change("delete", { id: 1 }),
-      change("upsert", { id: 1 }),
+      change("upsert", { id: 1 }, { key: { id: 1 } }),
     ];
     expect(await load("", ...rows)).toMatchObject({ status: 1, stderr: expect.stringContaining("--on-delete ignore") });
     expect(await load("--on-delete ignore", ...rows)).toMatchObject({
       status: 0,
       stderr: "cdc-load: ignored deletes, retractions or truncates: 2\n",
     });
-    expect((await load("", change("upsert", { id: 1 }, { partial: true }))).stderr).toMatch("this one is partial");
+    const partial = change("upsert", { id: 1 }, { key: { id: 1 }, partial: true });
+    expect((await load("", partial)).stderr).toMatch("this one is partial");
+    expect((await load("", change("upsert", { id: 1 }))).stderr).toMatch("would become a second row");
     expect(await rowsIn()).toEqual(Array(3).fill("1|none|NULL"));
   });
 

@@ -3,7 +3,16 @@ import { BadRecord, clip, quote } from "@cdc/errors";
 import { isNumber, type Json, type JsonObject, stringify, toDouble } from "@cdc/json";
 import { type Change, type Field, removes, valueIn, withMembers } from "@cdc/lines";
 import { WHOLE_ROWS } from "@cdc/stage";
-import { asJson, canonical, type Operator, type OperatorContext, removalRefused, rowId, type Table } from "@cdc/state";
+import {
+  asJson,
+  canonical,
+  keyMissing,
+  type Operator,
+  type OperatorContext,
+  removalRefused,
+  rowId,
+  type Table,
+} from "@cdc/state";
 import { parseTime, toInstant, type Zone } from "@cdc/time";
 import type { Cache } from "./cache.ts";
 
@@ -91,6 +100,9 @@ export class Enricher implements Operator {
         : partial
           ? new Map()
           : this.#lookUp(row);
+    // The old row could be neither deleted, nor known to have passed.
+    if (op === "upsert" && key === undefined && this.#options.isInner && (added === null || partial))
+      throw keyMissing(op);
     const taken = columns.find(([, name]) => row.has(name));
     if (taken !== undefined)
       throw new BadRecord(

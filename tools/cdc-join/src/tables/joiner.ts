@@ -2,7 +2,7 @@ import { BadRecord, quote } from "@cdc/errors";
 import { type JsonObject, stringify } from "@cdc/json";
 import { type Change, type Op, removes } from "@cdc/lines";
 import { WHOLE_ROWS } from "@cdc/stage";
-import { canonical, type Operator, type OperatorContext, rowId, rowIdPrefix } from "@cdc/state";
+import { canonical, keyMissing, type Operator, type OperatorContext, rowId, rowIdPrefix } from "@cdc/state";
 import { RowStore, type Stored } from "./store.ts";
 import { type Joined, tableNamed } from "./tree.ts";
 
@@ -44,10 +44,7 @@ export class Joiner implements Operator {
     if (table === undefined) return undefined;
     this.#unseen.delete(table);
     if (op === "truncate") return this.#truncate(table, source);
-    if (key === undefined && (partial || op === "upsert"))
-      throw new BadRecord(
-        `this ${op} has neither a key nor a whole old row; give cdc-read the key's columns with --key`,
-      );
+    if (key === undefined && (partial || op === "upsert")) throw keyMissing(op);
     const id = rowId(source, key ?? [row]);
     const old = this.#store(table).rows.get(id);
     const count = key ? Number(!removes(op)) : Math.max(0, (old?.[2] ?? 0) + (removes(op) ? -1 : 1));

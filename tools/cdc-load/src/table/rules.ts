@@ -132,6 +132,7 @@ export class TableRules {
       const column = this.find(field);
       if (column !== undefined && !checked.has(column.name)) put(column, value);
     }
+    if (op === "upsert" && key === undefined && this.opColumn === undefined) this.#assertIdentified(checked);
     if (this.opColumn) put(this.opColumn, loggedOp(meta));
     if (this.mark && !checked.has(this.mark.name)) checked.set(this.mark.name, this.defaults.get(this.mark) ?? null);
     return checked;
@@ -187,6 +188,18 @@ export class TableRules {
     if (meta.op !== "upsert" || this.opColumn) return;
     const keyValues = [...row].filter(([field]) => this.key.some((column) => column === this.find(field)));
     assertKeyHolds(this.name, keyValues, meta);
+  }
+
+  /** An upsert without a key of its own replaces a row only by the table's key. */
+  #assertIdentified(checked: JsonObject): void {
+    const absent = this.key.find((column) => !checked.has(column.name) && !this.defaults.has(column));
+    if (this.key.length > 0 && absent === undefined) return;
+    const [problem, wayOut] = absent
+      ? [`lacks ${quote(absent.name)}, the key of ${this.name}`, "set that column with cdc-map"]
+      : [`${this.name} is only appended to`, "load into a table with a key (--key)"];
+    throw new BadRecord(
+      `this upsert has no key, and ${problem}, so it would become a second row; ${wayOut}, or keep every change with --op-column`,
+    );
   }
 
   #named(name: string, flag: string): Column {
