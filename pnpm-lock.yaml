@@ -528,6 +528,9 @@ importers:
       '@cdc/errors':
         specifier: workspace:*
         version: link:../../shared/errors
+      '@cdc/json':
+        specifier: workspace:*
+        version: link:../../shared/json
       '@cdc/lines':
         specifier: workspace:*
         version: link:../../shared/lines
