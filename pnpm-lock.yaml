@@ -609,6 +609,9 @@ importers:
       '@cdc/time':
         specifier: workspace:*
         version: link:../../shared/time
+      '@cdc/types':
+        specifier: workspace:*
+        version: link:../../shared/types
 
   tools/cdc-load:
     dependencies:

@@ -19,6 +19,8 @@ test.for([
   "cdc-filter --dedupe id --argjson nonsense {",
   "cdc-agg '{n: count}' --partitioned-by .nonsense[",
   "cdc-read file --header-row nonsense",
+  "cdc-load file out --types nonsense",
+  "cdc-join lookup side.json --on id --types nonsense",
 ])("%s is refused, though the run would not use the flag", async (command) => {
   const { stderr, status } = await new Shell().run(command);
   expect(stderr).toMatch(/^cdc-\w+: --[a-z-]+ .*nonsense.*\n$/);

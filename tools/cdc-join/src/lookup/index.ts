@@ -4,6 +4,7 @@ import { type Field, parseField } from "@cdc/lines";
 import { FIRST_CONTACT_MS, RETRY_FLAGS, Retry } from "@cdc/retry";
 import { APPEND_FLAGS } from "@cdc/state";
 import { assertColumns, namesServer, type Side, tableAt } from "@cdc/tables";
+import { typeNamesFrom } from "@cdc/types";
 import type { JoinKind } from "../kind.ts";
 import { Cache } from "./cache.ts";
 import { FileSide } from "./file.ts";
@@ -58,7 +59,11 @@ export const lookup: JoinKind = {
       default: "1m",
       describe: "How long an answer is used for, also that there is no match",
     },
-    types: { value: "LIST", describe: "For a file: convert these columns from text, as in rtp:decimal" },
+    types: {
+      value: "LIST",
+      check: typeNamesFrom,
+      describe: "For a file: convert these columns from text, as in rtp:decimal",
+    },
     encoding: { value: "NAME", describe: "For a file: its encoding" },
     ...APPEND_FLAGS,
     ...RETRY_FLAGS,

@@ -7,7 +7,11 @@ import type { Dialect } from "./catalog.ts";
 
 export const COLUMN_FLAGS: Flags = {
   "op-column": { value: "COLUMN", describe: "Append every change, deletes too, with its op in this column" },
-  types: { value: "LIST", describe: "The types of new columns, as in id:int,price:decimal(18,2)" },
+  types: {
+    value: "LIST",
+    check: typeNamesFrom,
+    describe: "The types of new columns, as in id:int,price:decimal(18,2)",
+  },
   ...REMOVAL_FLAGS,
 };
 
