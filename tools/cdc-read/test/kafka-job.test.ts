@@ -1,5 +1,6 @@
 import { readFileSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { Depot } from "@cdc/job";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { kafkaProblem } from "../../../test/servers/kafka.ts";
 import { canRun } from "../../../test/support/needs.ts";
@@ -218,6 +219,20 @@ describe.runIf(canRun("the tests of Kafka jobs", await kafkaProblem()))("a Kafka
     await send(8);
     await shell.out(`${commandIn(await shell.run(job))} && ${job}`);
     expect(parseLines(loaded(shell)).at(-1).n).toBe(13);
+  });
+
+  test("goes on from offsets that were stored alone, and checks the log from then on", async () => {
+    const { topic, group, shell, rowsIn } = await setUp(3);
+    await shell.out(CRON);
+    const store = new Depot(shell.env.CDC_STATE, { environment: {}, warn() {} }).job(group);
+    const state = await store.read();
+    await store.swap({ ...state, positions: [[`kafka/${topic}/0`, "3"]] });
+    await kafka.send(topic, numbered(3, 5));
+    await shell.out(CRON);
+    expect(rowsIn()).toEqual(range(0, 5));
+    await remake(topic);
+    await kafka.send(topic, numbered(5, 15));
+    expect((await shell.run(CRON)).stderr).toMatch("was deleted and made again");
   });
 
   test("stops at another log of the same id and epoch, as a restored cluster has, unless told to accept it", async () => {

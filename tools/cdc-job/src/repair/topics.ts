@@ -4,7 +4,7 @@ import { quote, UsageError } from "@cdc/errors";
 import { moveOn, START_PREFIX, type StoredPositions, shareOf, stageOf } from "@cdc/job";
 import { boundFrom, clusterFrom, EARLIEST, resolveBound } from "@cdc/kafka";
 import { FIRST_CONTACT_MS, Retry } from "@cdc/retry";
-import { effectsOf, offsetsOf } from "./effects.ts";
+import { effectsOf, offsetsOf, TWICE } from "./effects.ts";
 
 /** Keeps the offsets, and forgets only which logs they are of. */
 const CURRENT = "current";
@@ -67,6 +67,8 @@ export async function resetTopic(
   const kept = before.filter(([name]) => stageOf(name) !== undefined || !isMoved(name));
   const positions = moveOn(kept, [[START_PREFIX + topic, offsets.join()]]);
   const effects = effectsOf(before, positions);
+  if (effects.includes(TWICE))
+    effects.push("Messages that have taken the place of lost ones are new, and are loaded only once.");
   if (hasState) effects.push("The stages keep their state, and add what is read from there on.");
   return { positions, effects };
 }
