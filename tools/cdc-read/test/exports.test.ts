@@ -134,6 +134,9 @@ test.for([
   ['1\t"a"\n', "--escape backslash", 0, /taking the quotes .* for a part of the value.*--quote double/],
   ['1,"a"\n2,"b\n3,c\n', "--escape backslash --quote double", 1, /not closed .*\(stdin, line 2\)/],
   ["1\ta\\\nb\n2\n", "--escape backslash", 1, /1 field where the header has 2 \(stdin, line 3\)/],
+  ["1\ta\r", "--escape backslash", 1, /end with a carriage return alone \(stdin, line 1\)/],
+  ["n\ta\r1\tb", "--escape backslash --header-row 1", 1, /end with a carriage return alone/],
+  ["1\tn/a\n", "--format csv --types a:int", 1, /holds "n\/a".*in CSV, --null names the text for null/],
   ["1\ta\\", "--escape backslash", 1, /ends within an escape/],
   [`1\t${"a".repeat(200)}\n`, "--escape backslash --max-line-bytes 100", 1, /line 1.*--max-line-bytes/],
 ] as const)("%j with %s gives the status %i, and says why", async ([text, flags, status, message]) => {

@@ -19,6 +19,7 @@ export interface TypingOptions {
 const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
 /** A plain number, unless its column has commas before the places. */
 const MAY_BE_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.\d{3}$/;
+const MAY_BE_NULL = /^(#?n\/?a|null|nil|none|nan|-+|\\N)$/i;
 const MARK_FLAGS = "--decimal-mark point or --decimal-mark comma";
 const SPELLINGS: Readonly<Record<string, string>> = {
   integer: "digits alone",
@@ -172,8 +173,10 @@ class TypedColumn {
       ? decimalMark && `with --decimal-mark ${decimalMark}`
       : isTime(this.#type) && dateOrder && `with --date-order ${dateOrder}`;
     const spelling = stated || SPELLINGS[this.#type.kind];
+    const ofNull =
+      typeof value === "string" && MAY_BE_NULL.test(value) ? " (in CSV, --null names the text for null)" : "";
     return new BadRecord(
-      `the column ${quote(this.spelling)} holds ${clip(stringify(value))}, which is no ${this.typeName}${spelling ? ` (${spelling})` : ""}; change --types, or leave it as text and convert it with cdc-map`,
+      `the column ${quote(this.spelling)} holds ${clip(stringify(value))}, which is no ${this.typeName}${spelling ? ` (${spelling})` : ""}; change --types, or leave it as text and convert it with cdc-map${ofNull}`,
       { cause },
     );
   }

@@ -13,6 +13,10 @@ import type { FileRecord, Records } from "./records.ts";
 /** `pg_dump` ends a table's rows with this line. */
 const END_OF_DATA = "\\.";
 
+function hasBareCr(text: string): boolean {
+  return text.replace(/\\./gs, "").includes("\r");
+}
+
 class EscapedTable {
   readonly records: FileRecord[] = [];
   readonly #name: string;
@@ -49,6 +53,7 @@ class EscapedTable {
       const { fields, end } = recordAt(text, start, this.#layout);
       if (end - start > maxLineBytes) this.#refuseLong(fields);
       if (end > text.length && chunk !== undefined) break;
+      if (end > text.length && hasBareCr(text.slice(start))) throw this.#endsWithCr();
       this.#take(fields);
       for (let at = text.indexOf("\n", start); at >= 0 && at < end; at = text.indexOf("\n", at + 1)) this.#line++;
       start = end;
@@ -65,6 +70,13 @@ class EscapedTable {
     const last = fields[fields.length - 1];
     if (this.#layout.isEnclosed && last[0] === '"' && last.includes("\n") && !isInQuotes(last)) throw this.#unclosed();
     throw new LineTooLong(this.#context.maxLineBytes).at(this.#place);
+  }
+
+  /** A value may hold a bare CR, but no export leaves its last row without a line ending. */
+  #endsWithCr(): CdcError {
+    return new CdcError(
+      `the lines seem to end with a carriage return alone (${this.#place}); write the file with \\n or \\r\\n after each row`,
+    );
   }
 
   #unclosed(): CdcError {
