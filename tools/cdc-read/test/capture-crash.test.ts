@@ -1,6 +1,9 @@
-// Random transactions go on through the snapshot and the stream, while stages are killed. The source is the judge.
+// Random transactions go on through the snapshot and the stream, while stages are killed and connections freeze.
+// The source is the judge.
+import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { freezingProxy } from "../../../test/servers/proxy.ts";
 import { crashRepeatedly, storedState } from "../../../test/support/crash.ts";
 import { type Random, seeded } from "../../../test/support/random.ts";
 import { loaded, range } from "../../../test/support/rows.ts";
@@ -62,7 +65,7 @@ function replay(text: string): Record<string, string[]> {
   );
 }
 
-describe.runIf(ARE_RUNNABLE).for(ALL)("capture from %s through SIGKILL", (name) => {
+describe.runIf(ARE_RUNNABLE).for(ALL)("capture from %s through SIGKILL and freezes", (name) => {
   test("ends equal to the source, and repeats no change", { timeout: 300_000 }, async () => {
     const isPostgres = name === "PostgreSQL";
     const random = seeded(10 * SEED + ALL.indexOf(name));
@@ -78,17 +81,18 @@ describe.runIf(ARE_RUNNABLE).for(ALL)("capture from %s through SIGKILL", (name) 
         : []),
       `INSERT INTO ${table} VALUES ${range(0, ROWS).map((n) => `(${key(2 * n)}, ${-n}, ${body(isPostgres)})`)}`,
     ]);
-    const { sql, shell, read, name: job } = await databaseOn(name, setUp.join("; "));
+    const { sql, shell, read, server, name: job } = await databaseOn(name, setUp.join("; "));
     const target = await (await SERVERS.PostgreSQL()).database();
     shell.env.TARGET = target.url;
+    const proxy = await freezingProxy(server.port);
+    onTestFinished(proxy.close);
+    shell.env[isPostgres ? "PGPORT" : "MYSQL_TCP_PORT"] = String(proxy.port);
+    const flags = "--chunk-rows 20 --rate 1000 --source-timeout 2s 2> >(tee -a told >&2)";
+    const silences = () => readFileSync(shell.path("told"), "utf8").split("dropping the connection").length - 1;
     const pipes = [
+      [`${read} --job ${job} ${flags}`, "cdc-filter true", "cdc-load file out --flush-interval 20ms"],
       [
-        `${read} --job ${job} --chunk-rows 20 --rate 1000`,
-        "cdc-filter true",
-        "cdc-load file out --flush-interval 20ms",
-      ],
-      [
-        `${read} --job ${job}_2 --chunk-rows 20 --rate 1000`,
+        `${read} --job ${job}_2 ${flags}`,
         "cdc-map -e .",
         `cdc-load postgres "$TARGET" --table '{table}' --key k --create --flush-interval 20ms`,
       ],
@@ -111,14 +115,32 @@ describe.runIf(ARE_RUNNABLE).for(ALL)("capture from %s through SIGKILL", (name) 
     try {
       for (const [at, stages] of pipes.entries()) {
         const state = () => storedState(shell, at === 0 ? job : `${job}_2`);
-        const moment = async () => {
+        const goesOn = async () => {
           const { batch = 0 } = await state();
           await until("a batch is spooled", async () => (await state()).batch > batch);
+        };
+        const freeze = async () => {
+          const before = silences();
+          proxy.freeze();
+          await until("the reader says so", () => silences() > before);
+          proxy.thaw();
+          await goesOn();
+        };
+        let hasFrozen = !isPostgres;
+        const moment = async () => {
+          await goesOn();
           await sleep(random.below(300));
-          duringCopy += Number(JSON.stringify(await state()).includes("upTo"));
+          if (!JSON.stringify(await state()).includes("upTo")) return;
+          duringCopy++;
+          if (hasFrozen) return;
+          hasFrozen = true;
+          await freeze();
         };
         await crashRepeatedly({ shell, stages, random, kills: 5, moment });
         await shell.out(stages.join(" | ").replace("--job", "--until latest --job"));
+        if (at > 0 || !isPostgres) continue;
+        // The copy is done, so this freezes the stream alone.
+        await crashRepeatedly({ shell, stages, random, kills: 1, moment: () => goesOn().then(freeze) });
       }
     } finally {
       isWriting = false;
@@ -138,5 +160,6 @@ describe.runIf(ARE_RUNNABLE).for(ALL)("capture from %s through SIGKILL", (name) 
     expect(replay(loaded(shell))).toEqual(wanted);
     expect(await tablesOf(target.sql)).toEqual(wanted);
     expect(duringCopy).toBeGreaterThan(2);
+    if (isPostgres) expect(silences()).toBeGreaterThan(1);
   });
 });

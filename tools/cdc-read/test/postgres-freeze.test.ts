@@ -32,9 +32,9 @@ describe.runIf(ARE_RUNNABLE)("a frozen connection to PostgreSQL", () => {
     proxy.freeze();
     await sql("INSERT INTO t VALUES (1)");
     await until("it says so", () => running.stderr.includes(SILENCE));
-    await until("the status has lag and trouble", async () => {
+    await until("the status has trouble, and no lag to give", async () => {
       const { lag, trouble } = await status();
-      return lag > 1 && trouble?.includes("PostgreSQL at");
+      return lag === null && trouble?.includes("PostgreSQL at");
     });
     proxy.thaw();
     await until("the status is clear", async () => {
@@ -80,6 +80,7 @@ describe.runIf(ARE_RUNNABLE)("a frozen connection to PostgreSQL", () => {
     proxy.thaw();
     running.child.stdin.end('{"n":2000}\n');
     expect(await running.done).toMatchObject({ status: 0, stdout: '{"n":1,"day":0}\n{"n":2000,"day":2}\n' });
+    expect(running.stderr).toContain(SILENCE);
   });
 
   test("is not taken for a slow query, a lock, an open transaction or a blocked pipe", async () => {

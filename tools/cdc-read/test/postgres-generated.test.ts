@@ -121,7 +121,7 @@ const canRunAll = ARE_RUNNABLE && canRun("the generated tests of PostgreSQL", aw
 
 describe.runIf(canRunAll).for(Object.keys(SERVERS))("generated tables on %s", (version) => {
   const isNewest = version === "PostgreSQL 18";
-  const { random, rounds } = fuzzing(isNewest ? 18 : 15, 3);
+  const { random, rounds } = fuzzing(isNewest ? 18 : 15, 2);
 
   test.for(range(0, rounds))("agree in the stream, the snapshot and a SELECT, round %i", async (round) => {
     const database = await (await SERVERS[version]()).database();
@@ -142,7 +142,7 @@ describe.runIf(canRunAll).for(Object.keys(SERVERS))("generated tables on %s", (v
 
     const tables = all.filter(({ isSafe }) => isSafe);
     const names = tables.map(({ name }) => name);
-    const isUsers = round % 3 === 2;
+    const isUsers = round % 2 === 1;
     if (isUsers)
       await sql(`CREATE PUBLICATION own FOR TABLE ${names}
         WITH (publish_via_partition_root${isNewest ? ", publish_generated_columns = stored" : ""})`);

@@ -23,7 +23,7 @@ function pairsFrom(settings: Settings, flag: string): [Field, string][] {
   });
 }
 
-async function sideFor(settings: Settings, key: readonly string[]): Promise<Side> {
+async function sideFor(settings: Settings, key: readonly string[], warn: (message: string) => void): Promise<Side> {
   const [place, ...more] = settings.operands;
   if (place === undefined || more.length > 0)
     throw new UsageError("name one place to look in: a file, a database's URL, or mysql, postgres or hologres");
@@ -35,7 +35,7 @@ async function sideFor(settings: Settings, key: readonly string[]): Promise<Side
       [...FILE_FLAGS, "time-zone"].flatMap((flag) => (settings.has(flag) ? [`--${flag}=${settings.text(flag)}`] : [])),
     );
   }
-  return tableAt(place, settings.text("table"), key, { tool: "cdc-join", environment: settings.environment });
+  return tableAt(place, settings.text("table"), key, { tool: "cdc-join", environment: settings.environment, warn });
 }
 
 export const lookup: JoinKind = {
@@ -84,7 +84,7 @@ export const lookup: JoinKind = {
     const key = on.map(([, column]) => column);
     const [asOf, ...more] = settings.has("as-of") ? pairsFrom(settings, "as-of") : [];
     if (more.length > 0) throw new UsageError("--as-of takes one FIELD=COLUMN");
-    const side = await sideFor(settings, key);
+    const side = await sideFor(settings, key, warn);
     const [isInner, inserts, isAppendOnly] = ["inner", "insert-missing", "append-only"].map((flag) =>
       settings.switch(flag),
     );
