@@ -1,7 +1,9 @@
 // A job's store or its destination is put back to an older copy.
 import { describe, expect, test } from "vitest";
+import { duck } from "../../../test/support/duckdb.ts";
 import { range } from "../../../test/support/rows.ts";
 import { Shell, until } from "../../../test/support/run.ts";
+import { ARE_RUNNABLE, databaseOn } from "../../cdc-read/test/databases.ts";
 import { ALL_SINKS, type Kind, rowsOf } from "./targets/index.ts";
 import { kafka } from "./targets/logs.ts";
 import { warehouseWith } from "./targets/simulated.ts";
@@ -112,6 +114,28 @@ test.for(ALL_SINKS.filter(([name]) => name === "kafka"))(
     await stops(20, /has no record of the job/);
   },
 );
+
+describe.runIf(ARE_RUNNABLE).for(["PostgreSQL", "MariaDB"])("a capture of %s", (server) => {
+  test.for(["its store", "its destination"])("recovers as it is told when %s is older", async (older) => {
+    const { shell, sql, read } = await databaseOn(
+      server,
+      "CREATE TABLE t (n int PRIMARY KEY); INSERT INTO t VALUES (1)",
+    );
+    const pipe = `${read} --job $JOB --until latest | cdc-load duckdb d.duckdb --table t`;
+    const files = older === "its store" ? "state" : "d.duckdb";
+    await shell.out(`${pipe}; cp -a ${files} backup`);
+    await sql("INSERT INTO t VALUES (2); DELETE FROM t WHERE n = 1");
+    await shell.out(`${pipe}; rm -r ${files}; mv backup ${files}`);
+    await sql("INSERT INTO t VALUES (3)");
+    const { stderr } = await shell.run(pipe);
+    const [, command] = /is older than .* run: (cdc-job .*)\n$/.exec(stderr);
+    if (stderr.includes("empty the destination")) await duck(shell.path("d.duckdb"), "DELETE FROM t");
+    await shell.out(`${command} && ${pipe}`);
+    await sql("INSERT INTO t VALUES (4)");
+    await shell.out(pipe);
+    expect(await duck(shell.path("d.duckdb"), "SELECT n FROM t ORDER BY n")).toEqual([[2], [3], [4]]);
+  });
+});
 
 test("a DuckDB file that was deleted is noticed, and filled again after a reset", async () => {
   const shell = new Shell();
