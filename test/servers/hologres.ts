@@ -16,6 +16,20 @@ const CATALOG = `CREATE FUNCTION hg_version() RETURNS text LANGUAGE sql AS $$ SE
     INSERT INTO hologres.hg_table_properties VALUES ('public', name, key, value);
     INSERT INTO hologres.hg_table_properties SELECT 'public', name, 'table_group', name WHERE key = 'shard_count';
     INSERT INTO hologres.hg_table_group_properties SELECT name, key, value WHERE key = 'shard_count' $$`;
+/** A timestamptz keeps milliseconds, though the catalog names no precision. */
+const MILLISECONDS = `CREATE FUNCTION hologres.cut() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+    RETURN jsonb_populate_record(NEW, (
+      SELECT jsonb_object_agg(name, date_trunc('milliseconds', (to_jsonb(NEW) ->> name)::timestamptz))
+      FROM unnest(TG_ARGV) AS name)); END $$;
+  CREATE FUNCTION hologres.add_cuts() RETURNS event_trigger LANGUAGE plpgsql AS $$ DECLARE made record; BEGIN
+    FOR made IN SELECT attrelid::regclass AS name, string_agg(quote_literal(attname), ',') AS columns
+      FROM pg_attribute JOIN pg_class ON oid = attrelid
+      WHERE atttypid = 'timestamptz'::regtype AND relkind = 'r'
+        AND oid IN (SELECT objid FROM pg_event_trigger_ddl_commands()) GROUP BY attrelid
+    LOOP EXECUTE format('CREATE OR REPLACE TRIGGER cuts BEFORE INSERT OR UPDATE ON %s
+      FOR EACH ROW EXECUTE FUNCTION hologres.cut(%s)', made.name, made.columns); END LOOP; END $$;
+  CREATE EVENT TRIGGER adds_cuts ON ddl_command_end WHEN TAG IN ('CREATE TABLE', 'ALTER TABLE')
+    EXECUTE FUNCTION hologres.add_cuts()`;
 
 export interface Copy {
   readonly mode: "stream" | "bulk";
@@ -70,6 +84,11 @@ class Session {
     if (table === undefined) return refusal("only CSV is known to work");
     if (replaces && !stream && this.settings.get("copy_enable_on_conflict") !== "on")
       return refusal("on_conflict is off");
+    const [[kind, version]] = await this.#database.sql(
+      `SELECT relkind, hg_version() FROM pg_class WHERE oid = $name$${table}$name$::regclass`,
+    );
+    if (kind === "p" && (!stream || /^Hologres ([012]|3\.0)\./.test(version)))
+      return refusal("cannot copy into a partitioned table");
     this.copy = { mode: stream ? "stream" : "bulk", shards: this.settings.get("target_shard_list"), csv: "" };
     this.#copies.push(this.copy);
     if (!replaces) return `COPY ${table} (${columns}) FROM STDIN WITH (${format})`;
@@ -128,7 +147,7 @@ export async function hologresOn(postgres: SqlServer): Promise<HologresDatabase>
     }),
   );
   const database = await postgres.database(proxy.port);
-  await database.sql(CATALOG);
+  await database.sql(`${CATALOG}; ${MILLISECONDS}`);
   const { PGUSER, PGPASSWORD, PGDATABASE } = database.env;
   const env = {
     HOLOGRES_ENDPOINT: proxy.address,

@@ -1,4 +1,4 @@
-export type { Account, Trouble } from "./account.ts";
+export { type Account, isCertificateFault, type Trouble } from "./account.ts";
 export * from "./database.ts";
 export * from "./inbox.ts";
 export * from "./mysql.ts";

@@ -3,6 +3,8 @@ export interface TextType {
   readonly maxBytes?: number;
   readonly maxCharacters?: number;
   readonly refusesNul?: boolean;
+  /** The server does not undo JSON's escapes. */
+  readonly refusesEscapes?: boolean;
   /** The server drops spaces at the end. */
   readonly trims?: boolean;
   /** The only values that it stores as they are. */

@@ -6,14 +6,31 @@ export interface Transaction {
   state: LabelState;
   /** What commits the loads that it holds. */
   readonly staged: (() => void)[];
+  /** By its database's clock. */
+  readonly endedHour?: number;
 }
 
 export class Database {
   readonly tables = new Map<string, Table>();
   /** In the order in which they ended. */
   readonly labels = new Map<string, Transaction>();
-  /** `label_keep_max_num` */
-  labelsKept = 1000;
+  /** `label_keep_max_num`, or Doris' `label_num_threshold` */
+  labelsKept: number;
+  /** `label_keep_max_second`, or Doris' `streaming_label_keep_max_second` */
+  readonly #hoursKept: number;
+  #hour = 0;
+
+  constructor(isDoris: boolean) {
+    this.labelsKept = isDoris ? 2000 : 1000;
+    this.#hoursKept = isDoris ? 12 : 72;
+  }
+
+  /** Moves the clock on, which drops the labels that are too old. */
+  elapse(hours: number): void {
+    this.#hour += hours;
+    for (const [label, { endedHour }] of this.labels)
+      if (this.#hour - endedHour > this.#hoursKept) this.labels.delete(label);
+  }
 
   /** Gives the state of the transaction that holds the label, if one does. An aborted one does not. */
   begin(label: string): LabelState | undefined {
@@ -26,7 +43,7 @@ export class Database {
   end(label: string, state: "VISIBLE" | "ABORTED"): void {
     if (state === "VISIBLE") for (const commit of this.labels.get(label)?.staged ?? []) commit();
     this.labels.delete(label);
-    this.labels.set(label, { state, staged: [] });
+    this.labels.set(label, { state, staged: [], endedHour: this.#hour });
     this.forget(this.labelsKept);
   }
 

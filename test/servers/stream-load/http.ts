@@ -6,7 +6,16 @@ import type { Catalog, Database } from "./database.ts";
 import { type LoadOptions, namesIn } from "./table.ts";
 import { parseAsDoris, parseKeepingDigits } from "./values.ts";
 
-/** What goes wrong with a load. A function runs when the body is in, and the load goes on once it has settled. */
+/** The messages of loads that abort, on a cluster that will get over it. */
+const PASSING_FAILURES = {
+  "too-many-versions": "Too many versions. tablet_id: 10086, version_count: 1001, limit: 1000",
+  "compaction-score":
+    "Failed to load data into partition 10012, because of too large compaction score, current/limit: 2100.0/2000.",
+  "shutting-down": "Service is shutting down, please retry later!",
+  "frontend-away": "failed to call frontend service",
+};
+
+/** What goes wrong with a load. One with a message aborts, and says that. A function runs when the body is in, and the load goes on once it has settled. */
 export type Fault =
   | "none"
   | "drop-before-begin"
@@ -15,7 +24,8 @@ export type Fault =
   | "commit-late"
   | "fail-hiding-commit"
   | "publish-timeout"
-  | "too-many-versions"
+  | keyof typeof PASSING_FAILURES
+  | { readonly message: string }
   | (() => Promise<Fault>);
 
 export interface Backend {
@@ -26,15 +36,22 @@ export interface Backend {
   readonly attempts: string[];
 }
 
+/** Ids have 64 bits, and those of a Doris cluster that keeps its data apart are this large. */
+const FIRST_TXN_ID = 2n ** 56n + 1n;
 const LATE_MS = 600;
 const MAX_JSON_BYTES = 100 * 1024 * 1024;
+
+function jsonOf(reply: object): string {
+  const text = JSON.stringify(reply, (_, value) => (typeof value === "bigint" ? String(value) : value));
+  return text.replace(/"TxnId":"(\d+)"/, '"TxnId": $1');
+}
 
 function serve(
   handle: (request: IncomingMessage, response: ServerResponse, url: URL) => Promise<object | undefined>,
 ): Server {
   const listener = (request: IncomingMessage, response: ServerResponse): void => {
     handle(request, response, new URL(request.url, "http://simulator")).then(
-      (reply) => reply && response.setHeader("Connection", "close").end(JSON.stringify(reply)),
+      (reply) => reply && response.setHeader("Connection", "close").end(jsonOf(reply)),
       () => response.destroy(),
     );
   };
@@ -119,11 +136,12 @@ function optionsIn(request: IncomingMessage, isDoris: boolean): LoadOptions {
 
 export function backendServer(catalog: Catalog, backend: Backend): Server {
   const errorLogs: string[] = [];
-  const txnIds = new Map<string, number>();
-  const txnIdOf = (label: string): number => txnIds.get(label) ?? txnIds.set(label, txnIds.size + 1).size;
+  const txnIds = new Map<string, bigint>();
+  const txnIdOf = (label: string): bigint =>
+    txnIds.get(label) ?? txnIds.set(label, FIRST_TXN_ID + BigInt(txnIds.size)).get(label);
 
   const secondPhase = (database: Database, request: IncomingMessage): object => {
-    const id = Number(header(request, "txn_id"));
+    const id = BigInt(header(request, "txn_id") ?? -1);
     const label = header(request, "label") ?? [...txnIds].find(([, other]) => other === id)?.[0];
     if (database.labels.get(label)?.state !== "PRECOMMITTED")
       return { status: "Fail", msg: `transaction [${id}] not found` };
@@ -150,7 +168,10 @@ export function backendServer(catalog: Catalog, backend: Backend): Server {
     };
     if (filtered.length / objects.length > Number(header(request, "max_filter_ratio") ?? 0)) {
       const ErrorURL = `${backend.origin}/api/_load_error_log?file=${errorLogs.push(filtered.join("\n")) - 1}`;
-      return { ...counts, Status: "Fail", Message: "too many filtered rows", ErrorURL };
+      const Message = catalog.isDoris
+        ? "[CANCELLED]cancelled: [DATA_QUALITY_ERROR]Encountered unqualified data, stop processing"
+        : "too many filtered rows";
+      return { ...counts, Status: "Fail", Message, ErrorURL };
     }
     database.labels.get(label).staged.push(commit);
     return counts;
@@ -184,13 +205,10 @@ export function backendServer(catalog: Catalog, backend: Backend): Server {
     }
     while (typeof fault === "function") fault = await fault();
     if (fault === "commit-late") await sleep(LATE_MS, response.destroy());
-    database.end(
-      label,
-      "Status" in reply || fault === "drop-before-commit" || fault === "too-many-versions" ? "ABORTED" : "VISIBLE",
-    );
-    if (/^drop|late$/.test(fault)) return void response.destroy();
-    if (fault === "too-many-versions")
-      return { Status: "Fail", Message: "Too many versions. tablet_id: 10086, version_count: 1001, limit: 1000" };
+    const failure = typeof fault === "object" ? fault.message : PASSING_FAILURES[fault];
+    database.end(label, "Status" in reply || fault === "drop-before-commit" || failure ? "ABORTED" : "VISIBLE");
+    if (failure) return { Status: "Fail", Message: failure };
+    if (/^drop|late$/.test(String(fault))) return void response.destroy();
     if (fault === "fail-hiding-commit") return { Status: "Fail", Message: "Transaction status unknown" };
     return { Status: fault === "publish-timeout" ? "Publish Timeout" : "Success", Message: "OK", ...reply };
   };

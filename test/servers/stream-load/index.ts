@@ -27,7 +27,7 @@ export async function startSimulator({
   httpPort = 0,
   sqlPort = 0,
 } = {}): Promise<Simulator> {
-  const database = new Database();
+  const database = new Database(isDoris);
   const catalog: Catalog = {
     isDoris,
     user: "loader",

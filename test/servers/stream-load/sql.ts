@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import type { Server } from "node:net";
 import mysql from "mysql2";
 import { type Catalog, Database } from "./database.ts";
-import { parseColumns, type Row, Table, unquote } from "./table.ts";
+import { type Column, parseColumns, type Row, Table, unquote } from "./table.ts";
 
 const NAME = "(`(?:[^`]|``)+`|\\w+)";
 const TABLE = `(?:${NAME}\\.)?${NAME}`;
@@ -28,12 +28,13 @@ function resultOf(names: string, rows: unknown[][], separator = " "): Result {
 
 function aboutTable(view: string, table: Table | undefined): Result {
   if (/tables_config/i.test(view)) {
-    const key = table?.model === "DUP_KEYS" ? "" : table?.key.map((name) => `\`${name}\``).join(", ");
-    return resultOf("TABLE_MODEL PRIMARY_KEY", table ? [[table.model, key]] : []);
+    const listed = (names: string[]): string => names.map((name) => `\`${name}\``).join(", ");
+    const rows = table && [[table.model, table.model === "DUP_KEYS" ? "" : listed(table.key), listed(table.sortKey)]];
+    return resultOf("TABLE_MODEL PRIMARY_KEY SORT_KEY", rows ?? []);
   }
-  const rows = (table?.columns ?? []).map(({ name, type, nullable, default: fallback }, at) => {
+  const rows = (table?.columns ?? []).map(({ name, type, nullable, default: fallback, expression }, at) => {
     const mark = table.key.includes(name) ? table.model.slice(0, 3) : "";
-    return [name, at + 1, fallback, nullable ? "YES" : "NO", MYSQL_TYPES[type] ?? type, mark, "", null];
+    return [name, at + 1, fallback, nullable ? "YES" : "NO", MYSQL_TYPES[type] ?? type, mark, "", expression ?? null];
   });
   return resultOf(
     "COLUMN_NAME ORDINAL_POSITION COLUMN_DEFAULT IS_NULLABLE COLUMN_TYPE COLUMN_KEY EXTRA GENERATION_EXPRESSION",
@@ -41,13 +42,23 @@ function aboutTable(view: string, table: Table | undefined): Result {
   );
 }
 
-/** As Doris lays it out. */
+/** StarRocks does not show AUTO_INCREMENT here. */
+function extraOf(column: Column, isDoris: boolean): string {
+  if (!isDoris) return column.computesDefault ? "DEFAULT_GENERATED" : "";
+  if (column.autoIncrement) return "AUTO_INCREMENT";
+  return column.expression === undefined ? "" : "NONE,STORED GENERATED";
+}
+
+function lineOf({ name, type, nullable, autoIncrement, comment }: Column): string {
+  return `  \`${name}\` ${type} ${nullable ? "" : "NOT "}NULL ${autoIncrement ? "AUTO_INCREMENT " : ""}COMMENT "${comment}"`;
+}
+
 function definitionOf(name: string, { columns, model, key, properties }: Table): string {
-  const kind = { DUP_KEYS: "DUPLICATE", UNIQUE_KEYS: "UNIQUE", AGG_KEYS: "AGGREGATE" }[model];
+  const kind = { DUP_KEYS: "DUPLICATE", UNIQUE_KEYS: "UNIQUE", AGG_KEYS: "AGGREGATE", PRIMARY_KEYS: "PRIMARY" }[model];
   const listed = [["replication_allocation", "tag.location.default: 3"], ...properties].map(
     ([key, value]) => `"${key}" = "${value}"`,
   );
-  const list = columns.map((column) => `  \`${column.name}\` ${column.type}`).join(",\n");
+  const list = columns.map(lineOf).join(",\n");
   return `CREATE TABLE ${name} (\n${list}\n) ENGINE=OLAP\n${kind} KEY(\`${key.join("`, `")}\`)\nPROPERTIES (\n${listed.join(",\n")}\n);`;
 }
 
@@ -66,10 +77,19 @@ export function execute(catalog: Catalog, session: { database?: string }, statem
     if (found === undefined) throw new Error(`Unknown table '${name}'`);
     return found;
   };
+  const idleTable = (owner: string | undefined, name: string): Table => {
+    const found = table(owner, name);
+    if (!found.isChanging()) return found;
+    throw new Error(
+      catalog.isDoris
+        ? `errCode = 2, detailMessage = Table[${unquote(name)}]'s state(SCHEMA_CHANGE) is not NORMAL. Do not allow doing ALTER ops`
+        : `A schema change operation is in progress on the table "${unquote(name)}". Please wait until the current operation completes.`,
+    );
+  };
   const unescaped = (text: string): string => text.replace(/\\(.)/g, "$1");
   const handlers: Record<string, (...parts: string[]) => Result> = {
     [`CREATE DATABASE (?:IF NOT EXISTS )?${NAME}`]: (name) =>
-      void catalog.databases.set(unquote(name), catalog.databases.get(unquote(name)) ?? new Database()),
+      void catalog.databases.set(unquote(name), catalog.databases.get(unquote(name)) ?? new Database(catalog.isDoris)),
     [`DROP DATABASE ${NAME}`]: (name) => void catalog.databases.delete(unquote(name)),
     [`SHOW TABLES FROM ${NAME}`]: (name) =>
       resultOf(
@@ -83,13 +103,11 @@ export function execute(catalog: Catalog, session: { database?: string }, statem
         database(owner).tables.get(unquote(name)) ?? new Table(rest, catalog.isDoris),
       ),
     [`ALTER TABLE ${TABLE} ADD COLUMN \\((.*)`]: (owner, name, rest) =>
-      void table(owner, name).addColumns(parseColumns(rest, catalog.isDoris)[0]),
-    ...(catalog.isDoris && {
-      [`SHOW CREATE TABLE ${TABLE}`]: (owner, name) =>
-        resultOf("Table,Create Table", [[name, definitionOf(name, table(owner, name))]], ","),
-    }),
+      void idleTable(owner, name).addColumns(parseColumns(rest, catalog.isDoris)[0]),
+    [`SHOW CREATE TABLE ${TABLE}`]: (owner, name) =>
+      resultOf("Table,Create Table", [[name, definitionOf(name, table(owner, name))]], ","),
     [`DROP TABLE ${TABLE}`]: (owner, name) => void database(owner).tables.delete(unquote(name)),
-    [`TRUNCATE TABLE ${TABLE}`]: (owner, name) => void table(owner, name).rows.clear(),
+    [`TRUNCATE TABLE ${TABLE}`]: (owner, name) => void idleTable(owner, name).rows.clear(),
     [`DESC ${TABLE}`](owner, name) {
       const { columns, key } = table(owner, name);
       const rows = columns.map((column) => [
@@ -98,7 +116,7 @@ export function execute(catalog: Catalog, session: { database?: string }, statem
         (catalog.isDoris ? ["No", "Yes"] : ["NO", "YES"])[Number(column.nullable)],
         key.includes(column.name),
         column.default,
-        column.autoIncrement ? "AUTO_INCREMENT" : "",
+        extraOf(column, catalog.isDoris),
       ]);
       return resultOf("Field Type Null Key Default Extra", rows);
     },

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { bitmapFromString, Filtered, readerFor } from "./values.ts";
 
 export type Row = (string | null)[];
@@ -8,6 +9,11 @@ export interface Column {
   type: string;
   nullable: boolean;
   default: string | null;
+  /** The default is a function, not a constant. */
+  computesDefault: boolean;
+  /** Of a generated column. The simulator leaves its values null. */
+  expression: string | undefined;
+  comment: string;
   autoIncrement: boolean;
   /** `BITMAP_UNION`, in an aggregate table. */
   unites: boolean;
@@ -27,9 +33,12 @@ export interface LoadOptions {
   addsKeys: boolean;
 }
 
+/** `primary_key_limit_size` */
+const MAX_KEY_BYTES = 128;
+const KEY_WIDTHS = { boolean: 1, tinyint: 1, smallint: 2, int: 4, bigint: 8, largeint: 16, date: 4, datetime: 8 };
 const NAME = "(?:`(?:[^`]|``)+`|\\w+)";
 const COLUMN = new RegExp(
-  `\\s*(${NAME})\\s+(\\w+(?:<.*?>+|\\([\\d, ]+\\))?)((?:"[^"]*"|'[^']*'|\\([^)]*\\)|[^,"'()])*)([,)])`,
+  `\\s*(${NAME})\\s+(\\w+(?:<.*?>+|\\([\\d, ]+\\))?)((?:"[^"]*"|'[^']*'|\\((?:\\(\\)|[^)])*\\)|[^,"'()])*)([,)])`,
   "y",
 );
 
@@ -54,14 +63,18 @@ export function parseColumns(definition: string, isDoris: boolean): [Column[], s
       .toLowerCase()
       .replaceAll(" ", "")
       .replace(/\bstring\b/, isDoris ? "text" : "varchar(65533)");
-    const given = /DEFAULT\s+(?:"([^"]*)"|'([^']*)'|(CURRENT_TIMESTAMP))/i.exec(match[3]);
+    const given = /DEFAULT\s+(?:"([^"]*)"|'([^']*)'|(CURRENT_TIMESTAMP)|\((uuid\(\))\))/i.exec(match[3]);
+    const words = match[3].replace(/"[^"]*"|'[^']*'/g, "");
     columns.push({
       name: unquote(match[1]),
       type,
-      nullable: !/NOT NULL/i.test(match[3]),
-      autoIncrement: /AUTO_INCREMENT/i.test(match[3]),
+      nullable: !/NOT NULL/i.test(words),
+      autoIncrement: /AUTO_INCREMENT/i.test(words),
+      computesDefault: (given?.[3] ?? given?.[4]) !== undefined,
+      expression: /\bAS (.*)/i.exec(words)?.[1],
+      comment: /COMMENT "([^"]*)"/i.exec(match[3])?.[1] ?? "",
       unites: /BITMAP_UNION/i.test(match[3]),
-      default: given?.[1] ?? given?.[2] ?? given?.[3] ?? null,
+      default: given?.[1] ?? given?.[2] ?? given?.[3] ?? given?.[4] ?? null,
       read: readerFor(type, isDoris),
     });
     closer = match[4];
@@ -73,11 +86,15 @@ export class Table {
   readonly columns: Column[];
   readonly model: "DUP_KEYS" | "PRIMARY_KEYS" | "UNIQUE_KEYS" | "AGG_KEYS";
   readonly key: string[];
+  /** From ORDER BY, or else the key. */
+  readonly sortKey: string[];
   readonly properties: Map<string, string>;
   /** By key; in an append-only table, by a running number. Each is a Row as JSON, which takes less memory. */
   readonly rows = new Map<string | number, string>();
   /** Stands in for the partitions of a table: a row for which it gives false has none. */
   hasPartitionFor: (row: Row) => boolean = () => true;
+  /** Asked at each statement that a running schema change would forbid. */
+  isChanging: () => boolean = () => false;
   /** By key, that of deleted rows too. */
   readonly #sequences = new Map<string | number, string | null>();
   readonly #isDoris: boolean;
@@ -92,6 +109,7 @@ export class Table {
     this.columns = columns;
     this.model = `${kind.toUpperCase()}_KEYS` as Table["model"];
     this.key = namesIn(key);
+    this.sortKey = namesIn(/ORDER BY\s*\(([^)]*)\)/i.exec(rest)?.[1] ?? key);
     this.properties = new Map([...rest.matchAll(/"([^"]*)"\s*=\s*"([^"]*)"/g)].map(([, name, value]) => [name, value]));
     if (isDoris && this.model === "PRIMARY_KEYS") throw new Error("Syntax error at PRIMARY");
     if (isDoris && this.model === "UNIQUE_KEYS" && !this.properties.has("enable_unique_key_merge_on_write"))
@@ -100,6 +118,8 @@ export class Table {
       if (columns[at].name !== name) throw new Error("Key columns should be a ordered prefix of the schema");
       if (/^(text|float|double|json)$/.test(columns[at].type))
         throw new Error(`${columns[at].type} should not be used in a key column`);
+      if (this.model === "PRIMARY_KEYS" && columns[at].type.startsWith("decimal"))
+        throw new Error(`primary key column[${name}] type not supported: ${columns[at].type}`);
       if (this.model === "PRIMARY_KEYS") columns[at].nullable = false;
     }
   }
@@ -148,6 +168,8 @@ export class Table {
         if (missing && !(partial && deletes)) throw new Filtered(`NULL value in non-nullable column '${missing.name}'`);
         if (!this.hasPartitionFor(row))
           throw new Filtered("The row is out of partition ranges. Please add a new partition.");
+        if (this.model === "PRIMARY_KEYS" && this.#keyBytes(row) > MAX_KEY_BYTES)
+          throw new Error("Cancelled: primary key size exceed the limit.");
         const isFresh = this.key.some((_, at) => given[at] === undefined);
         changes.push([key === undefined || isFresh ? ++this.#serial : key, row, deletes, given[sequence]]);
       } catch (thrown) {
@@ -161,6 +183,14 @@ export class Table {
       for (const change of changes) this.#commit(...change);
     };
     return { filtered, commit };
+  }
+
+  /** Two bytes end each text but the last. */
+  #keyBytes(row: Row): number {
+    const widths = this.key.map(
+      (_, at) => KEY_WIDTHS[this.columns[at].type] ?? Buffer.byteLength(row[at]) + (at < this.key.length - 1 ? 2 : 0),
+    );
+    return widths.reduce((sum, width) => sum + width);
   }
 
   #commit(key: string | number, row: Row, deletes: boolean, sequence: string | null | undefined): void {
@@ -199,6 +229,8 @@ export class Table {
       if (sources[at] !== undefined || column.autoIncrement) continue;
       if (this.model !== "DUP_KEYS" && this.key.includes(column.name))
         throw new Error(`key column ${column.name} not in partial update columns`);
+      if (partial && !this.#isDoris && this.sortKey.includes(column.name))
+        throw new Error("partial update on table with sort key must provide all sort key columns");
       if (!partial && !column.nullable && column.default === null)
         throw new Error(`Column has no default value. column: ${column.name}`);
     }
@@ -208,6 +240,7 @@ export class Table {
   #defaultOf(column: Column): string | null {
     if (column.autoIncrement) return String(++this.#serial);
     if (column.default === null) return null;
+    if (column.computesDefault && column.default === "uuid()") return randomUUID();
     return (
       column.read(
         /^CURRENT_TIMESTAMP$/i.test(column.default) ? new Date().toISOString().slice(0, 19) : column.default,

@@ -85,8 +85,11 @@ export function readerFor(type: string, isDoris: boolean): (value: unknown) => s
   const element = /^array<(.*)>$/.exec(type)?.[1];
   if (element !== undefined) {
     const read = readerFor(element, isDoris);
+    // Doris cuts an element out of the array's JSON text, and takes off only its quotes.
+    const stored = (item: unknown) =>
+      read(isDoris && typeof item === "string" ? JSON.stringify(item).slice(1, -1) : item);
     const show = (item: unknown) =>
-      item === null ? "null" : /char|date/.test(element) ? JSON.stringify(read(item)) : read(item);
+      item === null ? "null" : /^(\w*char|text|date)/.test(element) ? JSON.stringify(stored(item)) : read(item);
     return (value) => (Array.isArray(value) ? `[${value.map(show)}]` : undefined);
   }
   const [, base, size, scale] = /^(\w+)(?:\((\d+)(?:,(\d+))?\))?$/.exec(type) ?? [];

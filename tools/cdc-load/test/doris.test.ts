@@ -100,3 +100,23 @@ test("a change without the sequence value takes the stored one, or is refused wh
   const { stderr } = await hidden.load("--sequence v --on-error skip", ...rows);
   expect([stderr.match(/without "v"/g).length, hidden.rowsIn()]).toEqual([2, ["1|5|", "2|5|"]]);
 });
+
+test("an array takes no text that the server would store with its escapes", async () => {
+  const { load, rowsIn } = await setUp("(id INT, tags ARRAY<STRING>, deep ARRAY<ARRAY<VARCHAR(9)>>) UNIQUE KEY(id)");
+  const plain = ["a, b", "it's", "[é😀]", "", "null", null];
+  const escaped = ['a"b', "a\\b", "a\nb", "\u0001"].map((text, id) => ({ id, tags: [text] }));
+  const { stderr } = await load("--on-error skip", ...escaped, { id: 8, deep: [['"']] }, { id: 9, tags: plain });
+  expect(rowsIn()).toEqual([`9|${JSON.stringify(plain)}|`]);
+  expect(stderr).toMatch(/would garble.*skipped 5 bad/s);
+});
+
+test.for([
+  ["[CANCELLED]cancelled: [END_OF_FILE]Encountered unqualified data, stop processing", 1],
+  ["[INTERNAL_ERROR]too many filtered rows\n\n\t0#  doris::ThriftRpcHelper::rpc()", 1],
+  ["[INTERNAL_ERROR]cancelled: closed\n\n\t0#  doris::NewJsonReader::_parse_json()", 0],
+])("after %j it exits with %d", async ([message, status]) => {
+  const { simulator, shell, numbers } = await warehouseWith("doris");
+  simulator.faults.push({ message });
+  const result = await shell.run("cdc-load doris < rows");
+  expect([result.status, numbers().length, result.stderr.includes("0#")]).toEqual([status, status ? 0 : 4, false]);
+});

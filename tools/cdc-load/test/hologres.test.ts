@@ -58,7 +58,7 @@ describe.runIf(canRun("the tests of Hologres' own features", postgresProblem() ?
         int8: () => String(BigInt(random.below(2 ** 31) - 2 ** 30) * BigInt(random.pick([1, 2 ** 32 + 1]))),
         text: () => "aé漢😀 ".repeat(random.below(3)) + "x".repeat(random.below(6)),
         date: () => time().slice(0, 10),
-        timestamptz: () => time().replace("Z", random.pick(["Z", "456Z"])),
+        timestamptz: () => time(),
         bool: () => random.chance(0.5),
         bytea: () => Buffer.from(time()).toString("base64"),
       };
@@ -92,6 +92,36 @@ describe.runIf(canRun("the tests of Hologres' own features", postgresProblem() ?
           .join();
       expect(found.map(({ locked }) => locked)).toEqual(found.map(runs));
       expect(found.length).toBeGreaterThan(18);
+    });
+
+    test("lets no instant be cut to milliseconds, in a table that it makes too", async () => {
+      const { shell, sql } = await setUp("CREATE TABLE t (at timestamptz, wall timestamp, list timestamptz[])");
+      const fine = "2024-03-01T00:00:00.123456Z";
+      const rows = [{ at: fine }, { list: [fine] }, { at: "2024-03-01T00:00:00.123Z", wall: fine }];
+      const { stderr } = await shell.run("cdc-load hologres --on-error skip", lines(...rows));
+      expect(await sql("SELECT to_char(at, 'US'), to_char(wall, 'US') FROM t")).toEqual([["123000", "123456"]]);
+      expect(stderr.match(/cut to 3 places/g).length).toBe(2);
+      const create = "cdc-load hologres --table u --create";
+      for (const flags of ["--dry-run", ""])
+        expect((await shell.run(`${create} ${flags}`, lines({ at: fine }))).stderr).toMatch("cut to 3 places");
+    });
+
+    test("writes to a partitioned table from version 3.1 on, by stream copy, and to its partitions always", async () => {
+      const { shell, sql, copies } = await setUp(`CREATE TABLE t (n int) PARTITION BY LIST (n);
+        CREATE TABLE t_1 PARTITION OF t FOR VALUES IN (1)`);
+      const load = (flags) => shell.run(`cdc-load hologres ${flags}`, lines({ n: 1 }));
+      expect((await load("")).stderr).toMatch(/t is partitioned.*3\.1.*set_table/);
+      expect((await load("--table t_1")).status).toBe(0);
+      await sql(
+        "CREATE OR REPLACE FUNCTION hg_version() RETURNS text LANGUAGE sql AS $$ SELECT 'Hologres 3.1.2 (tag)' $$",
+      );
+      for (const flags of ["--copy bulk", "--by-shard"])
+        expect((await load(flags)).stderr).toMatch(/t is partitioned.*stream copy/);
+      expect((await load("")).status).toBe(0);
+      expect([await sql("TABLE t"), copies.map(({ mode }) => mode)]).toEqual([
+        [["1"], ["1"]],
+        ["bulk", "stream"],
+      ]);
     });
 
     test("refuses --by-shard for a table whose rows do not tell their shards", async () => {

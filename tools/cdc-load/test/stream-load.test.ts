@@ -1,5 +1,9 @@
 // Faults that a real cluster cannot be asked for, so these run on the simulator alone.
-import { describe, expect, test } from "vitest";
+import { readFileSync } from "node:fs";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { makeCertificate } from "../../../test/servers/certificate.ts";
+import { tlsBefore } from "../../../test/servers/stream-load/tls.ts";
+import { canRun, missingCommand } from "../../../test/support/needs.ts";
 import { numberedLines, range } from "../../../test/support/rows.ts";
 import { lines, until } from "../../../test/support/run.ts";
 import { warehouseWith } from "./targets/simulated.ts";
@@ -18,6 +22,9 @@ describe.for(["starrocks", "doris"])("cdc-load %s", (sink) => {
     "fail-hiding-commit",
     "publish-timeout",
     "too-many-versions",
+    "compaction-score",
+    "shutting-down",
+    "frontend-away",
   ])("loads each row once, under one label, through %s", async (fault) => {
     const { simulator, shell, numbers } = await setUp();
     simulator.faults.push(fault, fault, fault);
@@ -164,9 +171,71 @@ describe.for(["starrocks", "doris"])("cdc-load %s", (sink) => {
     expect([numbers(), stderr]).toEqual([[1], expect.stringContaining("would be rounded (line 2)")]);
   });
 
+  test("stores a row's own value in a column whose default is computed, and none in a generated one", async () => {
+    const { simulator, shell } = await setUp(
+      `(n INT, seen DATETIME DEFAULT CURRENT_TIMESTAMP, tag VARCHAR(36) DEFAULT (uuid()), twice INT AS (n * 2)) ${KEYED}(n)`,
+    );
+    const rows = [{ n: 1, seen: "2001-02-03 04:05:06", tag: "own" }, { n: 2 }, { n: 3, twice: 6 }];
+    const { stderr } = await shell.run(`${LOAD} --on-error skip`, lines(...rows));
+    expect(stderr).toMatch(/computes its column "twice".*\n.*skipped 1 bad/);
+    expect(simulator.sql("SELECT * FROM t").map((row) => row.slice(0, 3))).toEqual([
+      ["1", "2001-02-03 04:05:06", "own"],
+      ["2", expect.stringMatching(/^20[2-9]/), expect.stringMatching(/^[-\da-f]{36}$/)],
+    ]);
+  });
+
+  test("waits for a running schema change before it adds columns or truncates", async () => {
+    const { simulator, shell } = await setUp(`(n INT) ${KEYED}(n)`);
+    const table = simulator.database.tables.get("t");
+    const answers = [true, true, false, true, false];
+    table.isChanging = () => {
+      // The change that runs is another job's, which adds one of the same columns.
+      if (answers.length === 5)
+        queueMicrotask(() => table.addColumns([{ ...table.columns[0], name: "A", nullable: true }]));
+      return answers.shift();
+    };
+    await shell.out(`${LOAD} --evolve`, lines({ n: 1, a: 2, b: 3 }));
+    expect(simulator.sql("SELECT * FROM t")).toEqual([["1", "2", "3"]]);
+    await shell.out(`${LOAD} --on-truncate apply`, lines({ _cdc: { op: "truncate" } }));
+    expect([simulator.sql("SELECT * FROM t"), answers]).toEqual([[], []]);
+  });
+
+  test("asks about a load once its label has grown too old, and not before", async () => {
+    const hoursKept = sink === "doris" ? 12 : 72;
+    for (const [hours, status] of [
+      [hoursKept - 1, 0],
+      [hoursKept + 1, 1],
+    ]) {
+      const { simulator, shell, numbers, killDuringLoad } = await setUp();
+      await killDuringLoad("none");
+      simulator.database.elapse(hours);
+      expect([(await shell.run(JOB)).status, numbers()]).toEqual([status, range(0, 4)]);
+    }
+  });
+
+  test("leaves no transaction open", async () => {
+    const { simulator, shell } = await setUp();
+    await shell.out(JOB);
+    expect([...simulator.database.labels.values()].map(({ state }) => state)).toEqual(["ABORTED", "VISIBLE"]);
+  });
+
+  test("makes no table with a key of a type that the server refuses", async () => {
+    const { simulator, shell } = await setUp();
+    const create = (table, type, id) =>
+      shell.run(`${LOAD} --table ${table} --create --key id --types 'id:${type}'`, `{"id":${id}}\n`);
+    const refusal = { status: 1, stderr: expect.stringMatching(/cannot key .* by "id".*--types/) };
+    expect(await create("a", "double", 1.5)).toMatchObject(refusal);
+    expect(await create("b", "decimal(9,2)", 1.5)).toMatchObject(sink === "doris" ? { status: 0 } : refusal);
+    expect(await create("c", "decimal(38,0)", "9".repeat(38))).toMatchObject({ status: 0 });
+    expect(simulator.sql("SELECT * FROM c")).toEqual([["9".repeat(38)]]);
+  });
+
   test("leaves AUTO_INCREMENT to the server", async () => {
-    const { shell, numbers } = await setUp(`(id BIGINT NOT NULL AUTO_INCREMENT, n INT) ${KEYED}(id)`);
+    const { shell, numbers } = await setUp(
+      `(id BIGINT NOT NULL AUTO_INCREMENT, n INT NOT NULL COMMENT "NULL AUTO_INCREMENT") ${KEYED}(id)`,
+    );
     await shell.out(`${LOAD} < rows`);
+    expect((await shell.run(LOAD, lines({ id: 9 }))).stderr).toMatch('the row has no "n"');
     expect(new Set(numbers()).size).toBe(4);
   });
 
@@ -203,4 +272,80 @@ test("cdc-load starrocks respects what the table and the server's version cannot
     /4 bytes long.*\n.*cut to 0 places.*\n.*not a whole number.*\n.*not a list of whole numbers.*\n.*cannot remove rows/,
   );
   expect(simulator.sql("SELECT * FROM t")).toEqual([["1", null, null, "[2]", null]]);
+});
+
+describe("cdc-load starrocks", () => {
+  const SORTED = "(id INT, day INT, n INT, gone BOOLEAN) PRIMARY KEY(id) ORDER BY (day, id)";
+
+  test.for([
+    ["--mode partial", {}],
+    ["", { _cdc: { op: "upsert", partial: true } }],
+  ])("takes a partial row only with the columns of ORDER BY (%s)", async ([flags, meta]) => {
+    const { simulator, shell } = await warehouseWith("starrocks", SORTED);
+    await shell.out("cdc-load starrocks", lines(...[1, 2].map((id) => ({ id, day: 5, n: 0, gone: false }))));
+    const { stderr } = await shell.run(
+      `cdc-load starrocks --on-error skip ${flags}`,
+      lines({ ...meta, id: 1, day: 5, n: 1 }, { ...meta, id: 2, n: 1 }),
+    );
+    expect(stderr).toMatch(/sorted by "day".*line 2/);
+    expect(simulator.sql("SELECT * FROM t").sort()).toEqual([
+      ["1", "5", "1", "0"],
+      ["2", "5", "0", "0"],
+    ]);
+  });
+
+  test("takes the columns of ORDER BY for --soft-delete from the old image", async () => {
+    const { simulator, shell } = await warehouseWith("starrocks", SORTED);
+    const rows = [
+      ...[1, 2].map((id) => ({ id, day: 5, n: 7 })),
+      { _cdc: { op: "delete" }, id: 1, day: 5, n: 7 },
+      { _cdc: { op: "delete", partial: true }, id: 2, day: 0 },
+    ];
+    const { stderr } = await shell.run(
+      "cdc-load starrocks --soft-delete gone --flush-rows 1 --on-error skip",
+      lines(...rows),
+    );
+    expect(stderr).toMatch(/sorted by "day".*line 4/);
+    expect(simulator.sql("SELECT * FROM t").sort()).toEqual([
+      ["1", "5", "7", "1"],
+      ["2", "5", "7", "0"],
+    ]);
+  });
+
+  test("stops at a key that is too long, or sets it aside", async () => {
+    const { simulator, shell } = await warehouseWith("starrocks", "(id VARCHAR(999)) PRIMARY KEY(id)");
+    const ids = ["a", "é".repeat(64), `${"é".repeat(64)}x`, "z"];
+    await shell.out("cat > rows", lines(...ids.map((id) => ({ id }))));
+    const job = "cdc-read file rows --job j | cdc-load starrocks --retry-for 0s";
+    expect((await shell.run(job)).stderr).toMatch(/primary_key_limit_size.*rolled back.*--dead-letter/);
+    expect((await shell.run(`${job} --dead-letter dead`)).status).toBe(0);
+    expect(simulator.sql("SELECT * FROM t").flat().sort()).toEqual(["a", "z", ids[1]]);
+    expect(await shell.out("cat dead")).toContain(ids[2]);
+  });
+
+  test.runIf(canRun("the test of TLS on the query port", missingCommand("openssl")))(
+    "checks the query port's certificate as the JDBC URL and --tls-ca ask",
+    async () => {
+      const { simulator, shell } = await warehouseWith("starrocks");
+      await makeCertificate(shell.path("ca"), shell.path("key"));
+      const keys = { cert: readFileSync(shell.path("ca")), key: readFileSync(shell.path("key")) };
+      const { port, close } = await tlsBefore(Number(/:(\d+)/.exec(simulator.env.STARROCKS_JDBC_URL)[1]), keys);
+      onTestFinished(close);
+      // 127.1 is the same address, under a name that the certificate lacks.
+      for (const [host, query, flags, status] of [
+        ["127.0.0.1", "sslMode=REQUIRED", "", 0],
+        ["127.0.0.1", "useSSL=true", "", 1],
+        ["127.0.0.1", "sslMode=VERIFY_CA", "", 1],
+        ["127.0.0.1", "", "--tls-ca ca", 0],
+        ["127.1", "sslMode=VERIFY_CA", "--tls-ca ca", 0],
+        ["127.0.0.1", "sslMode=VERIFY_IDENTITY", "--tls-ca ca", 0],
+        ["127.1", "sslMode=VERIFY_IDENTITY", "--tls-ca ca", 1],
+        ["127.0.0.1", "sslMode=VERIFY", "", 2],
+      ]) {
+        const result = await shell.run(`cdc-load starrocks --jdbc-url '${host}:${port}/test?${query}' ${flags} < rows`);
+        const stderr = expect.stringMatching([/^$/, /certificate.*--tls-ca/, /sslMode/][status]);
+        expect(result, `${host} ${query} ${flags}`).toMatchObject({ status, stderr });
+      }
+    },
+  );
 });

@@ -8,6 +8,7 @@ import { type Draft, Drafts, type Earlier } from "./drafts.ts";
 import { RowEncoder, type Shape } from "./encoder.ts";
 import { lineOf, ROW_FORMATS } from "./format.ts";
 import { type TableRules, WHOLE_ROWS } from "./rules.ts";
+import type { Column } from "./schema.ts";
 
 /** Where the changes of one table go. */
 export interface Target {
@@ -127,6 +128,7 @@ export class TableBatch implements Target {
     if (isPartial && rules.columns.some(({ name }) => !checked.has(name))) {
       if (rules.sequence && rules.schema.needsSequence && !checked.has(rules.sequence.name))
         throw new BadRecord(`${rules.name} takes no row without ${quote(rules.sequence.name)}; set it with cdc-map`);
+      rules.assertSortable(checked);
       if (rules.takesPartial) return { action: "partial", row: checked };
       throw new BadRecord(`${rules.name} cannot update a row in place, and this one is partial; ${WHOLE_ROWS}`);
     }
@@ -146,8 +148,7 @@ export class TableBatch implements Target {
         `${rules.name} cannot remove rows, and this is a ${meta.op}; use a table with a primary key, keep such changes with --op-column, or drop them with --on-delete ignore`,
       );
     const key = rules.deletedKey(row, meta);
-    if (mark !== undefined)
-      return { action: "update", row: key.set(mark.name, rules.marked(mark, meta)), isDelete: true };
+    if (mark !== undefined) return this.#softDelete(key, mark, row, meta);
     if (rules.options.deleteField === undefined) return { action: "delete", row: key, isDelete: true };
     if (sequence !== undefined) {
       const value = meta.partial ? undefined : [...row].find(([field]) => rules.find(field) === sequence)?.[1];
@@ -157,6 +158,18 @@ export class TableBatch implements Target {
       else throw new BadRecord(`${rules.name} would pass over a delete without ${quote(sequence.name)}; ${WHOLE_ROWS}`);
     }
     return { action: "upsert", row: rules.padded(key), isDelete: true };
+  }
+
+  #softDelete(update: JsonObject, mark: Column, old: JsonObject, meta: Meta): Write {
+    const rules = this.#rules;
+    // The other columns of a partial delete may be fillers.
+    for (const [field, value] of meta.partial || rules.sortedBy.length === 0 ? [] : old) {
+      const column = rules.find(field);
+      if (column && rules.sortedBy.includes(column)) update.set(column.name, rules.convert(value, column));
+    }
+    update.set(mark.name, rules.marked(mark, meta));
+    rules.assertSortable(update);
+    return { action: "update", row: update, isDelete: true };
   }
 
   #keyOf({ action, row }: Write): string {

@@ -54,6 +54,8 @@ function text(value: Json, { maxBytes = Infinity, maxCharacters = Infinity, ...t
   if (LONE_SURROGATE.test(spelled)) misfit("holds half of a UTF-16 pair, which UTF-8 cannot store");
   if (type.refusesNul && spelled.includes("\0"))
     misfit("holds a NUL, which such a column cannot; remove it with cdc-map");
+  if (type.refusesEscapes && stringify(spelled).includes("\\"))
+    misfit("holds a quote, a backslash or a control character, which the server would garble; use a JSON column");
   if (type.trims && spelled.endsWith(" ")) misfit("would lose the space at its end; trim it with cdc-map");
   if (type.choices?.includes(spelled) === false) misfit("is not one of its values");
   if (spelled.length > maxCharacters && [...spelled].length > maxCharacters)

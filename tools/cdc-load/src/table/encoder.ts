@@ -142,13 +142,14 @@ export class RowEncoder {
 
   #shapeWithGaps(): Shape | undefined {
     const slots = this.#slots;
-    const { key, sequence, options } = this.#rules;
+    const { key, sequence, sortedBy, options } = this.#rules;
     let gaps = "";
     for (let at = 0; at < slots.length; at++) {
       if (!this.#isLeftOut(slots[at])) continue;
       const { column } = slots[at];
       if (options.mode === "partial" ? key.includes(column) || column === sequence : column.default === undefined)
         return undefined;
+      if (options.mode === "partial" && sortedBy.includes(column)) return undefined;
       if (key.includes(column) && column.default?.kind !== "server") return undefined;
       if (options.mode !== "partial" && this.#rules.defaults.has(column)) return undefined;
       gaps += `${at},`;

@@ -62,6 +62,7 @@ export class TableRules {
   /** The column of `--soft-delete`. */
   readonly mark: Column | undefined;
   readonly sequence: Column | undefined;
+  readonly sortedBy: readonly Column[];
   /** What a row that lacks the column gets. Without an entry the server fills it in, or it is required. */
   readonly defaults = new Map<Column, Json>();
   readonly #byName: Map<string, Column>;
@@ -83,6 +84,7 @@ export class TableRules {
     this.opColumn = opColumn === undefined ? undefined : this.#named(opColumn, "--op-column");
     this.mark = softDelete === undefined ? undefined : this.#named(softDelete, "--soft-delete");
     this.sequence = schema.sequence === undefined ? undefined : this.#named(schema.sequence, "--sequence");
+    this.sortedBy = this.columns.filter((column) => schema.sortedBy?.includes(column.name));
     for (const column of this.columns) {
       const value = this.#constantDefault(column);
       if (value !== undefined) this.defaults.set(column, value);
@@ -153,6 +155,15 @@ export class TableRules {
     }
     if (row.size === 0) throw new BadRecord(`the row has none of the columns of ${this.name}`);
     return row;
+  }
+
+  /** For a row that updates only some columns. */
+  assertSortable(checked: JsonObject): void {
+    const absent = this.sortedBy.find(({ name }) => !checked.has(name));
+    if (absent === undefined) return;
+    throw new BadRecord(
+      `${this.name} is sorted by ${quote(absent.name)}, so it cannot update a row without that column; ${WHOLE_ROWS}, or sort the table by its key`,
+    );
   }
 
   /** The key that a delete names: from the change's columns, else from its `_cdc.key`. */

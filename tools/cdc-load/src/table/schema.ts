@@ -26,6 +26,8 @@ export interface TableSchema {
   readonly replaceOnly?: boolean;
   /** Set if it takes deletes, and no partial rows. */
   readonly wholeOnly?: boolean;
+  /** The columns outside the key that it is sorted by. A partial row must have them. */
+  readonly sortedBy?: readonly string[];
   /** What messages call it, if not by its name. */
   readonly title?: string;
   /** Other sets of columns that identify a row. */

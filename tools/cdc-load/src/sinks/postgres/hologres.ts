@@ -1,5 +1,5 @@
 // Hologres speaks PostgreSQL's protocol. It has no temporary tables, and by default no transactions for rows.
-import { UsageError } from "@cdc/errors";
+import { CdcError, UsageError } from "@cdc/errors";
 import { randomId } from "@cdc/files";
 import type { Mark } from "@cdc/job";
 import type { Account } from "@cdc/sql";
@@ -12,6 +12,7 @@ import type { PostgresTable } from "./catalog.ts";
 import { Connection } from "./connection.ts";
 import { Postgres } from "./database.ts";
 import { shardFinder } from "./shards.ts";
+import { inHologres, typeFor } from "./types.ts";
 
 type Values = readonly (string | null)[];
 
@@ -33,6 +34,12 @@ const SHARDING = `SELECT k.property_value AS key, g.property_value AS shards
   JOIN hologres.hg_table_group_properties g ON g.tablegroup_name = t.property_value
   WHERE k.table_namespace = $1 AND k.table_name = $2
     AND k.property_key = 'distribution_key' AND t.property_key = 'table_group' AND g.property_key = 'shard_count'`;
+
+const PARENT_VERSION = "SELECT hg_version() AS version FROM pg_class WHERE oid = to_regclass($1) AND relkind = 'p'";
+
+interface HologresTable extends PostgresTable {
+  readonly isPartitioned?: boolean;
+}
 
 export interface HologresOptions {
   /** Undefined streams keyed rows, and copies the others in bulk. */
@@ -56,6 +63,10 @@ function literal(value: string | null): string {
 export class Hologres extends Postgres {
   isHologres = false;
   usesTransactions = false;
+  override readonly typeFor: typeof typeFor = (wanted) => {
+    const { type, typeName } = typeFor(wanted);
+    return { type: this.isHologres ? inHologres(type) : type, typeName };
+  };
   readonly #options: HologresOptions;
   readonly #writers: Connection[];
 
@@ -85,6 +96,15 @@ export class Hologres extends Postgres {
     this.server = "Hologres";
     const [{ setting }] = await this.connection.query(`SELECT current_setting('${TRANSACTIONS}', true) AS setting`);
     this.usesTransactions = transactions || (setting === "on" && copy === undefined && shardWriters === undefined);
+  }
+
+  override async describe(name: string): Promise<HologresTable | undefined> {
+    const table = await super.describe(name);
+    if (table === undefined || !this.isHologres) return table;
+    const [parent] = await this.connection.query(PARENT_VERSION, table.quoted);
+    if (parent !== undefined) this.#assertWritesParent(name, String(parent.version));
+    const columns = table.columns.map((column) => ({ ...column, type: inHologres(column.type) }));
+    return { ...table, columns, isPartitioned: parent !== undefined };
   }
 
   /**
@@ -155,6 +175,7 @@ export class Hologres extends Postgres {
     const { action } = placed.part;
     if (action === "partial") return placed.isUnique && !lacksRequired(placed) ? "stream" : "statements";
     if (action !== "append" && !(action === "upsert" && placed.isUnique)) return "statements";
+    if ((placed.table as HologresTable).isPartitioned) return "stream";
     return shardWriters === undefined ? (copy ?? (action === "append" ? "bulk" : "stream")) : "shards";
   }
 
@@ -191,6 +212,18 @@ export class Hologres extends Postgres {
       }),
     );
     for (const result of results) if (result.status === "rejected") throw result.reason;
+  }
+
+  #assertWritesParent(name: string, version: string): void {
+    const { copy, shardWriters } = this.#options;
+    const [major, minor] = (/(\d+)\.(\d+)/.exec(version) ?? []).slice(1).map(Number);
+    const wayOut = "send each row to its partition with cdc-map's set_table and --table '{table}'";
+    if (!(major > 3 || (major === 3 && minor >= 1)))
+      throw new CdcError(`${name} is partitioned, and loading such a table needs Hologres 3.1; ${wayOut}`);
+    if (copy === "bulk" || shardWriters !== undefined)
+      throw new UsageError(
+        `${name} is partitioned, so it takes only a stream copy; leave --copy bulk and --by-shard out, or ${wayOut}`,
+      );
   }
 
   async #markOf(jobId: string): Promise<StoredMark | undefined> {

@@ -44,3 +44,9 @@ export function typeFor(wanted: ColumnType): Pick<Column, "type" | "typeName"> {
   const typeName = nameFor(wanted);
   return { typeName, type: postgresType(typeName) ?? POSTGRES_TEXT };
 }
+
+/** Hologres keeps an instant in milliseconds, though its catalog names PostgreSQL's type. */
+export function inHologres(type: ColumnType): ColumnType {
+  if (type.kind === "array") return { ...type, element: inHologres(type.element) };
+  return type.kind === "instant" ? { ...type, places: Math.min(type.places, 3) } : type;
+}

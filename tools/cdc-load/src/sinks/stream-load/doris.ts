@@ -1,12 +1,21 @@
 import { UsageError } from "@cdc/errors";
+import type { ColumnType } from "@cdc/types";
 import { backquoted } from "../../table/catalog.ts";
 import { fieldsOf } from "./reply.ts";
-import { columnFrom, typeNamed, typeNameFor } from "./types.ts";
+import { columnFrom, isSortable, typeNamed, typeNameFor } from "./types.ts";
 import type { Vendor } from "./vendor.ts";
 
 const SIZES = { timePlaces: 0, stringBytes: 1_048_576 };
 const SEQUENCE_COLUMN = "function_column.sequence_col";
 const MERGE_ON_WRITE = "enable_unique_key_merge_on_write";
+
+/** Doris cuts an array's elements out of its JSON text. Which of their escapes it undoes differs between versions. */
+function asLoaded(type: ColumnType, isElement = false): ColumnType {
+  if (type.kind === "array") return { ...type, element: asLoaded(type.element, true) };
+  if (!isElement) return type;
+  if (type.kind === "json") return { kind: "unsupported" };
+  return type.kind === "text" ? { ...type, refusesEscapes: true } : type;
+}
 
 /** `sequence` is the column of `--sequence`. */
 export function dorisWith(sequence: string | undefined): Vendor {
@@ -16,7 +25,9 @@ export function dorisWith(sequence: string | undefined): Vendor {
 
     async describe({ table, query }) {
       const described = await query(`DESC ${table}`);
-      const columns = described.map((row) => columnFrom(row, String(row.Type), typeNamed(String(row.Type), SIZES)));
+      const columns = described.map((row) =>
+        columnFrom(row, String(row.Type), asLoaded(typeNamed(String(row.Type), SIZES))),
+      );
       const definition = String((await query(`SHOW CREATE TABLE ${table}`))[0]["Create Table"]);
       const properties = new Map(
         [...definition.matchAll(/^"(.*)" = "(.*)",?$/gm)].map(([, name, value]) => [name, value]),
@@ -41,6 +52,8 @@ export function dorisWith(sequence: string | undefined): Vendor {
       const typeName = typeNameFor(type, { datetime: "DATETIME(6)", text: isKey ? "VARCHAR(65533)" : "STRING" });
       return { typeName, type: typeNamed(typeName, SIZES) };
     },
+
+    keyType: (type) => (isSortable(type) ? type : undefined),
 
     keyed(key) {
       const names = key.map(backquoted).join(", ");
@@ -69,12 +82,16 @@ export function dorisWith(sequence: string | undefined): Vendor {
     async rollBackEmpty(frontends, { label, database, table }) {
       const [api, body] = [`/api/${encodeURIComponent(database)}`, Buffer.alloc(0)];
       const headers = { label, two_phase_commit: "true", group_commit: "off_mode", timeout: "60" };
-      const { Status, TxnId } = fieldsOf(
-        await frontends.send(`${api}/${encodeURIComponent(table)}/_stream_load`, { method: "PUT", headers, body }),
-      );
-      const abort = { txn_id: String(TxnId), txn_operation: "abort" };
-      if (Status === "Success")
-        await frontends.send(`${api}/_stream_load_2pc`, { method: "PUT", headers: abort, body });
+      const reply = await frontends.send(`${api}/${encodeURIComponent(table)}/_stream_load`, {
+        method: "PUT",
+        headers,
+        body,
+      });
+      // The id has 64 bits. Rounded to a double, it could name another client's transaction.
+      const id = /"TxnId"\s*:\s*(\d+)/.exec(reply.text)?.[1];
+      if (fieldsOf(reply).Status !== "Success" || id === undefined) return;
+      const abort = { txn_id: id, txn_operation: "abort" };
+      await frontends.send(`${api}/_stream_load_2pc`, { method: "PUT", headers: abort, body });
     },
   };
 }

@@ -152,7 +152,7 @@ export class StreamLoader {
       return { status: "unsure", reason: `${this.#cluster.server} could not load ${part.table}: ${reply.message}` };
     return {
       status: "refused",
-      ofRows: /filtered rows|data.quality/i.test(reply.message),
+      ofRows: reply.ofRows,
       reason: `${this.#cluster.server} refused a load into ${part.table}: ${reply.message}${await firstRejection(reply.errorUrl)}`,
     };
   }

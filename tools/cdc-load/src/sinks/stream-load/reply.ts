@@ -10,6 +10,8 @@ export type LoadReply =
       readonly kind: "failed";
       readonly message: string;
       readonly passing: boolean;
+      /** Some of the rows are the cause. */
+      readonly ofRows: boolean;
       readonly errorUrl: string | undefined;
     };
 
@@ -27,8 +29,13 @@ const STATES = new Map<unknown, LabelState>([
 
 /** Failures that the cluster gets over by itself. */
 const PASSING =
-  /too many (tablet )?versions|E-23[58]|too many (open|tasks)|running txns|time[d ]*out|status unknown|mem(ory)? .*(exceed|limit)|no (alive|available) |no backend|not alive|replica|leader|rpc|connect|cancel|unavailable|busy|try again|internal ?error/i;
-const LASTING = /filtered rows|data quality|access denied|unknown (table|database|column)|not exist|pars(e|ing)/i;
+  /too many (tablet )?versions|E-23[58]|too many (open|tasks)|running txns|time[d ]*out|status unknown|mem(ory)? .*(exceed|limit)|no (alive|available) |no backend|not alive|replica|leader|rpc|connect|cancel|unavailable|busy|try again|retry|internal.?error|compaction score|shutting down|frontend service/i;
+/** These two come before `PASSING`, since the servers wrap a cause in words such as "cancelled". */
+const OF_ROWS = /filtered rows|data.quality|unqualified data|primary key size exceed/i;
+const LASTING = /END_OF_FILE|access denied|unknown (table|database|column)|not exist|pars(e|ing)|sort key/i;
+const LONG_KEY = "(a key may have 128 bytes, unless the BEs' primary_key_limit_size says more)";
+/** Doris may add one to a message, and the names of its functions would read as causes. */
+const STACK_TRACE = /\s*\n\s*0# .*/s;
 
 export function fieldsOf({ text }: Response): Readonly<Record<string, unknown>> {
   try {
@@ -38,9 +45,16 @@ export function fieldsOf({ text }: Response): Readonly<Record<string, unknown>> 
   }
 }
 
-export function messageIn(response: Response): string {
+function wholeMessageIn(response: Response): string {
   const { Message, message, data, msg } = fieldsOf(response);
-  return clip(String(Message ?? message ?? data ?? msg ?? `HTTP ${response.status} ${response.text.trim()}`), 400);
+  return String(Message ?? message ?? data ?? msg ?? `HTTP ${response.status} ${response.text.trim()}`).replace(
+    STACK_TRACE,
+    "",
+  );
+}
+
+export function messageIn(response: Response): string {
+  return clip(wholeMessageIn(response), 400);
 }
 
 export function readLoadReply(response: Response): LoadReply {
@@ -50,10 +64,12 @@ export function readLoadReply(response: Response): LoadReply {
   if (Status === "Publish Timeout" || (Status === "Label Already Exists" && ExistingJobStatus === "FINISHED"))
     return { kind: "loaded", rows: undefined };
   if (Status === "Label Already Exists") return { kind: "running" };
-  const message = messageIn(response);
+  const whole = wholeMessageIn(response);
+  const message = /primary key size/i.test(whole) ? `${messageIn(response)} ${LONG_KEY}` : messageIn(response);
+  const ofRows = OF_ROWS.test(whole);
   const isGarbled = response.status === 200 && Object.keys(fieldsOf(response)).length === 0;
-  const passing = isGarbled || response.status === 429 || (PASSING.test(message) && !LASTING.test(message));
-  return { kind: "failed", message, passing, errorUrl: typeof ErrorURL === "string" ? ErrorURL : undefined };
+  const passing = isGarbled || response.status === 429 || (PASSING.test(whole) && !ofRows && !LASTING.test(whole));
+  return { kind: "failed", message, passing, ofRows, errorUrl: typeof ErrorURL === "string" ? ErrorURL : undefined };
 }
 
 export function readLabelState(response: Response): LabelState | undefined {

@@ -1,6 +1,7 @@
 import type { Flags, Settings } from "@cdc/cli";
 import { UsageError } from "@cdc/errors";
 import { PLACEHOLDER_HELP, Route } from "../../route.ts";
+import { sqlTlsFrom } from "./tls.ts";
 
 /** `server` is as its makers spell it; in capitals it starts the variables' names. */
 export function connectionFlags(server: string): Flags {
@@ -16,6 +17,7 @@ export function connectionFlags(server: string): Flags {
       env: env("JDBC_URL"),
       describe: "Their MySQL addresses and the database, such as jdbc:mysql://fe1:9030,fe2:9030/shop",
     },
+    "tls-ca": { value: "FILE", env: env("TLS_CA"), describe: "The authorities to trust on those addresses, in PEM" },
     user: { value: "NAME", env: env("USER", "USERNAME"), default: "root", describe: "The account" },
     password: { value: "TEXT", env: env("PASSWORD"), secret: true, describe: "Its password" },
     table: {
@@ -52,7 +54,7 @@ export interface Cluster {
   /** Origins, such as `http://fe1:8030`. */
   readonly loadUrls: readonly string[];
   readonly sqlAddresses: readonly Address[];
-  readonly sqlUsesTls: boolean;
+  readonly sqlTls: ReturnType<typeof sqlTlsFrom>;
   readonly user: string;
   readonly password: string;
   readonly database: string;
@@ -78,7 +80,7 @@ function parseLoadUrls(text: string): string[] | undefined {
   return urls.length > 0 && urls.every((url) => url !== undefined) ? urls : undefined;
 }
 
-function parseJdbcUrl(text: string): { addresses: Address[]; database: string; tls: boolean } | undefined {
+function parseJdbcUrl(text: string): { addresses: Address[]; database: string; query: string } | undefined {
   const match = /^(?:(?:jdbc:)?(?:mysql|starrocks)(?::loadbalance)?:\/\/)?([^/?@]+)(?:\/([^?/@]*))?(?:\?(.*))?$/.exec(
     text.trim(),
   );
@@ -91,7 +93,7 @@ function parseJdbcUrl(text: string): { addresses: Address[]; database: string; t
   return {
     addresses,
     database: match[2] ?? "",
-    tls: /(^|&)(useSSL=true|sslMode=(REQUIRED|VERIFY))/i.test(match[3] ?? ""),
+    query: match[3] ?? "",
   };
 }
 
@@ -110,7 +112,7 @@ export function clusterFrom(settings: Settings, server: string): Cluster {
     server,
     loadUrls,
     sqlAddresses: jdbc.addresses,
-    sqlUsesTls: jdbc.tls,
+    sqlTls: sqlTlsFrom(jdbc.query, settings.optional("tls-ca")),
     user: settings.text("user"),
     password: settings.optional("password") ?? "",
     database,

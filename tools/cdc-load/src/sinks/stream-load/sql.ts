@@ -1,16 +1,23 @@
 import { CdcError, codeOf, messageOf, quote, UsageError } from "@cdc/errors";
 import { Unreachable } from "@cdc/retry";
+import { connectMysql, isCertificateFault } from "@cdc/sql";
 import type { Connection } from "mysql2/promise";
 import { backquoted, type Catalog, columnList, type Ddl, type Dialect, ddlOf } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
 import { type Cluster, checkAccount } from "./settings.ts";
+import { isSortable } from "./types.ts";
 import type { Row, Vendor } from "./vendor.ts";
 
-const CONNECT_TIMEOUT_MS = 5000;
+/** A table takes no other DDL while its schema changes. */
+const BUSY = /operation is in progress|state\S* is not NORMAL/i;
 
 /** Whether the server answered with an error, as against not answering. */
 function isAnswer(thrown: unknown): boolean {
   return thrown instanceof Error && "sqlState" in thrown && thrown.sqlState !== undefined;
+}
+
+function isNamed(column: Column, name: string): boolean {
+  return column.name.toLowerCase() === name.toLowerCase();
 }
 
 function property(text: string): string {
@@ -69,12 +76,15 @@ export class Warehouse implements Catalog {
   create(table: string, { columns, key }: TableSchema): Ddl {
     const keyed = key.length > 0 ? this.#vendor.keyed(key) : undefined;
     const first = keyed
-      ? key.flatMap((name) => columns.filter((column) => column.name.toLowerCase() === name.toLowerCase()))
-      : columns.filter(({ type }) => type.kind !== "float" && type.kind !== "json").slice(0, 1);
+      ? key.flatMap((name) => columns.filter((column) => isNamed(column, name)))
+      : columns.filter(({ type }) => isSortable(type)).slice(0, 1);
     if (first.length === 0)
       throw new CdcError(`the rows have no field that ${table} could be sorted by; create it yourself`);
     const ordered = [
-      ...first.map((column) => ({ ...column, ...this.typeFor(column.type, true) })),
+      ...first.map((column) => ({
+        ...column,
+        ...this.typeFor(keyed ? this.#keyType(table, column) : column.type, true),
+      })),
       ...columns.filter((column) => !first.includes(column)),
     ];
     const properties = [...(keyed?.properties.map(property) ?? []), ...this.#properties];
@@ -87,15 +97,28 @@ export class Warehouse implements Catalog {
   }
 
   add(table: string, columns: readonly Column[]): Ddl {
-    const added = columns.map(({ name, typeName }) => `${backquoted(name)} ${typeName}`);
-    return ddlOf([`ALTER TABLE ${this.#quoted(table)} ADD COLUMN (${added.join(", ")})`], async (sql) => {
-      const names = (await this.describe(table))?.columns.map(({ name }) => name);
-      if (!names?.includes(columns[0].name)) await this.#execute(sql);
+    const sqlFor = (added: readonly Column[]): string => {
+      const list = added.map(({ name, typeName }) => `${backquoted(name)} ${typeName}`);
+      return `ALTER TABLE ${this.#quoted(table)} ADD COLUMN (${list.join(", ")})`;
+    };
+    return ddlOf([sqlFor(columns)], async () => {
+      // The schema change that this one has waited for may have added some of them.
+      const present = (await this.describe(table))?.columns ?? [];
+      const missing = columns.filter(({ name }) => !present.some((column) => isNamed(column, name)));
+      if (missing.length > 0) await this.#execute(sqlFor(missing));
     });
   }
 
   truncate(table: string): Promise<unknown> {
     return this.#execute(`TRUNCATE TABLE ${this.#quoted(table)}`);
+  }
+
+  #keyType(table: string, { name, type, typeName }: Column): Column["type"] {
+    const keyType = this.#vendor.keyType(type);
+    if (keyType !== undefined) return keyType;
+    throw new CdcError(
+      `${this.#cluster.server} cannot key ${table} by ${quote(name)}, which is ${typeName}; make it an integer or text with --types, or pass another --key`,
+    );
   }
 
   #quoted(table: string): string {
@@ -108,20 +131,31 @@ export class Warehouse implements Catalog {
 
   /** Queries are rare, so each use has a connection of its own, to the first FE that answers. */
   async #withConnection<T>(use: (connection: Connection) => Promise<T>): Promise<T> {
-    const { createConnection } = await import("mysql2/promise");
-    const { server, user, password, sqlAddresses, sqlUsesTls } = this.#cluster;
+    const { server, user, password, sqlAddresses, sqlTls } = this.#cluster;
     const problems: string[] = [];
     for (const { host, port } of sqlAddresses) {
       let connection: Connection | undefined;
       try {
-        const ssl = sqlUsesTls ? {} : undefined;
-        connection = await createConnection({ host, port, user, password, connectTimeout: CONNECT_TIMEOUT_MS, ssl });
-        return await use(connection.on("error", () => {}));
+        connection = await connectMysql({
+          host,
+          port,
+          user,
+          password,
+          database: undefined,
+          ...sqlTls,
+          parameters: new Map(),
+          trustsServerKey: false,
+        });
+        return await use(connection);
       } catch (cause) {
         if (cause instanceof CdcError) throw cause;
         const hint = codeOf(cause) === "ER_ACCESS_DENIED_ERROR" ? `; ${checkAccount(this.#cluster)}` : "";
-        if (isAnswer(cause))
-          throw new CdcError(`${server} at ${host}:${port} says: ${messageOf(cause)}${hint}`, { cause });
+        const place = `${server} at ${host}:${port}`;
+        if (isAnswer(cause) && BUSY.test(messageOf(cause)))
+          throw new Unreachable(`${place} says: ${messageOf(cause).split("\n")[0]}`, { cause });
+        if (isAnswer(cause)) throw new CdcError(`${place} says: ${messageOf(cause)}${hint}`, { cause });
+        if (isCertificateFault(cause))
+          throw new CdcError(`${place}: ${messageOf(cause)}; check --tls-ca and the JDBC URL's sslMode`, { cause });
         problems.push(`${host}:${port}: ${messageOf(cause)}`);
       } finally {
         connection?.destroy();

@@ -1,10 +1,12 @@
+import { integerType } from "@cdc/types";
 import { backquoted } from "../../table/catalog.ts";
 import type { TableSchema } from "../../table/schema.ts";
 import { fieldsOf } from "./reply.ts";
-import { columnFrom, typeNamed, typeNameFor } from "./types.ts";
+import { columnFrom, isSortable, typeNamed, typeNameFor } from "./types.ts";
 import type { Row, Vendor } from "./vendor.ts";
 
 const STRING_BYTES = 65_533;
+const BIGINT_DIGITS = 18;
 const LONGEST_VARCHAR = 1_048_576;
 
 /** DATETIME keeps microseconds from 3.3.5 on; earlier versions cut them. */
@@ -13,35 +15,53 @@ function timePlacesOf(version: string): number {
   return major * 1e6 + minor * 1e3 + patch < 3_003_005 ? 0 : 6;
 }
 
-/** `config` is the table's row in `information_schema.tables_config`. */
-function schemaFrom(
-  rows: readonly Row[],
-  description: readonly Row[],
-  config: Row | undefined,
-  timePlaces: number,
-): TableSchema {
+/** What the server says of a table. All but `rows` may be empty. */
+interface Answers {
+  /** From `information_schema.COLUMNS`. */
+  readonly rows: readonly Row[];
+  /** From DESC. */
+  readonly description: readonly Row[];
+  /** From SHOW CREATE TABLE. */
+  readonly definition: string;
+  /** From `information_schema.tables_config`. */
+  readonly config: Row | undefined;
+}
+
+function namesIn(list: Row[string]): string[] {
+  return [...String(list).matchAll(/`([^`]+)`/g)].map(([, name]) => name);
+}
+
+function schemaFrom({ rows, description, definition, config }: Answers, timePlaces: number): TableSchema {
+  const numbered = /^ *`(.+?)` \S+ NOT NULL AUTO_INCREMENT /m.exec(definition)?.[1];
   const sorted = rows.toSorted((a, b) => Number(a.ORDINAL_POSITION) - Number(b.ORDINAL_POSITION));
   const columns = sorted.map((row) => {
     // The catalog speaks MySQL's dialect, in which BOOLEAN is `tinyint(1)` and LARGEINT an unsigned `bigint`.
     const typeName = String(row.COLUMN_TYPE)
       .replace(/^tinyint\(1\)$/, "boolean")
       .replace(/^bigint.* unsigned$/, "largeint");
-    // Only DESC shows AUTO_INCREMENT, and in old versions NULL and DEFAULT too.
+    // In old versions only DESC shows NULL and DEFAULT.
     const described = description.find(({ Field }) => Field === row.COLUMN_NAME);
     const merged = {
       Field: row.COLUMN_NAME,
       Null: described?.Null ?? row.IS_NULLABLE,
       Default: described?.Default ?? row.COLUMN_DEFAULT,
-      Extra: `${described?.Extra} ${row.EXTRA} ${row.GENERATION_EXPRESSION ? "generated" : ""}`,
+      Extra: [
+        described?.Extra,
+        row.EXTRA,
+        row.GENERATION_EXPRESSION ? "generated" : "",
+        row.COLUMN_NAME === numbered ? "auto_increment" : "",
+      ].join(),
     };
     return columnFrom(merged, typeName, typeNamed(typeName, { timePlaces, stringBytes: STRING_BYTES }));
   });
   const marked = sorted.filter((row) => row.COLUMN_KEY);
   const model = String(config?.TABLE_MODEL ?? marked[0]?.COLUMN_KEY);
   // Shared-data clusters of 3.1 mark no column as a key.
-  const listed = [...String(config?.PRIMARY_KEY).matchAll(/`([^`]+)`/g)].map(([, name]) => name);
+  const listed = namesIn(config?.PRIMARY_KEY);
   const key = listed.length > 0 ? listed : marked.map((row) => String(row.COLUMN_NAME));
-  return /^(PRI|UN)/.test(model) ? { columns, key, replaceOnly: model.startsWith("UN") } : { columns, key: [] };
+  if (model.startsWith("UN")) return { columns, key, replaceOnly: true };
+  if (!model.startsWith("PRI")) return { columns, key: [] };
+  return { columns, key, sortedBy: namesIn(config?.SORT_KEY).filter((name) => !key.includes(name)) };
 }
 
 export const STARROCKS: Vendor = {
@@ -51,7 +71,10 @@ export const STARROCKS: Vendor = {
   async describe({ columns, table, about, optional }) {
     const [config] = await optional(about("tables_config"));
     const [server] = await optional("SELECT current_version() AS version");
-    return schemaFrom(columns, await optional(`DESC ${table}`), config, timePlacesOf(String(server?.version)));
+    const description = await optional(`DESC ${table}`);
+    const [shown] = await optional(`SHOW CREATE TABLE ${table}`);
+    const definition = String(shown?.["Create Table"] ?? "");
+    return schemaFrom({ rows: columns, description, definition, config }, timePlacesOf(String(server?.version)));
   },
 
   typeFor(type, isKey) {
@@ -60,6 +83,11 @@ export const STARROCKS: Vendor = {
       text: `VARCHAR(${isKey ? STRING_BYTES : LONGEST_VARCHAR})`,
     });
     return { typeName, type: typeNamed(typeName, { timePlaces: 6, stringBytes: STRING_BYTES }) };
+  },
+
+  keyType(type) {
+    if (type.kind !== "decimal") return isSortable(type) ? type : undefined;
+    return type.scale === 0 ? integerType(type.precision <= BIGINT_DIGITS ? 64 : 128) : undefined;
   },
 
   keyed(key) {

@@ -46,9 +46,15 @@ export function typeNameFor(type: ColumnType, names: { datetime: string; text: s
   return /^(boolean|date|json)$/.test(type.kind) ? type.kind.toUpperCase() : names.text;
 }
 
+/** Whether a table can be sorted by such a column. */
+export function isSortable({ kind }: ColumnType): boolean {
+  return kind !== "float" && kind !== "json";
+}
+
 /** From a row of DESC. */
 export function columnFrom({ Field, Null, Default: given, Extra }: Row, typeName: string, type: ColumnType): Column {
-  const isComputed = /auto_increment/i.test(String(Extra)) || /^current_(timestamp|date)|\(.*\)/i.test(String(given));
+  const isComputed =
+    /auto_increment|default_generated/i.test(String(Extra)) || /^current_(timestamp|date)|\(.*\)/i.test(String(given));
   const constant = given === undefined || given === null ? undefined : ({ kind: "text", text: String(given) } as const);
   return {
     name: String(Field),
@@ -56,6 +62,6 @@ export function columnFrom({ Field, Null, Default: given, Extra }: Row, typeName
     type,
     nullable: /^yes$/i.test(String(Null)),
     default: isComputed ? { kind: "server" } : constant,
-    generated: /generated/i.test(String(Extra)),
+    generated: /\bgenerated\b/i.test(String(Extra)),
   };
 }

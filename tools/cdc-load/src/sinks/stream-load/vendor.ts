@@ -1,3 +1,4 @@
+import type { ColumnType } from "@cdc/types";
 import type { Part } from "../../part.ts";
 import type { Catalog, Dialect } from "../../table/catalog.ts";
 import type { TableSchema } from "../../table/schema.ts";
@@ -23,6 +24,8 @@ export interface Vendor extends Pick<Catalog, "typeFor"> {
   readonly server: string;
   readonly dialect: Dialect;
   describe(inquiry: Inquiry): Promise<TableSchema>;
+  /** What a key column of this type is made as. Undefined if no type that a key may have holds its values. */
+  keyType(type: ColumnType): ColumnType | undefined;
   /** What follows the columns in the CREATE TABLE of a table with this key. */
   keyed(key: readonly string[]): { model: string; properties: readonly string[] };
   /** The same for a table that is appended to, and sorted by its first column. */
