@@ -99,6 +99,15 @@ describe.runIf(ARE_RUNNABLE)("capture from PostgreSQL", () => {
     await agrees("SELECT id, to_json(body) FROM t");
   });
 
+  test("takes an old row of nulls as whole where each partition has REPLICA IDENTITY FULL", async () => {
+    const { sql, agrees } = await setUp(`CREATE TABLE t (id int, n int) PARTITION BY RANGE (id); ${PARTITIONS};
+      ALTER TABLE t1 ADD PRIMARY KEY (id), REPLICA IDENTITY FULL; ALTER TABLE t2 ADD PRIMARY KEY (id), REPLICA IDENTITY FULL;
+      INSERT INTO t VALUES (1, NULL), (11, NULL)`);
+    await agrees();
+    await sql("UPDATE t SET n = 1 WHERE id = 1; DELETE FROM t WHERE id = 11");
+    await agrees();
+  });
+
   test("finds a large value again for a new key that has no literal", async () => {
     const { sql, agrees } = await setUp(`CREATE TABLE t (id float8 PRIMARY KEY, body text);
       ALTER TABLE t ALTER body SET STORAGE EXTERNAL; INSERT INTO t VALUES (0.5, repeat('x', 9000)), (1.5, repeat('y', 9000))`);

@@ -34,6 +34,8 @@ export class Decoder {
   readonly #relations = new Map<number, Relation | null>();
   /** The last table that was described since a change. A partition is described after its parent, before its first change. */
   #described: number | undefined;
+  /** The partitioned tables that have had a change in a partition that logs only the key of an old row. */
+  readonly #keyedParents = new Set<number>();
   #transactionId = 0;
   #isRepeat = false;
   #ts = 0;
@@ -95,7 +97,7 @@ export class Decoder {
     const parent = described === undefined || described === oid ? undefined : this.#parentLacking(oid, described);
     if (parent !== undefined) this.#parts.gaps.reportRemoved(parent);
     if (table.problem !== undefined) return this.#unreadable(oid, table, table.problem);
-    const change = readChange(bytes, table, this.#ts);
+    const change = readChange(bytes, table, this.#ts, table.isPartitioned && !this.#keyedParents.has(oid));
     if (table.key.length === 0 && change.before?.includes(undefined) && change.before.problem === undefined)
       return this.#unreadable(oid, table, "was logged with neither a key of the whole table nor its whole old row");
     return { kind: "changes", changes: [change] };
@@ -145,6 +147,8 @@ export class Decoder {
     const table = publication.catalog.get(String(oid));
     if (table !== undefined && isRenamed() && isFollowed(table) && !this.#isRepeat)
       gaps.report(`${fullName(table)} was changed while it was named ${fullName(message)}, so the target lacks that`);
+    if (this.#described !== undefined && !message.isFull && table?.isPartition !== false)
+      this.#keyedParents.add(this.#described);
     this.#described = oid;
     this.#relations.set(oid, isChosen ? await relationOf(message, database, publication.catalog) : null);
   }

@@ -56,8 +56,11 @@ function isBeyondIdentity(row: Row, identity: readonly boolean[]): boolean {
   return !identity.includes(true) || row.some((value, at) => value !== NULL && !identity[at]);
 }
 
-/** An insert, update or delete. A large value that an update left alone is not sent again. */
-export function readChange(bytes: Buffer, table: Relation, ts: number): Change {
+/**
+ * An insert, update or delete. A large value that an update left alone is not sent again. `isKnownWhole` says that an old
+ * row is whole, however it is marked.
+ */
+export function readChange(bytes: Buffer, table: Relation, ts: number, isKnownWhole: boolean): Change {
   const { columns, places, identity } = table;
   let before: Row | undefined;
   let after: Row | undefined;
@@ -88,7 +91,7 @@ export function readChange(bytes: Buffer, table: Relation, ts: number): Change {
     }
     before = row;
     // The nulls of an old row that is not whole stand for columns that were not logged.
-    if (table.isPartitioned ? isBeyondIdentity(row, identity) : kind !== KEY) continue;
+    if (isKnownWhole || (table.isPartitioned ? isBeyondIdentity(row, identity) : kind !== KEY)) continue;
     for (let index = 0; index < row.length; index++) if (!identity[index]) row[index] = undefined;
   }
   // An update that keeps its key comes without an old row.
