@@ -12,6 +12,7 @@ const TLS_SYNONYMS = new Map(
     allow: "prefer",
     preferred: "prefer",
     required: "require",
+    trust: "require",
     "verify-identity": "verify-full",
   }),
 );
@@ -77,6 +78,14 @@ function parseUrl(text: string, schemes: readonly string[]): Map<string, string>
   }
 }
 
+/** What the switches of older JDBC URLs ask for, where that is more than `prefer`. */
+function jdbcTlsMode(parameters: ReadonlyMap<string, string>): string | undefined {
+  const isOn = (name: string): boolean => parameters.get(name)?.toLowerCase() === "true";
+  if (parameters.get("usessl")?.toLowerCase() === "false") return undefined;
+  if (isOn("verifyservercertificate")) return "verify-ca";
+  return isOn("requiressl") ? "require" : undefined;
+}
+
 function tlsFrom(modeText: string, caFile: string | undefined): Pick<Account, "tls" | "tlsIsOptional"> {
   const spelled = modeText.toLowerCase().replace("_", "-");
   const mode = TLS_MODES.find((name) => name === (TLS_SYNONYMS.get(spelled) ?? spelled));
@@ -97,6 +106,8 @@ export function accountFrom(settings: Settings, schemes: readonly string[]): Acc
   if (settings.operands.length > 1) throw new UsageError("name one database, and its table with --table");
   const url = settings.operands[0] ?? settings.optional("url");
   const parameters = url === undefined ? new Map<string, string>() : parseUrl(url, schemes);
+  const jdbcMode = jdbcTlsMode(parameters);
+  if (jdbcMode !== undefined && !parameters.has("sslmode")) parameters.set("sslmode", jdbcMode);
   const get = (flag: Setting, ...names: string[]): string | undefined =>
     settings.all(flag).at(-1) ??
     [flag, ...names].map((name) => parameters.get(name)).find(Boolean) ??

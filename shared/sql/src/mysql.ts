@@ -1,3 +1,4 @@
+import { connect, type Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import type { Flags, Settings } from "@cdc/cli";
 import { codeOf, messageOf } from "@cdc/errors";
@@ -26,6 +27,10 @@ const VARIABLES = {
 const PASSING = new Set([
   1021, 1040, 1053, 1114, 1158, 1159, 1160, 1161, 1180, 1203, 1205, 1213, 1290, 1317, 1836, 1927, 4031,
 ]);
+
+/** For a SET. The server's `init_connect` may have overridden the character set that the connection asked for. */
+export const MYSQL_NAMES =
+  "character_set_client = utf8mb4, character_set_results = utf8mb4, collation_connection = utf8mb4_general_ci";
 
 export const MYSQL_FLAGS: Flags = {
   ...accountFlags(VARIABLES, MYSQL_PORT),
@@ -68,16 +73,26 @@ export function mysqlTrouble(thrown: unknown, { host, port }: Account): Trouble 
   return { mayPass: false, reason: `MySQL says: ${messageOf(thrown)}` };
 }
 
+/**
+ * The driver gives TLS no name for a host that is an address, and Node then takes the socket's `_host`, or else checks
+ * the certificate against "localhost".
+ */
+function socketNamed(host: string, port: number): Socket {
+  return Object.assign(connect(port, host).setNoDelay().setKeepAlive(true), { _host: host });
+}
+
 export async function connectMysql(account: MysqlAccount, more: ConnectionOptions = {}): Promise<Connection> {
   const { createConnection } = await import("mysql2/promise");
   const { host, port, user, password, database, tls, tlsIsOptional, trustsServerKey } = account;
+  const verifyIdentity = tls !== undefined && !tls.checkServerIdentity;
   const options = {
     ...(host.startsWith("/") ? { socketPath: host } : { host, port }),
+    ...(verifyIdentity ? { stream: () => socketNamed(host, port) } : {}),
     ...{ user, password, database },
     ssl: tls && {
       ca: tls.ca as string,
       rejectUnauthorized: tls.rejectUnauthorized,
-      verifyIdentity: !tls.checkServerIdentity,
+      verifyIdentity,
     },
     allowPublicKeyRetrieval: trustsServerKey,
     connectTimeout: CONNECT_TIMEOUT_MS,
