@@ -72,7 +72,8 @@ async function start(
     join(folder, name),
   );
   const [port] = await freePorts(1);
-  const shared = ["--no-defaults", `--datadir=${data}`, `--user=${userInfo().username}`, ...own];
+  // A server that starts removes the temporary tables that it finds, so each has its own folder for them.
+  const shared = ["--no-defaults", `--datadir=${data}`, `--tmpdir=${folder}`, `--user=${userInfo().username}`, ...own];
   await install(shared);
   if (secure) await makeCertificate(certFile, keyFile);
   // No tool may depend on the server's mode or zone, so these are the least helpful ones.
