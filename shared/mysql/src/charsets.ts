@@ -1,12 +1,14 @@
 // Text in MySQL's character sets. Its tables differ from everybody else's in small ways, so the server is asked for them.
 import { isUtf8 } from "node:buffer";
-import { BadRecord } from "@cdc/errors";
+import { BadRecord, CdcError } from "@cdc/errors";
 import type { Database } from "@cdc/sql";
 
 export type TextReader = (bytes: Buffer, start: number, end: number) => string;
 
 /** The sets whose characters of three bytes start with 0x8f. */
 const EUC_JP = /^(ujis|eucjpms)$/;
+/** The sets of several bytes to a character whose codes `tableOf` asks for. */
+const MULTIBYTE = /^(big5|cp932|eucjpms|euckr|gb18030|gb2312|gbk|sjis|ujis)$/;
 
 function notText(charset: string): BadRecord {
   return new BadRecord(`it holds bytes that are no ${charset} text`);
@@ -40,6 +42,8 @@ async function tableOf(database: Database, charset: string): Promise<TextReader>
   const [[maxBytes]] = await database.ask(
     `SELECT MAXLEN FROM information_schema.CHARACTER_SETS WHERE CHARACTER_SET_NAME = '${charset}'`,
   );
+  if (Number(maxBytes) > 1 && !MULTIBYTE.test(charset))
+    throw new CdcError(`text in the character set ${charset} cannot be read; convert its columns to utf8mb4`);
   const bytes = `(${Array.from({ length: 256 }, (_, byte) => `SELECT ${byte} AS n`).join(" UNION ALL ")})`;
   const codes = [
     `SELECT n FROM ${bytes} a`,
@@ -75,11 +79,30 @@ async function tableOf(database: Database, charset: string): Promise<TextReader>
 }
 
 export class Charsets {
-  readonly #database: Database;
+  readonly #database: Database & { readonly isMariaDb: boolean };
+  readonly #byCollation = new Map<number, string>();
   readonly #readers = new Map<string, TextReader>();
 
-  constructor(database: Database) {
+  constructor(database: Database & { readonly isMariaDb: boolean }) {
     this.#database = database;
+  }
+
+  /** The character set of the collation with that number. */
+  async ofCollation(id: number): Promise<string> {
+    const ask = async (view: string): Promise<string | undefined> => {
+      const rows = await this.#database.ask(
+        `SELECT CHARACTER_SET_NAME FROM information_schema.${view} WHERE ID = ${id}`,
+      );
+      return rows[0]?.[0] ?? undefined;
+    };
+    // MariaDB numbers the collations that serve several sets only in the second view.
+    const charset =
+      this.#byCollation.get(id) ??
+      (await ask("COLLATIONS")) ??
+      (this.#database.isMariaDb ? await ask("COLLATION_CHARACTER_SET_APPLICABILITY") : undefined);
+    if (charset === undefined) throw new CdcError(`the server does not know the collation ${id} that its binlog names`);
+    this.#byCollation.set(id, charset);
+    return charset;
   }
 
   async reader(charset: string): Promise<TextReader> {

@@ -11,12 +11,15 @@ import {
   errnoOf,
   fullName,
   Inbox,
+  MYSQL_NAMES,
   type MysqlAccount,
   mysqlTrouble,
   rowOf,
   type SqlColumn,
   type Table,
   type TableName,
+  type Watchdog,
+  type Watched,
 } from "@cdc/sql";
 import type { Zone } from "@cdc/time";
 import type { Connection as Core, FieldPacket } from "mysql2";
@@ -24,12 +27,18 @@ import type { Connection } from "mysql2/promise";
 import { Charsets, readUtf8 } from "./charsets.ts";
 import { type ColumnDefinition, type Definition, TEXT_TYPES, typeNameOf } from "./definition.ts";
 import { fieldType } from "./fields.ts";
+import { isWorking } from "./liveness.ts";
 import { cellReader, identifier, literal, orderOf } from "./values.ts";
 
 type Cells = (Buffer | null)[];
 
 /** A blocked pipe keeps the server waiting, and a limit that is set for people must not cut a result short. */
 const SESSION = "SET SESSION net_write_timeout = 31536000, autocommit = 1, sql_select_limit = 18446744073709551615";
+/** Long keys must sort by all of their text, and the server's mode must not pad a CHAR. */
+const OWN_QUERIES = `sql_mode = '', max_sort_length = CAST(GREATEST(@@max_sort_length, 65536) AS UNSIGNED),
+  sort_buffer_size = CAST(GREATEST(@@sort_buffer_size, 4194304) AS UNSIGNED)`;
+/** The binlog has a key that MySQL made up, also where the catalog is told to hide it. */
+const SHOWS_KEYS = "/*!80030 , show_gipk_in_create_table_and_information_schema = ON */";
 const DENIED = new Set([1044, 1142, 1143]);
 const UNKNOWN_ZONE = 1298;
 const BYTES_PER_CELL = 64;
@@ -39,6 +48,7 @@ export interface MysqlOptions {
   readonly keepsZero: boolean;
   /** Set for a user's own query, which also keeps the server's SQL mode. */
   readonly queryZone: Zone | undefined;
+  readonly watchdog: Watchdog;
 }
 
 export interface MysqlTable extends Described {
@@ -53,11 +63,17 @@ export function socketOf(connection: Connection): NodeJS.ReadableStream {
   return (coreOf(connection) as Core & { stream: NodeJS.ReadableStream }).stream;
 }
 
+export function quotedName({ schema, bare }: TableName): string {
+  return `${identifier(schema)}.${identifier(bare)}`;
+}
+
 export class MySql implements Database {
   isMariaDb = false;
   readonly account: MysqlAccount;
   readonly options: MysqlOptions;
   readonly charsets = new Charsets(this);
+  /** The server's ids, which a proxy's greeting does not give. */
+  readonly #ids = new WeakMap<Connection, number>();
   #connection: Connection | undefined;
 
   constructor(account: MysqlAccount, options: MysqlOptions) {
@@ -76,12 +92,12 @@ export class MySql implements Database {
         jsonStrings: true,
       });
       const zone = this.#zone?.name ?? "+00:00";
-      await connection.query(`${SESSION}, time_zone = ${literal(zone)}${queryZone ? "" : ", sql_mode = ''"}`);
-      await connection.query("SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY");
-      const [[[version]]] = (await connection.query({ sql: "SELECT VERSION()", rowsAsArray: true })) as unknown as [
-        string[][],
-      ];
-      this.isMariaDb = /MariaDB/i.test(version);
+      const [[version, id]] = await this.run(connection, "SELECT VERSION(), CONNECTION_ID()");
+      this.isMariaDb = /MariaDB/i.test(String(version));
+      this.#ids.set(connection, Number(id));
+      const own = queryZone ? "" : `, ${OWN_QUERIES} ${SHOWS_KEYS}`;
+      await this.run(connection, `${SESSION}, ${MYSQL_NAMES}, time_zone = ${literal(zone)}${own}`);
+      await this.run(connection, "SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY");
       return connection;
     } catch (thrown) {
       dropMysql(connection);
@@ -101,9 +117,19 @@ export class MySql implements Database {
     return new (mayPass ? Unreachable : CdcError)(reason + wayOut, { cause });
   }
 
-  async ask(sql: string): Promise<(string | null)[][]> {
-    const [rows] = await this.#on((connection) => connection.query({ sql, rowsAsArray: true, typeCast: false }));
+  ask(sql: string): Promise<(string | null)[][]> {
+    return this.#on((connection) => this.run(connection, sql));
+  }
+
+  /** As `ask`, on a connection that the caller has made and must drop. */
+  async run(connection: Connection, sql: string): Promise<(string | null)[][]> {
+    const [rows] = await this.#guard(connection, connection.query({ sql, rowsAsArray: true, typeCast: false }));
     return Array.isArray(rows) ? (rows as Cells[]).map((cells) => cells.map((cell) => cell?.toString() ?? null)) : [];
+  }
+
+  /** Ends the inbox if the connection freezes. The result ends the watch. */
+  watch(connection: Connection, inbox: Pick<Inbox<unknown>, "end">): () => void {
+    return this.options.watchdog.watch(this.#watched(connection), (failure) => inbox.end(failure));
   }
 
   async find(name: string): Promise<TableName | undefined> {
@@ -119,18 +145,18 @@ export class MySql implements Database {
   async describe(table: TableName): Promise<MysqlTable | undefined> {
     const found = await this.#about(
       "COLUMNS",
-      "COLUMN_NAME, DATA_TYPE, COLUMN_TYPE, CHARACTER_SET_NAME, COLLATION_NAME, IS_NULLABLE",
+      "COLUMN_NAME, DATA_TYPE, COLUMN_TYPE, CHARACTER_SET_NAME, COLLATION_NAME, IS_NULLABLE, GENERATION_EXPRESSION",
       table,
       "ORDER BY ORDINAL_POSITION",
     );
     if (found.length === 0) return undefined;
-    const [[collation] = []] = await this.#about("TABLES", "TABLE_COLLATION", table);
+    const [[collation, kind, engine] = []] = await this.#about("TABLES", "TABLE_COLLATION, TABLE_TYPE, ENGINE", table);
     const checks = this.isMariaDb
       ? (await this.#about("CHECK_CONSTRAINTS", "CHECK_CLAUSE", table, "", "CONSTRAINT_SCHEMA")).flat()
       : [];
     const parts = await this.#about(
       "STATISTICS",
-      "INDEX_NAME, COLUMN_NAME, SUB_PART",
+      "INDEX_NAME, COLUMN_NAME, SUB_PART, INDEX_TYPE",
       table,
       "AND NON_UNIQUE = 0 ORDER BY INDEX_NAME <> 'PRIMARY', INDEX_NAME, SEQ_IN_INDEX",
     );
@@ -141,7 +167,9 @@ export class MySql implements Database {
     const unique = parts.map(([index]) => columnsOf(index)).find((names) => names.every(isRequired)) ?? [];
     const definitions: ColumnDefinition[] = [];
     const columns: (SqlColumn & CellReader<Buffer>)[] = [];
-    for (const [name, given, type, charset, collated] of found.map((row) => row.map((cell) => cell ?? ""))) {
+    for (const [name, given, type, charset, collated, , generation] of found.map((row) =>
+      row.map((cell) => cell ?? ""),
+    )) {
       const quoted = identifier(name);
       const base = given === "longtext" && checks.includes(`json_valid(${quoted})`) ? "json" : given;
       const size = /\(([\d,]+)\)/.exec(type)?.[1];
@@ -156,11 +184,13 @@ export class MySql implements Database {
         unsigned: /^\S+ unsigned/.test(type) && !choices,
         charset: TEXT_TYPES.test(base) ? charset : undefined,
         choices,
+        isRowEnd: generation === "ROW END" || undefined,
       };
       // The server's own conversions would put in question marks, and print a FLOAT with six digits.
+      // MariaDB's CAST would give null for a value that is longer than max_allowed_packet.
       const isLegacy = column.charset !== undefined && !choices && !charset.startsWith("utf8");
       const expression = isLegacy
-        ? `CAST(${quoted} AS BINARY)`
+        ? `CONVERT(${quoted} USING binary)`
         : /^(float|double)$/.test(base)
           ? `${quoted} + 0e0`
           : quoted;
@@ -178,8 +208,17 @@ export class MySql implements Database {
         ...orderOf(column, collated),
       });
     }
-    const definition = { columns: definitions, key, charset: collation?.split("_")[0] ?? "utf8mb4" };
-    const from = `${identifier(table.schema)}.${identifier(table.bare)}`;
+    const hashed = new Set(
+      parts.flatMap(([index, , , type]) => (type === "HASH" && engine !== "MEMORY" ? [index] : [])),
+    );
+    const definition = {
+      columns: definitions,
+      key,
+      charset: collation?.split("_")[0] ?? "utf8mb4",
+      isVersioned: kind === "SYSTEM VERSIONED" || undefined,
+      hashes: (this.isMariaDb && hashed.size) || undefined,
+    };
+    const from = quotedName(table);
     return {
       name: fullName(table),
       columns,
@@ -193,12 +232,21 @@ export class MySql implements Database {
 
   async *select(sql: string, described?: Described): AsyncGenerator<Batch> {
     const [table, isBinary] = described ? [described, false] : await this.#tableOf(sql);
-    const [core, socket] = await this.#on(async (connection) => [coreOf(connection), socketOf(connection)] as const);
-    const inbox = new Inbox<Cells>(socket);
-    const fail = (thrown: unknown): void => inbox.end(this.explain(thrown));
+    const connection = await this.#on(async (open) => open);
+    const core = coreOf(connection);
+    const inbox = new Inbox<Cells>(socketOf(connection));
+    const unwatch = this.watch(connection, inbox);
+    const end = (thrown?: unknown): void => {
+      unwatch();
+      inbox.end(thrown === undefined ? undefined : this.explain(thrown));
+    };
     const query = isBinary
       ? core.execute({ sql, rowsAsArray: true })
       : core.query({ sql, rowsAsArray: true, typeCast: false });
+    // The driver refuses names such as __proto__, though rows as arrays need no names.
+    query.on("fields", (fields?: FieldPacket[]) => {
+      for (const field of fields ?? []) field.name = "";
+    });
     query.on("result", (given) => {
       const cells = isBinary
         ? (given as unknown[]).map((cell) =>
@@ -210,13 +258,16 @@ export class MySql implements Database {
         cells.reduce((sum, cell) => sum + BYTES_PER_CELL + (cell?.length ?? 0), 0),
       );
     });
-    query.on("error", fail).on("end", () => inbox.end());
-    core.once("error", fail);
+    query.on("error", end).on("end", () => end());
+    core.once("error", end);
     try {
       const columns = table.columns as readonly (Column & CellReader<Buffer>)[];
       for await (const batch of inbox.batches()) yield { table, rows: batch.map((cells) => rowOf(cells, columns)) };
+    } catch (thrown) {
+      this.#fail(thrown);
     } finally {
-      core.off("error", fail);
+      unwatch();
+      core.off("error", end);
       if (!inbox.isEnded) this.disconnect();
     }
   }
@@ -238,11 +289,28 @@ export class MySql implements Database {
 
   async #on<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
     this.#connection ??= await this.connect();
-    return work(this.#connection).catch((thrown) => {
-      const failure = this.explain(thrown);
-      if (failure instanceof Unreachable) this.disconnect();
-      throw failure;
-    });
+    return work(this.#connection).catch((thrown) => this.#fail(thrown));
+  }
+
+  #fail(thrown: unknown): never {
+    if (thrown instanceof Unreachable) this.disconnect();
+    throw thrown;
+  }
+
+  #guard<T>(connection: Connection, work: Promise<T>): Promise<T> {
+    return this.options.watchdog
+      .guard(this.#watched(connection), work)
+      .catch((thrown) => Promise.reject(this.explain(thrown)));
+  }
+
+  #watched(connection: Connection): Watched {
+    const { account } = this;
+    const id = this.#ids.get(connection) ?? connection.threadId;
+    return {
+      server: `MySQL at ${account.host}:${account.port}`,
+      socket: socketOf(connection),
+      isWorking: (signal) => isWorking(account, id, signal),
+    };
   }
 
   /** These views may fold the case of names. */
@@ -260,8 +328,10 @@ export class MySql implements Database {
 
   /** The columns of a query's result, and whether it has a FLOAT, which only the binary protocol gives whole. */
   async #tableOf(sql: string): Promise<[Table, boolean]> {
-    const prepared = await this.#on((connection) => connection.prepare(sql));
+    const prepared = await this.#on((connection) => this.#guard(connection, connection.prepare(sql)));
     const fields = (prepared as unknown as { statement: { columns: FieldPacket[] } }).statement.columns;
+    // The driver keeps a prepared statement's fields, and `select` takes their names away.
+    this.#connection?.unprepare(sql);
     if (fields.length === 0) throw new CdcError("--query gives no rows; write a SELECT");
     const typed = fields.map(fieldType);
     const spelling = { keepsZero: this.options.keepsZero, readText: readUtf8 };

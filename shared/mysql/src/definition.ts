@@ -10,6 +10,10 @@ export interface ColumnDefinition {
   readonly charset?: string;
   /** Of an ENUM or a SET. */
   readonly choices?: readonly string[];
+  /** The places of the choices whose question marks are known to be their own. */
+  readonly checked?: readonly number[];
+  /** Set for the column of a system-versioned table that says until when a row was current. */
+  readonly isRowEnd?: true;
 }
 
 export interface Definition {
@@ -18,6 +22,10 @@ export interface Definition {
   readonly key: readonly string[];
   /** That of new columns. */
   readonly charset: string;
+  /** Set if MariaDB keeps the rows' history in the table. Without an `isRowEnd` column, two hidden ones hold the period. */
+  readonly isVersioned?: true;
+  /** How many hidden columns MariaDB has added for long unique indexes. Only the server's own description says it. */
+  readonly hashes?: number;
 }
 
 export const TEXT_TYPES = /^((var)?char|\w*text|enum|set)$/;

@@ -5,6 +5,7 @@ import { clock, compactJson, NULL, wallClock } from "@cdc/sql";
 import { formatInstant, parseTime, toInstant, type Zone } from "@cdc/time";
 import { MYSQL_INTEGERS } from "@cdc/types";
 import { readUtf8, type TextReader } from "./charsets.ts";
+import { maskedChoice } from "./choices.ts";
 import { type ColumnDefinition, GEOMETRY_TYPES } from "./definition.ts";
 
 export interface Spelling {
@@ -14,6 +15,15 @@ export interface Spelling {
 }
 
 const WKB_POINT = 1;
+const CASTS: Readonly<Record<string, string>> = {
+  date: "DATE",
+  datetime: "DATETIME(6)",
+  timestamp: "DATETIME(6)",
+  time: "TIME(6)",
+  uuid: "UUID",
+  inet4: "INET4",
+  inet6: "INET6",
+};
 
 export function identifier(name: string): string {
   return `\`${name.replaceAll("`", "``")}\``;
@@ -90,6 +100,13 @@ export function cellReader(
   }
 }
 
+/** An ENUM sorts by its number, which only choices that the catalog tells apart can be turned into. */
+function enumOrder(choices: readonly string[], charset: string | undefined): Pick<SqlColumn, "literal"> {
+  const masked = choices.map((choice) => maskedChoice(choice, charset));
+  if (new Set(masked).size < masked.length) return {};
+  return { literal: (value) => String(masked.indexOf(maskedChoice(textOf(value), charset)) + 1) };
+}
+
 /** Only for types whose values compare as they sort. */
 export function orderOf(
   { base, charset, choices }: ColumnDefinition,
@@ -103,12 +120,12 @@ export function orderOf(
     )} AS ${type})`;
   const numeral = (value: Json): string => textOf(value).replace(/[^\d.-]/g, "");
   if (MYSQL_INTEGERS.has(base)) return { literal: numeral, sorts: "integer" };
-  if (base === "decimal") return { literal: numeral };
-  if (base === "enum") return { literal: (value) => String((choices ?? []).indexOf(textOf(value)) + 1) };
+  if (base === "decimal" || base === "year") return { literal: numeral };
+  if (base === "enum") return enumOrder(choices ?? [], charset);
   if (/binary$/.test(base))
     return { literal: (value) => `_binary X'${Buffer.from(textOf(value), "base64").toString("hex")}'` };
   if (/char$/.test(base))
     return { literal: (value) => `CONVERT(${literal(textOf(value))} USING ${charset}) COLLATE ${collation}` };
-  const type = { date: "DATE", datetime: "DATETIME(6)", timestamp: "DATETIME(6)", time: "TIME(6)", uuid: "UUID" }[base];
+  const type = CASTS[base];
   return { literal: type === undefined ? undefined : cast(type) };
 }

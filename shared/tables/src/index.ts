@@ -37,7 +37,11 @@ export async function tableAt(
     context.watchdog ?? Watchdog.from(accountOf(SOURCE_TIMEOUT_FLAGS), (message) => context.warn?.(message));
   if (scheme.startsWith("m")) {
     const { MySql } = await import("@cdc/mysql");
-    const database = new MySql(mysqlAccount(accountOf(MYSQL_FLAGS)), { keepsZero: false, queryZone: undefined });
+    const database = new MySql(mysqlAccount(accountOf(MYSQL_FLAGS)), {
+      keepsZero: false,
+      queryZone: undefined,
+      watchdog,
+    });
     return new SqlSide(database, MYSQL, table, key);
   }
   const { Postgres } = await import("@cdc/postgres");

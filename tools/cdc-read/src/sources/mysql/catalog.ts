@@ -1,26 +1,34 @@
 import type { Definition, MySql } from "@cdc/mysql";
-import { literal } from "@cdc/mysql";
-import { fullName, type TableName } from "@cdc/sql";
+import { checkChoices, identifier, literal, quotedName, uncheckedChoices } from "@cdc/mysql";
+import { fullName, type TableName, unquotedName } from "@cdc/sql";
+import { joinTableName, splitTableName } from "@cdc/text";
 import type { LogEvent, Mark } from "../sql/log.ts";
 import type { TableChoice } from "../sql/source.ts";
+import { checkColumns } from "./checks.ts";
 import { altered, created } from "./ddl.ts";
 import type { Notes } from "./notes.ts";
 import { endOfLog } from "./server.ts";
 import { type Tokens, Unparsed } from "./tokens.ts";
 
 const PREFIX = "definition/";
+/** The clauses of ALTER TABLE that add or remove rows. */
+const MOVES_ROWS = [
+  ...["drop", "truncate", "exchange", "convert", "import", "discard"].map((verb) => `${verb} partition`),
+  ...["convert table", "import tablespace", "discard tablespace"],
+];
 
 export interface Statement {
   readonly tokens: Tokens;
   /** The session's database. */
   readonly schema: string;
   readonly ts: number;
+  /** Called for a table whose rows the statement may have changed. */
+  readonly onMoved: (table: TableName) => void;
 }
 
 export interface CatalogOptions {
   readonly chooses: TableChoice;
   readonly foldsCase: boolean;
-  readonly warn: (message: string) => void;
 }
 
 /**
@@ -42,7 +50,19 @@ export class Catalog {
   }
 
   known(table: TableName): Definition | undefined {
-    return this.#sure(fullName(table)) ?? this.#guesses.get(fullName(table))?.definition;
+    return this.sure(table) ?? this.#guesses.get(fullName(table))?.definition;
+  }
+
+  sure(table: TableName): Definition | undefined {
+    return this.#sure(fullName(table));
+  }
+
+  /** The chosen tables that exist at the log's place. */
+  chosen(): TableName[] {
+    return this.#names()
+      .map(splitTableName)
+      .map(([schema, bare]) => ({ schema, bare }))
+      .filter(this.#options.chooses);
   }
 
   /** Asks the server. */
@@ -54,10 +74,32 @@ export class Catalog {
     return definition;
   }
 
+  /** Has the server spell those choices of the table's columns that its catalog may have mangled. */
+  async checkChoices(table: TableName): Promise<void> {
+    const known = this.known(table);
+    const now = known && (await this.#database.describe(table));
+    if (known === undefined || now === undefined) return;
+    const columns = [...known.columns];
+    for (const [at, column] of columns.entries()) {
+      const exists = now.definition.columns.some(({ name, base }) => name === column.name && base === column.base);
+      if (exists && uncheckedChoices(column).length > 0)
+        columns[at] = await checkChoices(this.#database, quotedName(table), identifier(column.name), column);
+    }
+    const guess = this.#guesses.get(fullName(table));
+    if (guess === undefined) this.#set(fullName(table), { ...known, columns });
+    else this.#guesses.set(fullName(table), { ...guess, definition: { ...known, columns } });
+  }
+
   async learn(tables: readonly TableName[]): Promise<void> {
+    for (const table of tables) this.#schemas.add(table.schema);
+    this.#adoptUnquoted();
     for (const table of tables) {
-      this.#schemas.add(table.schema);
-      if (this.known(table) === undefined) await this.guess(table);
+      const definition = this.known(table) ?? (await this.guess(table));
+      if (definition === undefined) continue;
+      checkColumns(table, definition);
+      // The rows that show a choice now may be gone when their delete is read.
+      if (definition.columns.some((column) => !column.checked && uncheckedChoices(column).length > 0))
+        await this.checkChoices(table);
     }
   }
 
@@ -70,8 +112,8 @@ export class Catalog {
     this.#guesses.clear();
   }
 
-  async apply({ tokens, schema, ts }: Statement): Promise<LogEvent | undefined> {
-    const { chooses, warn } = this.#options;
+  async apply({ tokens, schema, ts, onMoved }: Statement): Promise<LogEvent | undefined> {
+    const { chooses } = this.#options;
     const name = (): TableName => this.nameIn(tokens, schema);
     const nameOf = (item: Tokens): TableName => this.nameIn(item, schema);
     const verb = tokens.take(
@@ -87,10 +129,8 @@ export class Catalog {
     );
     if (verb === "drop" && tokens.take("database", "schema")) {
       tokens.take("if exists");
-      const start = `${PREFIX}${tokens.text()}.`;
-      return this.#drop(
-        [...this.#notes.names()].flatMap((known) => (known.startsWith(start) ? [known.slice(PREFIX.length)] : [])),
-      );
+      const start = `${joinTableName(tokens.text())}.`;
+      return this.#drop(this.#names().filter((known) => known.startsWith(start)));
     }
     if (verb === undefined || (tokens.take("tables", "table") === undefined && verb !== "truncate")) return undefined;
     const isOptional = tokens.take("if not exists", "if exists") !== undefined;
@@ -110,18 +150,24 @@ export class Catalog {
     if (tokens.take("wait")) tokens.skip();
     tokens.take("nowait");
     const items = tokens.items();
-    const moves = items.some((item) =>
-      item.sees("drop partition", "truncate partition", "exchange partition", "import tablespace"),
-    );
-    if (moves && chooses(table))
-      warn(
-        `an ALTER TABLE has added or removed rows of ${fullName(table)} without logging them, so the target will differ`,
-      );
+    const move = items.find((item) => item.sees(...MOVES_ROWS));
+    const partner = move?.copy();
+    // IGNORE drops the rows that a new unique index does not allow.
+    if (
+      move !== undefined ||
+      (verb.endsWith("ignore") &&
+        items.some((item) => item.has("unique", "primary", "check", "modify", "change", "partition")))
+    )
+      onMoved(table);
+    if (partner?.has("table")) {
+      partner.skipPast("table");
+      onMoved(nameOf(partner));
+    }
     const renaming = items.find(
       (item) => item.sees("rename") && !item.sees("rename index", "rename key", "rename column"),
     );
     renaming?.take("rename to", "rename as", "rename =", "rename");
-    return this.#alter(table, moves ? [] : items.filter((item) => item !== renaming), renaming && nameOf(renaming));
+    return this.#alter(table, move ? [] : items.filter((item) => item !== renaming), renaming && nameOf(renaming));
   }
 
   nameIn(tokens: Tokens, home: string): TableName {
@@ -175,6 +221,21 @@ export class Catalog {
   #drop(names: readonly string[]): LogEvent {
     for (const name of names) this.#set(name, undefined);
     return { kind: "tables", created: [], dropped: names };
+  }
+
+  #names(): string[] {
+    return [...this.#notes.names()].flatMap((note) => (note.startsWith(PREFIX) ? [note.slice(PREFIX.length)] : []));
+  }
+
+  /** An older job has stored the names that hold dots without quotes. */
+  #adoptUnquoted(): void {
+    for (const name of this.#names()) {
+      const [schema, ...others] = [...this.#schemas].filter((known) => name.startsWith(`${known}.`));
+      if (schema === undefined || others.length > 0) continue;
+      const quoted = fullName({ schema, bare: name.slice(schema.length + 1) });
+      if (quoted === name || unquotedName(name) !== name) continue;
+      this.#notes.rename(PREFIX + name, PREFIX + quoted);
+    }
   }
 
   #follows(table: TableName): boolean {

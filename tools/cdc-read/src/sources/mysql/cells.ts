@@ -3,7 +3,7 @@ import { inflateRawSync, inflateSync } from "node:zlib";
 import { BadRecord } from "@cdc/errors";
 import { shortestFloat, stringifyText } from "@cdc/json";
 import type { ColumnDefinition } from "@cdc/mysql";
-import { base64Json, bitsJson, geometryJson, type Spelling, timeJson } from "@cdc/mysql";
+import { base64Json, bitsJson, geometryJson, type Spelling, timeJson, uncheckedChoices } from "@cdc/mysql";
 import { compactJson, fraction } from "@cdc/sql";
 import { formatWall } from "@cdc/time";
 import type { ColumnMetadata } from "./library.ts";
@@ -19,6 +19,8 @@ export type BinlogReader = (cursor: Cursor) => string;
 type Reader = (bytes: Buffer, start: number, end: number) => string;
 
 const INTEGER_BYTES: Readonly<Record<number, number>> = { 1: 1, 2: 2, 9: 3, 3: 4 };
+export const UNCHECKED_CHOICE =
+  "it holds a choice that the server's catalog spells with a question mark, and no row shows its true spelling any more; set binlog_row_metadata = FULL, and start a new job";
 const COMPRESSED = [140, 141];
 const ZERO_TIME = "0000-00-00T00:00:00";
 
@@ -104,7 +106,12 @@ export function binlogReader(
     max_length: maxBytes = 0,
     length_size: countBytes,
   } = metadata;
-  const { unsigned, choices = [], base } = column;
+  const { unsigned, base } = column;
+  const unchecked = uncheckedChoices(column);
+  const choices = (column.choices ?? []).map((choice, at) => (unchecked.includes(at) ? undefined : choice));
+  const unknownChoice = (at: number): never => {
+    throw new BadRecord(at < choices.length ? UNCHECKED_CHOICE : "it holds a choice that its type no longer has");
+  };
   const { keepsZero } = spelling;
   const fractionBytes = Math.ceil(decimals / 2);
   const width = INTEGER_BYTES[code];
@@ -154,15 +161,18 @@ export function binlogReader(
     case 19:
       return fixed(3 + fractionBytes, readTime);
     case 247: {
-      const texts = ["", ...choices].map(stringifyText);
-      return fixed(size, (bytes, at) => texts[bytes.readUIntLE(at, size)] ?? unknownChoice());
+      const texts = ["", ...choices].map((choice) => (choice === undefined ? undefined : stringifyText(choice)));
+      return fixed(
+        size,
+        (bytes, at) => texts[bytes.readUIntLE(at, size)] ?? unknownChoice(bytes.readUIntLE(at, size) - 1),
+      );
     }
     case 248:
       return fixed(size, (bytes, at) => {
         const chosen = Array.from({ length: 8 * size }, (_, bit) => bit).filter(
           (bit) => bytes[at + (bit >> 3)] & (1 << (bit & 7)),
         );
-        return stringifyText(chosen.map((bit) => choices[bit] ?? unknownChoice()).join());
+        return stringifyText(chosen.map((bit) => choices[bit] ?? unknownChoice(bit)).join());
       });
     case 245:
       return counted(countBytes ?? 4, (bytes, start, end) => jsonText(bytes.subarray(start, end)));
@@ -179,8 +189,4 @@ export function binlogReader(
     default:
       return undefined;
   }
-}
-
-function unknownChoice(): never {
-  throw new BadRecord("it holds a choice that its type no longer has");
 }

@@ -1,5 +1,5 @@
 // Follows CREATE TABLE and ALTER TABLE as far as they change a Definition. Anything unexpected throws an Unparsed.
-import { type ColumnDefinition, type Definition, TEXT_TYPES } from "@cdc/mysql";
+import { type ColumnDefinition, type Definition, TEXT_TYPES, withExactChoices } from "@cdc/mysql";
 import { type Tokens, Unparsed } from "./tokens.ts";
 
 const SYNONYMS = new Map(
@@ -65,7 +65,7 @@ function takeCharset(tokens: Tokens): string | undefined {
 function charsetIn(tokens: Tokens): string | undefined {
   let found: string | undefined;
   while (!tokens.isAtEnd) {
-    if (tokens.take("select", "system versioning")) throw new Unparsed();
+    if (tokens.take("select")) throw new Unparsed();
     const charset = takeCharset(tokens);
     if (charset === undefined) tokens.skip();
     found ||= charset || undefined;
@@ -83,6 +83,7 @@ function soleText(item: Tokens): string {
 
 function declaration(tokens: Tokens): Declared {
   const name = tokens.text();
+  const isRowEnd = tokens.has("as row end") || undefined;
   const phrase = tokens.take(...SYNONYMS.keys());
   let base = SYNONYMS.get(phrase ?? "") ?? tokens.text().toLowerCase();
   const sizes = tokens.bracket()?.map(soleText) ?? [];
@@ -117,7 +118,9 @@ function declaration(tokens: Tokens): Declared {
     if (word === undefined || word === "references" || word === "default") tokens.skip();
   }
   const choices = /^(enum|set)$/.test(base) ? sizes.map((choice) => choice.replace(/ +$/, "")) : undefined;
-  return { column: { name, base, unsigned, charset, choices }, isKey, after };
+  // The statement spells the choices as they are, whichever character set the column will get.
+  const { checked } = withExactChoices({ name, base, charset: "utf8mb4" }, choices);
+  return { column: { name, base, unsigned, charset, choices, checked, isRowEnd }, isKey, after };
 }
 
 /** Gives text without a character set the table's. In the set `binary` it is no text. */
@@ -134,7 +137,10 @@ function constraint(tokens: Tokens): string[] | undefined {
   while (isNamed && !tokens.isAtEnd && !/^(primary|unique|foreign|check)$/.test(tokens.word)) tokens.skip();
   if (tokens.take("primary key") === undefined) return tokens.take(...NO_COLUMNS) ? [] : undefined;
   while (!tokens.isAtEnd && tokens.word !== "(") tokens.skip();
-  return tokens.bracket()?.map((item) => item.text());
+  const parts = tokens.bracket();
+  // A period stands for two columns.
+  if (parts?.some((part) => part.has("without overlaps"))) throw new Unparsed();
+  return parts?.map((part) => part.text());
 }
 
 function finished(columns: readonly ColumnDefinition[], key: readonly string[], charset: string): Definition {
@@ -147,6 +153,7 @@ function finished(columns: readonly ColumnDefinition[], key: readonly string[], 
 export function created(tokens: Tokens, charset: string): Definition {
   const columns: ColumnDefinition[] = [];
   const key: string[] = [];
+  const isVersioned = tokens.has("with system versioning") || undefined;
   const items = tokens.bracket();
   if (items === undefined) throw new Unparsed();
   for (const item of items) {
@@ -155,7 +162,10 @@ export function created(tokens: Tokens, charset: string): Definition {
     if (declared !== undefined) columns.push(declared.column);
     key.push(...(parts ?? (declared?.isKey ? [declared.column.name] : [])));
   }
-  return finished(columns, key, charsetIn(tokens) ?? charset);
+  // The server adds the end of a row's period to the key.
+  const rowEnd = columns.find(({ isRowEnd }) => isRowEnd)?.name;
+  if (rowEnd !== undefined && key.length > 0 && !key.some((part) => same(part, rowEnd))) key.push(rowEnd);
+  return { ...finished(columns, key, charsetIn(tokens) ?? charset), isVersioned };
 }
 
 /** As in the server, DROP and CHANGE mean the old names, and AFTER the new ones. */
@@ -170,6 +180,8 @@ export function altered(old: Definition, items: readonly Tokens[]): Definition {
     return declared;
   };
   for (const item of items) {
+    if (item.has("add system versioning", "drop system versioning") || item.sees("with system versioning"))
+      throw new Unparsed();
     const verb = item.take(
       "add",
       "drop",
@@ -184,7 +196,6 @@ export function altered(old: Definition, items: readonly Tokens[]): Definition {
     if (verb === undefined || verb === "convert to") charset = charsetIn(item) ?? charset;
     converts ||= verb === "convert to";
     if (verb === undefined || /^(convert to|alter|rename|order by)$/.test(verb)) continue;
-    if (item.take("system versioning")) throw new Unparsed();
     const isColumn = item.take("column") !== undefined;
     if (verb === "drop" && item.take("primary key")) keepsKey = false;
     if (verb === "drop" && !isColumn && (item.isAtEnd || item.take("constraint", ...NO_COLUMNS))) continue;
@@ -220,5 +231,6 @@ export function altered(old: Definition, items: readonly Tokens[]): Definition {
     columns.splice(at, 0, column);
   }
   const key = addedKey.length > 0 || !keepsKey ? addedKey : old.key.flatMap((name) => kept[indexOf(name)]?.name ?? []);
-  return finished(converts ? columns.map((column) => ({ ...column, charset })) : columns, key, charset);
+  const converted = converts ? columns.map((column) => ({ ...column, charset })) : columns;
+  return { ...finished(converted, key, charset), isVersioned: old.isVersioned };
 }

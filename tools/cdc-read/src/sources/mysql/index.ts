@@ -1,12 +1,7 @@
-import { MYSQL_FLAGS, mysqlAccount } from "@cdc/sql";
-import type { JobRun, SourceKind } from "../../source.ts";
+import { MYSQL_FLAGS, mysqlAccount, Watchdog } from "@cdc/sql";
+import type { SourceKind } from "../../source.ts";
 import { BATCH_FLAGS, CAPTURE_FLAGS, sqlSource, tableChoice } from "../sql/source.ts";
-
-/** Real replicas have small ids. A job keeps its own, so that a new run ends an older one's connection. */
-function serverIdOf(job: JobRun | undefined): number {
-  const bits = job === undefined || job.isDry ? Math.random() * 2 ** 32 : Number.parseInt(job.id.slice(-8), 16);
-  return 2 ** 30 + (bits >>> 2);
-}
+import { Unlogged } from "./unlogged.ts";
 
 export const mysql: SourceKind = {
   summary: "Capture MySQL's or MariaDB's tables, as a snapshot and then the binlog, or read a query",
@@ -32,6 +27,12 @@ export const mysql: SourceKind = {
       describe: "The session's zone for --query. A TIMESTAMP is read as the same instant in any",
     },
     "zero-dates": { value: "WHAT", default: "null", describe: "What 0000-00-00 becomes: null, or text" },
+    unlogged: {
+      value: "WHAT",
+      env: ["CDC_UNLOGGED"],
+      default: "stop",
+      describe: "Where rows may change without the binlog's saying how, as by a cascade: stop, or warn",
+    },
     ...BATCH_FLAGS,
   },
   examples: [
@@ -56,14 +57,19 @@ export const mysql: SourceKind = {
     const account = mysqlAccount(settings);
     const zone = settings.zone("server-time-zone");
     const keepsZero = settings.choice("zero-dates", ["null", "text"]) === "text";
-    const database = new MySql(account, { keepsZero, queryZone: settings.has("query") ? zone : undefined });
+    const database = new MySql(account, {
+      keepsZero,
+      queryZone: settings.has("query") ? zone : undefined,
+      watchdog: Watchdog.from(settings, warn),
+    });
+    const unlogged = new Unlogged(settings.choice("unlogged", ["stop", "warn"]) === "stop", warn);
     const from = settings.parsed("from", "snapshot, earliest, latest, FILE:POSITION or a set of GTIDs", parseStart);
     const serverId = settings.has("server-id") ? settings.integer("server-id", 1) : undefined;
     const chooses = tableChoice(settings, account.database);
     return sqlSource(
       context,
       database,
-      async ({ job }) => new Binlog(database, { job, from, serverId: serverId ?? serverIdOf(job), chooses, warn }),
+      async ({ job }) => new Binlog(database, { job, from, serverId, chooses, unlogged }),
     );
   },
 };

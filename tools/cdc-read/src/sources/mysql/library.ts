@@ -20,13 +20,20 @@ export interface ColumnMetadata {
   readonly length_size?: number;
 }
 
+export interface MappedColumn extends Pick<ColumnDefinition, "name" | "base" | "unsigned"> {
+  /** Its number. Only for text and bytes. */
+  readonly collation: number | undefined;
+  /** In the column's character set. */
+  readonly choices: readonly Buffer[] | undefined;
+}
+
 export interface TableMap {
   readonly schema: string;
   readonly bare: string;
   readonly codes: readonly number[];
   readonly metadata: readonly ColumnMetadata[];
   /** Only with binlog_row_metadata = FULL. */
-  readonly columns?: readonly ColumnDefinition[];
+  readonly columns?: readonly MappedColumn[];
   readonly key?: readonly string[];
 }
 
@@ -61,15 +68,14 @@ interface MapEvent {
   readonly columnTypes: number[];
   readonly columnsMetadata: ((ColumnMetadata & { type?: number }) | undefined)[];
   readonly primaryKey?: number[];
+  readonly _columnCharsetIds?: (number | undefined)[];
+  readonly _enumSetValues?: (Buffer[] | undefined)[];
   hasSelfDescribingMetadata(): boolean;
   _effectiveColumnType(index: number): number;
   buildColumnSchemas(): {
     COLUMN_NAME: string;
     COLUMN_TYPE: string;
-    CHARACTER_SET_NAME: string | null;
     UNSIGNED?: boolean;
-    ENUM_VALUES?: string[];
-    SET_VALUES?: string[];
   }[];
 }
 
@@ -87,7 +93,6 @@ interface Modules {
   getEventClass<T>(code: number): EventClass<T>;
   GtidSet: { parse(text: string): Gtids };
   MariadbGtidPosition: { parse(text: string): Gtids; fromGtidList(list: unknown): Gtids };
-  collationToCharset(id: number): string | null;
   uncompressBinlogEventPayload(bytes: Buffer): Buffer;
   default(owner: unknown): { new (): NodeJS.EventEmitter; prototype: { binlogData(packet: Packet): unknown } };
 }
@@ -95,14 +100,13 @@ interface Modules {
 /** Events are given whole, without their checksums. */
 export class Library {
   readonly inflate: Modules["uncompressBinlogEventPayload"];
-  readonly charsetOf: Modules["collationToCharset"];
   readonly #modules: Modules;
   readonly #isMariaDb: boolean;
   readonly #TableMap: EventClass<MapEvent>;
 
   static async load(isMariaDb: boolean): Promise<Library> {
     const entry = pathToFileURL(createRequire(import.meta.url).resolve("@vlasky/zongji"));
-    const names = ["reader", "code_map", "gtid_set", "mariadb_gtid", "charset_map", "common", "sequence/binlog"];
+    const names = ["reader", "code_map", "gtid_set", "mariadb_gtid", "common", "sequence/binlog"];
     const loaded = await Promise.all(names.map((name) => importModule(new URL(`lib/${name}.js`, entry).href)));
     return new Library(Object.assign({}, ...loaded), isMariaDb);
   }
@@ -111,12 +115,16 @@ export class Library {
     this.#modules = modules;
     this.#isMariaDb = isMariaDb;
     this.inflate = modules.uncompressBinlogEventPayload;
-    this.charsetOf = modules.collationToCharset;
     // MariaDB lists a character set for each geometry too.
     this.#TableMap = class extends modules.getEventClass<MapEvent>(19) {
       override _effectiveColumnType(index: number): number {
         const code = super._effectiveColumnType(index);
         return isMariaDb && code === GEOMETRY ? BLOB : code;
+      }
+
+      /** Its own decoding of choices prints to the console where it lacks the character set. */
+      override buildColumnSchemas(): ReturnType<MapEvent["buildColumnSchemas"]> {
+        return super.buildColumnSchemas.call(Object.create(this, { _enumSetValues: { value: undefined } }));
       }
     };
   }
@@ -167,8 +175,8 @@ export class Library {
       name: column.COLUMN_NAME,
       base: codes[at] === GEOMETRY ? "geometry" : column.COLUMN_TYPE.replace(/\W.*/s, ""),
       unsigned: column.UNSIGNED,
-      charset: column.CHARACTER_SET_NAME ?? undefined,
-      choices: column.ENUM_VALUES ?? column.SET_VALUES,
+      collation: event._columnCharsetIds?.[at],
+      choices: event._enumSetValues?.[at],
     }));
     return { ...plain, columns, key: event.primaryKey?.map((at) => columns[at].name) ?? [] };
   }

@@ -24,6 +24,17 @@ export class Notes {
     this.#put(name, value);
   }
 
+  /** Sets a value that does not belong to the open transaction. */
+  keep(name: string, value: string): void {
+    if (this.#values.get(name) !== value) this.#put(name, value);
+  }
+
+  /** As `keep`. A value that the new name has stays. */
+  rename(from: string, to: string): void {
+    this.#put(to, this.#values.get(to) ?? this.#values.get(from));
+    this.#put(from, undefined);
+  }
+
   commit(): void {
     if (this.#before.size > 0) this.#before.clear();
   }

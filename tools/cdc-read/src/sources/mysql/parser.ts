@@ -1,15 +1,18 @@
 import { CdcError } from "@cdc/errors";
 import { BOUNDARY, type LogEvent, type Mark } from "../sql/log.ts";
 import type { Catalog } from "./catalog.ts";
-import { CODES, eventsIn, readQuery, unpacked } from "./events.ts";
+import { CODES, endOf, eventsIn, isHarmless, isUnfinishedAlter, readQuery, unpacked } from "./events.ts";
 import { type GtidEvent, type Gtids, HEADER_BYTES, type Library } from "./library.ts";
 import type { Notes } from "./notes.ts";
+import type { Rollbacks } from "./rollbacks.ts";
+import type { Scope } from "./scope.ts";
 import { markOf, type Server } from "./server.ts";
-import type { Place } from "./start.ts";
+import type { Place, ReadFile } from "./start.ts";
+import type { Statements } from "./statements.ts";
 import { isRowsEvent } from "./tables.ts";
 import type { Content, Meaning } from "./transactions.ts";
+import type { Unlogged } from "./unlogged.ts";
 
-const CHECKSUM_BYTES = 4;
 const MAX_XA_BYTES = 16 * 1024 * 1024;
 const XA_ENDING = /^XA (COMMIT|ROLLBACK) X'(\w*)',X'(\w*)',(\d+)/;
 
@@ -19,9 +22,10 @@ export interface ParserParts {
   readonly catalog: Catalog;
   readonly notes: Notes;
   readonly server: Server;
-  readonly warn: (message: string) => void;
-  /** The next event that the server has sent. */
-  readonly shift: () => Buffer | undefined;
+  readonly statements: Statements;
+  readonly scope: Scope;
+  readonly unlogged: Unlogged;
+  readonly events: Rollbacks;
 }
 
 /** Finds the binlog's transactions, and keeps the place of the last one's end. */
@@ -30,6 +34,8 @@ export class BinlogParser {
   readonly #parts: ParserParts;
   #file = "";
   #fileMark = 0n;
+  /** When the file was begun. Undefined until its first event has come. */
+  #created: number | undefined;
   #position = 0;
   /** The end of the last event that said it. MariaDB's within a transaction do not. */
   #readTo = 0;
@@ -37,8 +43,9 @@ export class BinlogParser {
   #gtid: GtidEvent | undefined;
   /** Whether the transaction is one statement, with no COMMIT. */
   #isAlone = false;
-  #hasChecksums = false;
-  #hasChosenRows = false;
+  #isUnfinishedAlter = false;
+  /** Whether the transaction has rows that came compressed, and so were not checked for a rollback. */
+  #hasPackedRows = false;
   /** Rows are logged when an XA transaction is prepared, and it may still be rolled back. */
   #prepared: { readonly events: Buffer[]; bytes: number } | undefined;
   /** Events that come before the server's next, an event that is ready, and whether the transaction ends after those. */
@@ -49,11 +56,15 @@ export class BinlogParser {
   constructor(place: Place, parts: ParserParts) {
     this.#parts = parts;
     if ("gtids" in place) this.#gtids = parts.library.parseGtids(place.gtids);
-    else [this.#file, this.#position] = [place.file, place.position];
+    else {
+      this.#file = place.file;
+      this.#position = place.position;
+    }
   }
 
+  /** No place counts as reached before its file is known, so that each run can store which file it has read. */
   get mark(): Mark {
-    return this.#fileMark + BigInt(this.#fileMark === 0n ? 0 : this.#position);
+    return this.#created === undefined ? 0n : this.#fileMark + BigInt(this.#position);
   }
 
   get placeText(): string {
@@ -66,7 +77,23 @@ export class BinlogParser {
       ? { gtids: this.#gtids.toString() }
       : { file: this.#file, position: this.#position, server: server.identity };
     notes.set("binlog", JSON.stringify(place));
+    this.#saveFile();
     notes.commit();
+  }
+
+  /** A stream that starts after GTIDs passes places that the job has long left behind. */
+  #saveFile(): void {
+    const { notes, server } = this.#parts;
+    const old: ReadFile | null = JSON.parse(notes.get("file") ?? "null");
+    const isBehind = old?.server === server.identity && markOf(old.file, old.position) >= this.mark;
+    if (this.#created === undefined || isBehind) return;
+    const read: ReadFile = {
+      server: server.identity,
+      file: this.#file,
+      created: this.#created,
+      position: this.#position,
+    };
+    notes.set("file", JSON.stringify(read));
   }
 
   next(): LogEvent | undefined {
@@ -77,8 +104,10 @@ export class BinlogParser {
       const inner: Buffer | undefined = this.#inner?.next().value;
       if (inner === undefined) this.#inner = undefined;
       if (inner === undefined && this.#isEnding) return this.#end();
-      const event = inner ?? this.#outer();
+      const event = inner ?? this.#parts.events.next();
       if (event === undefined) return undefined;
+      if (event instanceof Promise) return { kind: "pause", until: event };
+      if (inner === undefined) this.#readTo = Math.max(this.#readTo, endOf(event));
       const meaning = this.#read(event);
       if (!(meaning instanceof Promise)) this.#ready = meaning;
       else return { kind: "pause", until: this.#await(meaning) };
@@ -89,27 +118,17 @@ export class BinlogParser {
     this.#ready = await meaning;
   }
 
-  #outer(): Buffer | undefined {
-    const event = this.#parts.shift();
-    if (event === undefined) return undefined;
-    if (event[4] === CODES.format) this.#hasChecksums = event[event.length - CHECKSUM_BYTES - 1] === 1;
-    this.#readTo = Math.max(this.#readTo, event.readUInt32LE(13));
-    return this.#hasChecksums ? event.subarray(0, -CHECKSUM_BYTES) : event;
-  }
-
   #end(): LogEvent {
     const { library, notes, catalog, content } = this.#parts;
     if (this.#gtid !== undefined && this.#gtids !== undefined) library.addGtid(this.#gtids, this.#gtid);
     // Only a file can name the place after a transaction that has no GTID.
     else if (this.transaction !== undefined) this.#gtids = undefined;
     this.#position = this.#readTo;
-    [this.transaction, this.#gtid, this.#prepared, this.#isEnding, this.#hasChosenRows] = [
-      undefined,
-      undefined,
-      undefined,
-      false,
-      false,
-    ];
+    this.transaction = undefined;
+    this.#gtid = undefined;
+    this.#prepared = undefined;
+    this.#isEnding = false;
+    this.#hasPackedRows = false;
     catalog.confirm(this.mark);
     content.tidy();
     notes.commit();
@@ -119,7 +138,7 @@ export class BinlogParser {
   #read(event: Buffer): Meaning {
     const { library, server } = this.#parts;
     const code = event[4];
-    if (code === CODES.tableMap || code === CODES.partialJson || isRowsEvent(code)) return this.#rows(event);
+    if (code === CODES.tableMap || code === CODES.partialJson || isRowsEvent(code)) return this.#mapOrRows(event);
     switch (code) {
       case CODES.gtid:
       case CODES.taggedGtid:
@@ -128,6 +147,7 @@ export class BinlogParser {
         this.#gtid = code === CODES.anonymous ? undefined : library.event(event);
         this.transaction = this.#gtid?.gtid ?? this.placeText;
         this.#isAlone = this.#gtid?.standalone ?? true;
+        this.#isUnfinishedAlter = code === CODES.mariaGtid && isUnfinishedAlter(event);
         if (this.#gtid?.preparedXa) this.#prepared = { events: [], bytes: 0 };
         return undefined;
       case CODES.query:
@@ -153,6 +173,10 @@ export class BinlogParser {
         this.#file = event.toString("utf8", HEADER_BYTES + 8);
         this.#fileMark = markOf(this.#file, 0);
         this.#readTo = event.readUInt32LE(HEADER_BYTES);
+        this.#created = undefined;
+        break;
+      case CODES.format:
+        this.#created = event.readUInt32LE(0);
         break;
       case CODES.earlierGtids:
       case CODES.mariaGtidList:
@@ -163,17 +187,34 @@ export class BinlogParser {
           event.readUInt32LE(13) === this.#position + event.readUInt32LE(9)
         )
           this.#gtids = library.earlierGtids(event);
+        break;
+      default:
+        if (!isHarmless(event))
+          this.#parts.unlogged.report(
+            `the binlog has an event of the type ${code}, which is not known to leave the rows alone`,
+            "turn off the server's feature that writes it and start a new job",
+            this.placeText,
+          );
     }
     return this.transaction === undefined ? this.#end() : undefined;
+  }
+
+  #mapOrRows(event: Buffer): Meaning {
+    const { content } = this.#parts;
+    this.transaction ??= this.placeText;
+    if (event[4] === CODES.tableMap) content.noteMap(event);
+    else {
+      const checking = content.checkCascades(event);
+      if (checking !== undefined) return checking.then(() => this.#rows(event));
+    }
+    return this.#rows(event);
   }
 
   #rows(event: Buffer): Meaning {
     const { content } = this.#parts;
     const prepared = this.#prepared;
-    this.transaction ??= this.placeText;
-    if (event[4] === CODES.tableMap) content.noteMap(event);
     if (content.isChosen(event)) {
-      this.#hasChosenRows = true;
+      this.#hasPackedRows ||= this.#inner !== undefined;
       if (prepared !== undefined) {
         const copy = Buffer.from(event);
         copy.writeUInt32LE(copy.length, 9);
@@ -187,7 +228,7 @@ export class BinlogParser {
   }
 
   #query(event: Buffer): Meaning {
-    const { library, content, notes, warn } = this.#parts;
+    const { library, content, statements, notes, scope, unlogged } = this.#parts;
     const query = readQuery(event, library);
     const start = query.sql.toString("latin1", 0, 400);
     this.transaction ??= this.placeText;
@@ -195,22 +236,24 @@ export class BinlogParser {
       this.#isAlone = false;
     if (start.startsWith("XA START")) this.#prepared = { events: [], bytes: 0 };
     this.#isEnding = this.#isAlone || start === "COMMIT" || start === "ROLLBACK";
-    if (/^(BEGIN$|COMMIT$|ROLLBACK$|SAVEPOINT |XA (START|END))/.test(start)) return undefined;
-    if (start.startsWith("ROLLBACK TO"))
-      return this.#hasChosenRows
-        ? {
-            kind: "bad",
-            problem:
-              "a transaction that also wrote a table without transactions has undone rows that were logged; start a new job, or pass --on-error skip",
-          }
-        : undefined;
+    if (start.startsWith("ROLLBACK") && this.#hasPackedRows)
+      throw new CdcError(
+        `a compressed transaction has undone rows that it logged (${this.placeText}); set binlog_format = ROW for the writer, and start a new job`,
+      );
+    if (/^(BEGIN$|COMMIT$|ROLLBACK$|ROLLBACK TO |SAVEPOINT |XA (START|END))/.test(start)) return undefined;
+    if (this.#isUnfinishedAlter) return undefined;
     const [, ending, ...xid] = XA_ENDING.exec(start) ?? [];
-    if (ending === undefined) return content.statement(query, 1000 * event.readUInt32LE(0));
+    if (ending === undefined) {
+      content.forgetTables();
+      return statements.read(query, { ts: 1000 * event.readUInt32LE(0), mark: this.mark, place: this.placeText });
+    }
     const stored = notes.get(`xa/${xid}`);
     notes.set(`xa/${xid}`, undefined);
-    if (ending === "COMMIT" && stored === undefined)
-      warn(
-        `an XA transaction that was prepared before this job began has committed (${this.placeText}), and its rows may be missed`,
+    if (ending === "COMMIT" && stored === undefined && scope.wantsAny())
+      unlogged.report(
+        "an XA transaction has committed whose rows were logged before this job began",
+        "start a new job",
+        this.placeText,
       );
     if (ending === "COMMIT") this.#inner = eventsIn([Buffer.from(stored ?? "", "base64")]);
     return undefined;
@@ -218,7 +261,8 @@ export class BinlogParser {
 
   #prepare({ onePhase, xidGtrid, xidBqual, xidFormatId }: GtidEvent): undefined {
     const events = this.#prepared?.events ?? [];
-    [this.#prepared, this.#isEnding] = [undefined, true];
+    this.#prepared = undefined;
+    this.#isEnding = true;
     const name = `xa/${[xidGtrid.toString("hex"), xidBqual.toString("hex"), xidFormatId]}`;
     if (onePhase) this.#inner = events.values();
     else this.#parts.notes.set(name, Buffer.concat(events).toString("base64"));

@@ -7,6 +7,7 @@ import { dropMysql, errnoOf } from "@cdc/sql";
 import type { Mark } from "../sql/log.ts";
 
 const [SYNTAX_ERROR, NEEDS_PRIVILEGE] = [1064, 1227];
+const DATABASE_DENIED = 1044;
 const ATTEMPTS = 100;
 const PAUSE_MS = 2;
 export const GRANT = "run GRANT REPLICATION SLAVE, REPLICATION CLIENT ON *.* for the account";
@@ -16,12 +17,16 @@ export interface Server {
   readonly identity: string;
   readonly hasGtids: boolean;
   readonly foldsCase: boolean;
+  /** Whether it logs the changes that it takes from other servers. */
+  readonly logsReplicated: boolean;
+  readonly isGalera: boolean;
 }
 
 export interface LogEnd {
   readonly file: string;
   readonly position: number;
   readonly mark: Mark;
+  readonly isFiltered: boolean;
   /** Whether the server logs that database's changes. */
   logs(schema: string): boolean;
 }
@@ -40,9 +45,12 @@ export async function checkServer(database: MySql): Promise<Server> {
     "server_uuid",
     "server_id",
     "lower_case_table_names",
+    "log_replica_updates",
+    "log_slave_updates",
+    "wsrep_on",
   ];
   const rows = await database.ask(`SHOW GLOBAL VARIABLES WHERE Variable_name IN (${names.map((name) => `'${name}'`)})`);
-  const [isOn, format, valueOptions, gtidMode, uuid, id, folding] = names.map(
+  const [isOn, format, valueOptions, gtidMode, uuid, id, folding, logsReplica, logsSlave, galera] = names.map(
     (name) => rows.find((row) => row[0] === name)?.[1],
   );
   if (isOn !== "ON")
@@ -61,6 +69,8 @@ export async function checkServer(database: MySql): Promise<Server> {
     identity: uuid ?? String(id),
     hasGtids: database.isMariaDb || gtidMode === "ON",
     foldsCase: folding !== "0",
+    logsReplicated: (logsReplica ?? logsSlave) === "ON",
+    isGalera: galera === "ON",
   };
 }
 
@@ -72,17 +82,26 @@ export function askOfLog(database: MySql, sql: string): Promise<(string | null)[
   });
 }
 
-/** MySQL 8.4 has only the newer name for the question, and MariaDB only the older. */
+/** MySQL 8.4 has only the newer names for its questions, and MariaDB only the older. */
+export function askByEitherName(database: MySql, newer: string, older: string): Promise<(string | null)[][]> {
+  if (database.isMariaDb) return askOfLog(database, older);
+  return askOfLog(database, newer).catch((thrown) =>
+    errnoOf(thrown.cause) === SYNTAX_ERROR ? askOfLog(database, older) : Promise.reject(thrown),
+  );
+}
+
 export async function endOfLog(database: MySql): Promise<LogEnd> {
-  const older = (): Promise<(string | null)[][]> => askOfLog(database, "SHOW MASTER STATUS");
-  const newer = () =>
-    askOfLog(database, "SHOW BINARY LOG STATUS").catch((thrown) =>
-      errnoOf(thrown.cause) === SYNTAX_ERROR ? older() : Promise.reject(thrown),
-    );
-  const [[file, position, only, ignored]] = (await (database.isMariaDb ? older() : newer())) as string[][];
+  const status = await askByEitherName(database, "SHOW BINARY LOG STATUS", "SHOW MASTER STATUS");
+  const [[file, position, only, ignored]] = status as string[][];
   const logs = (schema: string): boolean =>
     only ? only.split(",").includes(schema) : !ignored.split(",").includes(schema);
-  return { file, position: Number(position), mark: markOf(file, Number(position)), logs };
+  return {
+    file,
+    position: Number(position),
+    mark: markOf(file, Number(position)),
+    isFiltered: only + ignored !== "",
+    logs,
+  };
 }
 
 /** MariaDB's place of the open transaction's view, or outside one that of the last commit. */
@@ -112,6 +131,21 @@ export async function haveCommitted(database: MySql): Promise<boolean> {
   return false;
 }
 
+function explainLock(table: string, need: string): (thrown: CdcError) => never {
+  return (thrown) => {
+    if (errnoOf(thrown.cause) !== DATABASE_DENIED) throw thrown;
+    throw new CdcError(`${table} has no key, so ${need}; give it a primary key, or grant the account LOCK TABLES`, {
+      cause: thrown,
+    });
+  };
+}
+
+/** For an engine that has no snapshots. It gives the place in the binlog that reads see until UNLOCK TABLES. */
+export async function lockTable(database: MySql, { name, from }: Described): Promise<Mark> {
+  await database.ask(`LOCK TABLES ${from} READ`).catch(explainLock(name, "its copy must lock it, as it is not InnoDB"));
+  return (await endOfLog(database)).mark;
+}
+
 /** Begins a transaction, and gives the place in the binlog that it sees. A busy MySQL tells that only under a lock. */
 export async function openView(database: MySql, { name, from }: Described): Promise<Mark> {
   const begin = (): Promise<unknown> => database.ask("START TRANSACTION WITH CONSISTENT SNAPSHOT");
@@ -123,13 +157,9 @@ export async function openView(database: MySql, { name, from }: Described): Prom
   }
   const locker = await database.connect();
   try {
-    await locker.query(`LOCK TABLES ${from} READ`).catch((cause) => {
-      if (errnoOf(cause) !== 1044) throw database.explain(cause);
-      throw new CdcError(
-        `${name} has no key, so on a busy server its copy must lock it for a moment; give it a primary key, or grant the account LOCK TABLES`,
-        { cause },
-      );
-    });
+    await database
+      .run(locker, `LOCK TABLES ${from} READ`)
+      .catch(explainLock(name, "on a busy server its copy must lock it for a moment"));
     await begin();
     return (await endOfLog(database)).mark;
   } finally {

@@ -3,8 +3,9 @@ import { CdcError, quote, UsageError } from "@cdc/errors";
 import type { MySql } from "@cdc/mysql";
 import { literal } from "@cdc/mysql";
 import { Unreachable } from "@cdc/retry";
+import type { Dumps } from "./dump.ts";
 import type { Library } from "./library.ts";
-import { askOfLog, endOfLog, type Server } from "./server.ts";
+import { askOfLog, endOfLog, markOf, type Server } from "./server.ts";
 
 const FILE_PLACE = /^([^:]+\.\d+):(\d+)$/;
 const GTIDS = /^([\da-f]{8}-[\da-f-]{27}:[\w:,\s-]+|(\d+-\d+-\d+[,\s]*)+)$/i;
@@ -12,6 +13,18 @@ const GTIDS = /^([\da-f]{8}-[\da-f-]{27}:[\w:,\s-]+|(\d+-\d+-\d+[,\s]*)+)$/i;
 /** Stored as JSON. GTIDs hold on any server of a cluster, and a file only on the one that wrote it. */
 export type Place =
   { readonly gtids: string } | { readonly file: string; readonly position: number; readonly server: string };
+
+/**
+ * How much a job has read of which file, stored as JSON. A server that was reset or restored gives out the same names,
+ * positions and GTIDs again, but for other transactions.
+ */
+export interface ReadFile {
+  readonly server: string;
+  readonly file: string;
+  /** When the server began the file, in epoch seconds. */
+  readonly created: number;
+  readonly position: number;
+}
 
 export function parseStart(text: string): string | undefined {
   return /^(snapshot|earliest|latest)$/.test(text) || FILE_PLACE.test(text) || GTIDS.test(text) ? text : undefined;
@@ -50,10 +63,43 @@ export async function assertHas(place: Place, database: MySql, { identity }: Ser
     throw new CdcError(
       `this job stands in ${place.file} of another server; go back to that one, or start a new job, with gtid_mode = ON to survive a failover`,
     );
-  if (!("gtids" in place) || database.isMariaDb) return;
+  if (!("gtids" in place)) return;
+  if (database.isMariaDb) return assertKnowsDomain(place.gtids, database);
   const [[missing]] = await database.ask(`SELECT GTID_SUBTRACT(${literal(place.gtids)}, @@GLOBAL.gtid_executed)`);
   if (missing)
     throw new Unreachable(
       `the server lacks the transactions ${quote(missing)} that come before this job's place, so it lags or is of another cluster`,
+    );
+}
+
+/** MariaDB checks the GTID of each domain that it knows, and passes over the others, since old ones may be deleted. */
+async function assertKnowsDomain(gtids: string, database: MySql): Promise<void> {
+  const domainsOf = (text: string): string[] => text.match(/\d+(?=-\d+-\d+)/g) ?? [];
+  const [own] = await database.ask("SELECT @@GLOBAL.gtid_binlog_pos, @@GLOBAL.gtid_slave_pos");
+  const known = domainsOf(own.join());
+  if (gtids !== "" && !domainsOf(gtids).some((domain) => known.includes(domain)))
+    throw new Unreachable(
+      `the server lacks the transactions ${quote(gtids)} that come before this job's place, so it lags or is of another cluster`,
+    );
+}
+
+/** A file that has been purged proves nothing either way. */
+export async function assertSameLog(
+  read: ReadFile,
+  database: MySql,
+  { identity }: Server,
+  dumps: Dumps,
+): Promise<void> {
+  if (read.server !== identity) return;
+  const files = await askOfLog(database, "SHOW BINARY LOGS");
+  if (markOf(String(files[0][0]), 0) > markOf(read.file, 0)) return;
+  const size = files.find(([name]) => name === read.file)?.[1];
+  let difference: string | undefined;
+  if (size === undefined) difference = "the server has no such file";
+  else if (Number(size) < read.position) difference = `the server's ends at ${size}`;
+  else if ((await dumps.createdAt(read.file)) !== read.created) difference = "the server's was begun at another time";
+  if (difference !== undefined)
+    throw new CdcError(
+      `this job has read ${read.file} up to position ${read.position}, and ${difference}, so the server was reset or restored, and the target may hold changes that it has lost; start a new job, into an empty target`,
     );
 }

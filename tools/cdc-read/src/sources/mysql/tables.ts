@@ -1,64 +1,40 @@
 // Turns the binlog's table maps and rows into changes.
 
 import type { MySql } from "@cdc/mysql";
-import { BASES, type ColumnDefinition, type Definition, GEOMETRY_TYPES, readUtf8, typeNameOf } from "@cdc/mysql";
+import { readUtf8, typeNameOf } from "@cdc/mysql";
 import { type Column, fullName, NULL, noteProblem, type Row, type Table } from "@cdc/sql";
 import type { Change } from "../sql/log.ts";
 import type { Catalog } from "./catalog.ts";
 import { type BinlogReader, binlogReader, type Cursor } from "./cells.ts";
+import { CODES } from "./events.ts";
+import { layoutOf } from "./layout.ts";
 import { HEADER_BYTES, type Library, type TableMap } from "./library.ts";
 
+type LoggedColumn = Column & { readonly read: BinlogReader };
+
 export interface LoggedTable extends Table {
-  readonly columns: readonly (Column & { readonly read: BinlogReader })[];
+  readonly columns: readonly LoggedColumn[];
+  /** The table's columns, and then those that only the binlog has. */
+  readonly logged: readonly LoggedColumn[];
+  /** Where in `logged` a system-versioned table has the end of a row's period; else -1. */
+  readonly rowEnd: number;
 }
 
-const STRING_BASES: Readonly<Record<number, RegExp>> = {
-  15: /^(var|vector)/,
-  141: /^var/,
-  252: /text$|blob$|^json$/,
-  140: /text$|blob$/,
-  254: /^(char|binary|uuid|inet.)$/,
-};
-/** The binlog shows these as plain text or bytes, or does not say which geometry. */
-const HIDDEN_BASES = /^(json|uuid|inet.|point)$/;
+/** The period of a row that is current ends at the last TIMESTAMP, which MariaDB 11.5 has moved. */
+const OPEN_ENDS = ['"2038-01-19T03:14:07.999999Z"', '"2106-02-07T06:28:15.999999Z"'];
 const KINDS = ["insert", "update", "delete"] as const;
 /** The first of each three codes: versions 1 and 2, then MariaDB's compressed forms of both. */
 const ROWS_CODES = [23, 30, 166, 169];
 
-function fits({ base }: ColumnDefinition, code: number): boolean {
-  return STRING_BASES[code]?.test(base) ?? (code === 255 ? GEOMETRY_TYPES.test(base) : BASES[code] === base);
-}
-
-function fitsAll(definition: Definition | undefined, { codes }: TableMap): definition is Definition {
-  return (
-    definition?.columns.length === codes.length && definition.columns.every((column, at) => fits(column, codes[at]))
-  );
-}
-
-/** The map's own account comes first, where it has one. */
-async function definitionOf(map: TableMap, catalog: Catalog): Promise<Pick<Definition, "columns" | "key"> | undefined> {
-  const known = catalog.known(map);
-  if (map.columns === undefined) {
-    const definition = fitsAll(known, map) ? known : await catalog.guess(map);
-    return fitsAll(definition, map) ? definition : undefined;
-  }
-  const own = known ?? (await catalog.guess(map));
-  const columns = map.columns.map((column, at) => {
-    const hidden = own?.columns.find(({ name, base }) => name === column.name && HIDDEN_BASES.test(base));
-    return hidden && fits(hidden, map.codes[at]) ? hidden : column;
-  });
-  // The map takes a unique index for the key of a table that has none.
-  return { columns, key: fitsAll(own, map) && own.key.length === 0 ? [] : (map.key ?? []) };
-}
-
 /** Gives the cause if the table's rows cannot be read. */
 export async function tableOf(map: TableMap, catalog: Catalog, database: MySql): Promise<LoggedTable | string> {
   const name = fullName(map);
-  const definition = await definitionOf(map, catalog);
+  const definition = await layoutOf(map, catalog, database);
   if (definition === undefined)
     return `the columns of ${name} are not known for this place, as it was altered or dropped since, or the account may not read it; start a new job, and set binlog_row_metadata = FULL so that the binlog names them`;
-  const columns: LoggedTable["columns"][number][] = [];
-  for (const [at, column] of definition.columns.entries()) {
+  const all = [...definition.columns, ...definition.hidden];
+  const logged: LoggedColumn[] = [];
+  for (const [at, column] of all.entries()) {
     const { charset, choices } = column;
     const readText = charset === undefined || choices ? readUtf8 : await database.charsets.reader(charset);
     const keepsZero = database.options.keepsZero || definition.key.includes(column.name);
@@ -70,9 +46,18 @@ export async function tableOf(map: TableMap, catalog: Catalog, database: MySql):
       metadata.precision === undefined
         ? (metadata.bits ?? metadata.decimals)
         : `${metadata.precision},${metadata.decimals}`;
-    columns.push({ name: column.name, type: typeNameOf(column, size?.toString()), read });
+    logged.push({ name: column.name, type: typeNameOf(column, size?.toString()), read });
   }
-  return { name, columns, key: definition.key };
+  const columns = logged.slice(0, definition.columns.length);
+  return { name, columns, logged, key: definition.key, rowEnd: all.findIndex(({ isRowEnd }) => isRowEnd) };
+}
+
+function formOf(code: number): number {
+  return ROWS_CODES.findLastIndex((first) => first <= code);
+}
+
+export function kindOf(event: Buffer): (typeof KINDS)[number] {
+  return event[4] === CODES.partialJson ? "update" : KINDS[event[4] - ROWS_CODES[formOf(event[4])]];
 }
 
 export function isRowsEvent(code: number): boolean {
@@ -80,7 +65,7 @@ export function isRowsEvent(code: number): boolean {
 }
 
 /** A column that the image leaves out takes its value from `old`. */
-function readRow(cursor: Cursor, { columns }: LoggedTable, present: Buffer, old?: Row): Row {
+function readRow(cursor: Cursor, { logged: columns }: LoggedTable, present: Buffer, old?: Row): Row {
   const { bytes, at: nulls } = cursor;
   const row: Row = new Array(columns.length);
   let count = 0;
@@ -101,14 +86,14 @@ function readRow(cursor: Cursor, { columns }: LoggedTable, present: Buffer, old?
 }
 
 export function changesIn(event: Buffer, table: LoggedTable, library: Library): Change[] {
-  const form = ROWS_CODES.findLastIndex((first) => first <= event[4]);
-  const kind = KINDS[event[4] - ROWS_CODES[form]];
+  const form = formOf(event[4]);
+  const kind = kindOf(event);
   const ts = 1000 * event.readUInt32LE(0);
   // The table's id and flags, a block that counts its own size in version 2, and the number of columns.
   let at = HEADER_BYTES + 8;
   if (form % 2 === 1) at += event.readUInt16LE(at);
   at += event[at] < 251 ? 1 : 3;
-  const size = (table.columns.length + 7) >> 3;
+  const size = (table.logged.length + 7) >> 3;
   const first = event.subarray(at, at + size);
   const second = event.subarray(at + size, at + 2 * size);
   at += kind === "update" ? 2 * size : size;
@@ -119,5 +104,30 @@ export function changesIn(event: Buffer, table: LoggedTable, library: Library): 
     const after = kind === "update" ? readRow(cursor, table, second, row) : kind === "insert" ? row : undefined;
     changes.push({ table, before: kind === "insert" ? undefined : row, after, ts });
   }
-  return changes;
+  const visible = table.rowEnd < 0 && table.logged.length === table.columns.length ? changes : shown(changes, table);
+  if (table.key.length === 0) for (const change of visible) checkKeyless(change);
+  return visible;
+}
+
+/** Without a key, nothing can follow a row whose identifying columns change. */
+function checkKeyless({ before, after }: Change): void {
+  if (after === undefined || !before?.includes(undefined)) return;
+  if (before.some((value, at) => value !== undefined && value !== after[at]))
+    after.problem ??=
+      "it was logged in part, and its table has no primary key; set binlog_row_image = FULL for the writer, and start a new job";
+}
+
+/** The changes as a query would see them: without hidden columns, and without the rows that are history. */
+function shown(changes: readonly Change[], { columns, rowEnd }: LoggedTable): Change[] {
+  const current = (row: Row | undefined): Row | undefined => {
+    if (row === undefined) return undefined;
+    const end = rowEnd < 0 ? OPEN_ENDS[0] : row[rowEnd];
+    if (end === undefined)
+      row.problem ??= "it was logged without its period; set binlog_row_image = FULL for the writer";
+    row.length = columns.length;
+    return end === undefined || OPEN_ENDS.includes(end) ? row : undefined;
+  };
+  return changes
+    .map((change) => ({ ...change, before: current(change.before), after: current(change.after) }))
+    .filter(({ before, after }) => before !== undefined || after !== undefined);
 }

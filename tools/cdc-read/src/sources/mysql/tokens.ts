@@ -86,6 +86,38 @@ export class Tokens {
     if (this.bracket() === undefined) this.#at++;
   }
 
+  /** Takes all up to the phrase, outside brackets, and the phrase too. */
+  skipPast(phrase: string): void {
+    while (!this.take(phrase)) {
+      if (this.isAtEnd) throw new Unparsed();
+      this.skip();
+    }
+  }
+
+  /** Whether one of the phrases comes anywhere in the rest, within brackets too. */
+  has(...phrases: string[]): boolean {
+    const rest = this.copy();
+    while (!rest.isAtEnd && !rest.sees(...phrases)) rest.#at++;
+    return !rest.isAtEnd;
+  }
+
+  /** The names in the rest that a bracket follows. `before` has the word before each, and then its schema, if any. */
+  calls(): (Token & { readonly before: readonly string[] })[] {
+    const tokens = this.#tokens;
+    return tokens.flatMap((token, at) => {
+      if (at < this.#at || tokens[at + 1]?.word !== "(" || /^[^\w$\u0080-\uffff]$/.test(token.word)) return [];
+      const before = tokens[at - 1]?.word === "." ? [tokens[at - 3], tokens[at - 2]] : [tokens[at - 1]];
+      return [{ ...token, before: before.map((earlier) => earlier?.word ?? "") }];
+    });
+  }
+
+  /** The rest, to be taken apart from this. */
+  copy(): Tokens {
+    const copy = new Tokens(this.#tokens);
+    copy.#at = this.#at;
+    return copy;
+  }
+
   /** Takes a bracket, if one comes next, and gives its items. */
   bracket(): Tokens[] | undefined {
     if (this.take("(") === undefined) return undefined;

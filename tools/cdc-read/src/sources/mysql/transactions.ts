@@ -1,18 +1,22 @@
-// What the events within one of the binlog's transactions mean.
-import { BadRecord, CdcError } from "@cdc/errors";
+// What the rows within one of the binlog's transactions mean.
+import { CdcError } from "@cdc/errors";
 import type { MySql } from "@cdc/mysql";
 import { fullName } from "@cdc/sql";
-import { type LogEvent, NO_CHANGES } from "../sql/log.ts";
+import { type Change, type LogEvent, NO_CHANGES } from "../sql/log.ts";
 import type { TableChoice } from "../sql/source.ts";
 import type { Catalog } from "./catalog.ts";
-import { CODES, type QueryEvent } from "./events.ts";
+import { UNCHECKED_CHOICE } from "./cells.ts";
+import { CODES } from "./events.ts";
 import { HEADER_BYTES, type Library, type TableMap } from "./library.ts";
-import { changesIn, type LoggedTable, tableOf } from "./tables.ts";
-import { Tokens, Unparsed } from "./tokens.ts";
+import type { Scope } from "./scope.ts";
+import { changesIn, kindOf, type LoggedTable, tableOf } from "./tables.ts";
+import type { Unlogged } from "./unlogged.ts";
 
 const MAX_MAPS = 10_000;
-/** A statement's tables are named at its start, and the rest may be long. */
-const STATEMENT_HEAD = 4096;
+/** Among the flags of an event of rows. */
+const NO_FOREIGN_KEY_CHECKS = 0x02;
+/** The types of the one row in which MariaDB keeps a sequence. */
+const SEQUENCE_CODES = "8,8,8,8,8,8,1,8";
 
 interface Mapped {
   readonly bytes: Buffer;
@@ -28,13 +32,18 @@ export interface ContentParts {
   readonly library: Library;
   readonly catalog: Catalog;
   readonly chooses: TableChoice;
-  readonly wants: (table: string) => boolean;
+  readonly scope: Scope;
+  readonly unlogged: Unlogged;
+  /** For messages. */
+  readonly place: () => string;
 }
 
 /** An event, or a promise of one where the server must be asked first. */
 export type Meaning = LogEvent | Promise<LogEvent | undefined> | undefined;
 
 const tableIdOf = (event: Buffer): number => event.readUIntLE(HEADER_BYTES, 6);
+const hasUncheckedChoice = ({ before, after }: Change): boolean =>
+  Boolean(before?.problem?.endsWith(UNCHECKED_CHOICE) || after?.problem?.endsWith(UNCHECKED_CHOICE));
 
 export class Content {
   readonly #parts: ContentParts;
@@ -49,7 +58,12 @@ export class Content {
     if (this.#maps.get(tableIdOf(event))?.bytes.compare(event, HEADER_BYTES + 8) === 0) return;
     const map = this.#parts.library.tableMap(event);
     const bytes = Buffer.from(event.subarray(HEADER_BYTES + 8));
-    this.#maps.set(tableIdOf(event), { bytes, map, name: fullName(map), isChosen: this.#parts.chooses(map) });
+    this.#maps.set(tableIdOf(event), {
+      bytes,
+      map,
+      name: fullName(map),
+      isChosen: this.#parts.chooses(map) && !this.#isSequence(map),
+    });
   }
 
   /** Call it between transactions. */
@@ -57,64 +71,72 @@ export class Content {
     if (this.#maps.size > MAX_MAPS) this.#maps.clear();
   }
 
+  /** Call it after a statement, which may have altered any table. */
+  forgetTables(): void {
+    for (const mapped of this.#maps.values()) mapped.table = undefined;
+  }
+
   /** For a map or for rows. */
   isChosen(event: Buffer): boolean {
     return this.#mapOf(event).isChosen;
   }
 
-  rows(event: Buffer): Meaning {
-    const { database, library, catalog, wants } = this.#parts;
+  rows(event: Buffer, mayAsk = true): Meaning {
+    const { library, catalog, scope } = this.#parts;
     const mapped = this.#mapOf(event);
     const { table, name } = mapped;
-    if (!mapped.isChosen || !wants(name)) return NO_CHANGES;
+    if (!mapped.isChosen || !scope.wants(name)) return NO_CHANGES;
     if (event[4] === CODES.partialJson)
       return {
         kind: "bad",
         problem: `an update of ${name} was logged with parts of its JSON; set binlog_row_value_options = '' for the writer`,
       };
     if (typeof table === "string") return { kind: "bad", problem: table };
-    if (table !== undefined) return { kind: "changes", changes: changesIn(event, table, library) };
-    return tableOf(mapped.map, catalog, database).then((found) => {
-      mapped.table = found;
-      return this.rows(event);
-    });
+    if (table === undefined) return this.#describe(mapped).then(() => this.rows(event));
+    const changes = changesIn(event, table, library);
+    if (!mayAsk || !changes.some(hasUncheckedChoice)) return { kind: "changes", changes };
+    return catalog
+      .checkChoices(mapped.map)
+      .then(() => this.#describe(mapped))
+      .then(() => this.rows(event, false));
   }
 
-  async statement({ sql, schema, collation, hasEscapes }: QueryEvent, ts: number): Promise<LogEvent | undefined> {
-    const { database, library, catalog } = this.#parts;
-    const charset = sql.every((byte) => byte < 0x80) ? "utf8mb4" : (library.charsetOf(collation) ?? "utf8mb4");
-    let text: string;
-    try {
-      text = (await database.charsets.reader(charset === "binary" ? "utf8mb4" : charset))(sql, 0, sql.length);
-    } catch (thrown) {
-      // A binary literal may hold anything.
-      if (!(thrown instanceof BadRecord)) throw thrown;
-      text = sql.toString();
+  /** Reports rows whose change a foreign key may have carried on to a chosen table. It may have to ask the server. */
+  checkCascades(event: Buffer): Promise<void> | undefined {
+    const { library, scope, unlogged, place } = this.#parts;
+    if (scope.cascades?.size === 0) return undefined;
+    const kind = kindOf(event);
+    if (kind === "insert" || event[HEADER_BYTES + 6] & NO_FOREIGN_KEY_CHECKS) return undefined;
+    if (scope.cascades === undefined) return scope.loadCascades().then(() => this.checkCascades(event));
+    const mapped = this.#mapOf(event);
+    const { table, name } = mapped;
+    for (const { child, deletes, columns } of scope.cascades.get(name) ?? []) {
+      if (!scope.wants(child) || (kind === "delete" ? !deletes : columns.size === 0)) continue;
+      if (kind === "update" && table === undefined) return this.#describe(mapped).then(() => this.checkCascades(event));
+      if (kind === "update" && typeof table === "object" && event[4] !== CODES.partialJson) {
+        const places = table.columns.flatMap((column, at) => (columns.has(column.name.toLowerCase()) ? [at] : []));
+        const changesKey = ({ before, after }: Change): boolean => places.some((at) => before?.[at] !== after?.[at]);
+        if (places.length === columns.size && !changesIn(event, table, library).some(changesKey)) continue;
+      }
+      unlogged.report(
+        `${kind === "delete" ? "a delete from" : "an update of"} ${name} may have cascaded to ${child} by a foreign key, which the binlog does not show`,
+        "make that key RESTRICT and start a new job",
+        place(),
+      );
     }
-    try {
-      const head = Tokens.of(text.slice(0, STATEMENT_HEAD), hasEscapes);
-      if (head.take("insert", "replace", "update", "delete", "load", "with")) return this.#refuse(head, schema);
-      this.#maps.clear();
-      const tokens = Tokens.of(text, hasEscapes);
-      if (tokens.take("set statement")) while (!tokens.isAtEnd && !tokens.take("for")) tokens.skip();
-      return await catalog.apply({ tokens, schema, ts });
-    } catch (thrown) {
-      if (thrown instanceof Unparsed) return undefined;
-      throw thrown;
-    }
+    return undefined;
   }
 
-  #refuse(tokens: Tokens, schema: string): LogEvent | undefined {
-    const { catalog, chooses, wants } = this.#parts;
-    while (!tokens.isAtEnd && !tokens.take("set", "values", "value", "select", "where", "(")) {
-      const table = catalog.nameIn(tokens, schema);
-      if (chooses(table) && catalog.known(table) && wants(fullName(table)))
-        return {
-          kind: "bad",
-          problem: `a change to ${fullName(table)} was logged as a statement, without its rows; set binlog_format = ROW for the writer, and start a new job or pass --on-error skip`,
-        };
-    }
-    return NO_CHANGES;
+  async #describe(mapped: Mapped): Promise<void> {
+    mapped.table = await tableOf(mapped.map, this.#parts.catalog, this.#parts.database);
+  }
+
+  /** The catalog follows tables only. */
+  #isSequence(map: TableMap): boolean {
+    const { database, catalog, scope } = this.#parts;
+    if (!database.isMariaDb || map.codes.join() !== SEQUENCE_CODES) return false;
+    const first = (map.columns ?? catalog.known(map)?.columns)?.[0].name;
+    return first === undefined ? scope.engineOf(fullName(map)) === undefined : first === "next_not_cached_value";
   }
 
   #mapOf(event: Buffer): Mapped {

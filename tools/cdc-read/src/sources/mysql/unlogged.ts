@@ -1,0 +1,26 @@
+import { CdcError } from "@cdc/errors";
+
+/** What `--unlogged` does about rows that may change without the binlog's saying how. */
+export class Unlogged {
+  readonly stops: boolean;
+  readonly #warn: (message: string) => void;
+  readonly #told = new Set<string>();
+
+  constructor(stops: boolean, warn: (message: string) => void) {
+    this.stops = stops;
+    this.#warn = warn;
+  }
+
+  /** Stops the job, or warns once. `place` is that in the binlog, if the problem has one. */
+  report(problem: string, wayOut: string, place?: string): void {
+    const where = place === undefined ? "" : ` (${place})`;
+    if (this.stops)
+      throw new CdcError(`${problem}${where}; ${wayOut}, or pass --unlogged warn to go on without such changes`);
+    this.warnOnce(`${problem}, so the target may differ`);
+  }
+
+  warnOnce(message: string): void {
+    if (!this.#told.has(message)) this.#warn(message);
+    this.#told.add(message);
+  }
+}
