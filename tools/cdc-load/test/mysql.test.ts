@@ -2,7 +2,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { mariaDbProblem, mysqlProblem, startMariaDb } from "../../../test/servers/mysql.ts";
 import { canRun } from "../../../test/support/needs.ts";
 import { range } from "../../../test/support/rows.ts";
-import { lines, Shell } from "../../../test/support/run.ts";
+import { lines, Shell, until } from "../../../test/support/run.ts";
 import { mariaDb, mysql } from "./targets/databases.ts";
 
 async function setUpOn(server: typeof mysql, statements: string) {
@@ -75,6 +75,13 @@ describe.runIf(isRunnable).for([
   test.for([
     ["another unique index", "id int PRIMARY KEY, code varchar(9) UNIQUE", { id: 2, code: "a" }],
     [
+      "such an index beside AUTO_INCREMENT",
+      "id int AUTO_INCREMENT PRIMARY KEY, code varchar(9) UNIQUE",
+      { id: 2, code: "a" },
+    ],
+    ["a prefix of text", "id int, code varchar(9), PRIMARY KEY (code(1))", { id: 2, code: "ab" }],
+    ["a prefix of bytes", "id int, code varbinary(9), PRIMARY KEY (code(1))", { id: 2, code: "YWI=" }],
+    [
       "a collation that folds case",
       "id int, code varchar(9) COLLATE utf8mb4_general_ci PRIMARY KEY",
       { id: 2, code: "A" },
@@ -86,6 +93,37 @@ describe.runIf(isRunnable).for([
       stderr: expect.stringContaining("clashes with another row"),
     });
     expect(await sql("SELECT * FROM t")).toEqual([["1", "a"]]);
+  });
+
+  test("does not through an index that is added while it runs", async () => {
+    const { shell, sql } = await setUp("CREATE TABLE t (id int PRIMARY KEY, code int)");
+    const running = shell.start("cdc-load mysql --flush-interval 10ms");
+    running.child.stdin.write(lines({ id: 1, code: 7 }));
+    await until("the row is in", async () => (await sql("SELECT * FROM t")).length > 0);
+    await sql("ALTER TABLE t ADD UNIQUE (code)");
+    running.child.stdin.end(lines({ id: 2, code: 7 }));
+    expect(await running.done).toMatchObject({ status: 1, stderr: expect.stringContaining("clashes with another") });
+  });
+
+  test("replaces and deletes a row by a key of any type", async () => {
+    const keys = [
+      ...VALUES.filter(([type]) => type !== "json"),
+      ["float", "0.1"],
+      ["float(4,1)", "1.1"],
+      ["bit(1)", "true"],
+    ];
+    const create = keys.map(([type], at) => `CREATE TABLE t${at} (k ${type.replace(" NULL", "")} PRIMARY KEY, n int)`);
+    const { load, sql } = await setUp(create.join("; "));
+    const apply = async (op: string, n: number) => {
+      const rows = keys.map(([, value], at) => `{"_cdc":{"op":"${op}","table":"t${at}"},"k":${value},"n":${n}}`);
+      expect((await load("--table '{table}'", ...rows)).stderr).toBe("");
+      return (await sql(keys.map((_, at) => `SELECT ${at}, n FROM t${at}`).join(" UNION ALL "))).map(
+        ([at, n]) => `${keys[at][0]} ${n}`,
+      );
+    };
+    await apply("upsert", 1);
+    expect(await apply("upsert", 2)).toEqual(keys.map(([type]) => `${type} 2`));
+    expect(await apply("delete", 2)).toEqual([]);
   });
 
   test("sends many rows to a statement, within the server's packet, and sets aside a row that is larger", async () => {
@@ -144,10 +182,17 @@ describe.runIf(isRunnable)("cdc-load mysql", () => {
     onTestFinished(server.stop);
     const { url, env, sql } = await server.database();
     await sql(`CREATE TABLE t (n int); ALTER USER ${env.MYSQL_USER} REQUIRE SSL`);
-    const load = async (query: string) =>
-      (await new Shell().run(`cdc-load mysql '${url}?${query}' --table t`, lines({ n: 1 }))).stderr;
+    const load = async (query: string, at = url) =>
+      (await new Shell().run(`cdc-load mysql '${at}?${query}' --table t`, lines({ n: 1 }))).stderr;
     expect([await load(""), await load(`ssl-mode=VERIFY_CA&ssl-ca=${server.certFile}`)]).toEqual(["", ""]);
     expect(await load("ssl-mode=VERIFY_CA")).toMatch("--tls-ca");
+    expect(await load("useSSL=true&verifyServerCertificate=true")).toMatch("--tls-ca");
+    expect(await load("ssl-mode=REQUIRED")).toBe("");
+    expect(await load(`ssl-mode=VERIFY_IDENTITY&ssl-ca=${server.certFile}`)).toBe("");
+    // The certificate names localhost and 127.0.0.1, and not this address of the same server.
+    const unnamed = url.replace("127.0.0.1", "[::ffff:127.0.0.1]");
+    expect(await load(`ssl-mode=VERIFY_CA&ssl-ca=${server.certFile}`, unnamed)).toBe("");
+    expect(await load(`ssl-mode=VERIFY_IDENTITY&ssl-ca=${server.certFile}`, unnamed)).toMatch(/does not match.*--tls/);
     expect(await load("ssl-mode=DISABLED")).toMatch("Access denied");
   });
 });

@@ -1,23 +1,22 @@
-import { CdcError, codeOf, messageOf, quote, UsageError } from "@cdc/errors";
+import { CdcError, codeOf, quote, UsageError } from "@cdc/errors";
 import { Unreachable } from "@cdc/retry";
-import { connectMysql, dropMysql, errnoOf, type MysqlAccount, mysqlTrouble } from "@cdc/sql";
+import { connectMysql, dropMysql, errnoOf, MYSQL_NAMES, type MysqlAccount, mysqlTrouble } from "@cdc/sql";
 import type { Connection, ResultSetHeader } from "mysql2/promise";
 import { backquoted, columnList, primaryKey, splitName } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
 import { type Failure, Refusal, type StoredMark } from "../../transaction.ts";
 import type { Database, Described, Placed } from "../sql/database.ts";
 import { markIn, tokenId } from "../sql/marks.ts";
-import { statementsFor } from "./statements.ts";
+import { isClash, statementsFor } from "./statements.ts";
 import { columnFrom, type Row, typeFor } from "./types.ts";
 
 /** Whatever the server's own settings, a value that does not fit is an error, and a 0 is no request for a number. */
 const SESSION = `SET SESSION sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION',
-  time_zone = '+00:00', autocommit = 1`;
+  time_zone = '+00:00', autocommit = 1, ${MYSQL_NAMES}`;
 const JOBS_COLUMNS = "(id varchar(64) PRIMARY KEY, batch bigint NOT NULL) ENGINE = InnoDB";
 const POSITIONS_COLUMNS = "(id varchar(64) PRIMARY KEY, positions mediumtext NOT NULL) ENGINE = InnoDB";
 /** Bad values that have no SQLSTATE of their own, and MySQL's failed CHECK. */
 const OF_ROWS = new Set([1265, 1364, 1366, 1526, 3819]);
-const CANNOT_BE_NULL = 1048;
 const ROOM_IN_PACKET = 1024;
 
 function identifier(name: string): string {
@@ -129,9 +128,8 @@ export class MySql implements Database {
       if (sql.length * 3 > this.#maxPacketBytes && Buffer.byteLength(sql) + ROOM_IN_PACKET > this.#maxPacketBytes)
         throw new Refusal(`a row for ${table} is larger than MySQL's max_allowed_packet`, true);
       const { affectedRows } = await this.#run(sql).catch((thrown) => {
-        const isGuard = errnoOf(thrown) === CANNOT_BE_NULL && messageOf(thrown).includes(`'${placed.part.key[0]}'`);
-        const clash = `a row clashes with another row of ${table}: in a unique index, or by a key that the collation takes for the same`;
-        throw isGuard ? new Refusal(clash, true) : thrown;
+        const clash = `a row clashes with another row of ${table}: in a unique index, in the indexed prefix of its key, or by a key that the collation takes for the same; change the index, or set such rows aside with --dead-letter`;
+        throw isClash(thrown) ? new Refusal(clash, true) : thrown;
       });
       if (affectedRows < mustMatch)
         throw new Refusal(

@@ -1,4 +1,6 @@
 // The statements that apply a part. They need a session in which a backslash escapes, and whose zone is UTC.
+import { messageOf } from "@cdc/errors";
+import { errnoOf } from "@cdc/sql";
 import { backquoted } from "../../table/catalog.ts";
 import { rowsIn } from "../../table/format.ts";
 import type { Column } from "../../table/schema.ts";
@@ -14,6 +16,8 @@ export interface Statement {
 const STATEMENT_LENGTH = 256 * 1024;
 /** An UPDATE looks each row up in a list of all its keys. */
 const ROWS_PER_UPDATE = 200;
+const LARGEST_INTEGER = "18446744073709551615";
+const OUT_OF_RANGE = 1690;
 
 function speller({ type }: Column): (value: string) => string {
   if (/^(boolean|integer|decimal|float)$/.test(type.kind)) return (value) => value;
@@ -41,6 +45,12 @@ function exactly(column: Column, value: string): string {
   return isCollated(column) ? `CAST(CONVERT(${value} USING utf8mb4) AS BINARY)` : value;
 }
 
+/** A FLOAT is compared as a double, so the 0.1 that it was given does not find it. */
+function comparable({ type }: Column, value: string): string {
+  const isSingle = type.kind === "float" && type.bits === 32 && value !== "NULL";
+  return isSingle ? Math.fround(Number(value)).toExponential() : value;
+}
+
 /** A condition that holds for the rows with these keys, and can use the key's index. */
 function hasKeyIn(key: readonly Column[], values: readonly string[][]): string {
   const names = key.map(({ name }) => backquoted(name));
@@ -60,16 +70,23 @@ function hasKeyIn(key: readonly Column[], values: readonly string[][]): string {
 }
 
 /**
- * ON DUPLICATE KEY also fires for another unique index, and for a key that only the collation finds equal. It would then
- * overwrite a row that is not this one's, so this assignment fails there: it sets a key column to null.
+ * ON DUPLICATE KEY also fires for another unique index, for a key's prefix, and for a key that only the collation finds
+ * equal. It would then overwrite a row that is not this one's, so this assignment fails there, by an overflow, which no
+ * column's type and no trigger can absorb. Every table gets it, since an index may be added while a job runs.
  */
-function guardOf({ key, table }: Placed): string[] {
-  if (!key.some(isCollated) && (table.uniques?.length ?? 0) <= 1) return [];
+function guardOf(key: readonly Column[]): string {
   const same = key.map((column) =>
-    [backquoted(column.name), `VALUES(${backquoted(column.name)})`].map((value) => exactly(column, value)).join(" = "),
+    [backquoted(column.name), `VALUES(${backquoted(column.name)})`]
+      .map((value) => exactly(column, value))
+      .join(" <=> "),
   );
   const first = backquoted(key[0].name);
-  return [`${first} = IF(${same.join(" AND ")}, ${first}, NULL)`];
+  return `${first} = IF(${LARGEST_INTEGER} + (NOT (${same.join(" AND ")})), ${first}, ${first})`;
+}
+
+/** Whether it is the failure of `guardOf`'s assignment. */
+export function isClash(thrown: unknown): boolean {
+  return errnoOf(thrown) === OUT_OF_RANGE && messageOf(thrown).includes(`${LARGEST_INTEGER} + `);
 }
 
 export function* statementsFor(placed: Placed): Generator<Statement> {
@@ -78,7 +95,8 @@ export function* statementsFor(placed: Placed): Generator<Statement> {
   if (action === "truncate") return yield { sql: `DELETE FROM ${table.quoted}` };
   const spellers = columns.map(speller);
   const rows = rowsIn(part.body).map((row) => row.map((value, at) => (value === null ? "NULL" : spellers[at](value))));
-  const keyOf = (row: readonly string[]): string[] => key.map((column) => row[columns.indexOf(column)]);
+  const keyOf = (row: readonly string[]): string[] =>
+    key.map((column) => comparable(column, row[columns.indexOf(column)]));
   const where = (group: readonly string[][]): string => `WHERE ${hasKeyIn(key, group.map(keyOf))}`;
   const names = columns.map(({ name }) => backquoted(name));
   const changed = columns.filter((column) => !key.includes(column));
@@ -107,10 +125,7 @@ export function* statementsFor(placed: Placed): Generator<Statement> {
       if (action === "upsert") yield { sql: insert };
     } else {
       const set = [...changed, ...(action === "upsert" ? unlisted(placed) : [])].map(({ name }) => backquoted(name));
-      const all = [
-        ...guardOf(placed),
-        ...(set.length > 0 ? set : names.slice(0, 1)).map((name) => `${name} = VALUES(${name})`),
-      ];
+      const all = [guardOf(key), ...set.map((name) => `${name} = VALUES(${name})`)];
       yield { sql: `${insert} ON DUPLICATE KEY UPDATE ${all}` };
     }
   }
