@@ -129,7 +129,7 @@ describe.runIf(ARE_RUNNABLE).for(["MariaDB", "MySQL"])("a capture of %s", (name)
   test("stops at a part of a row that no key can complete", async () => {
     const { sql, failure } = await logOn(
       name,
-      "CREATE TABLE t (id double PRIMARY KEY, n int); INSERT INTO t VALUES (1, 7)",
+      "CREATE TABLE t (id int NOT NULL UNIQUE, n int); INSERT INTO t VALUES (1, 7)",
     );
     await sql("SET binlog_row_image = MINIMAL; UPDATE t SET id = 2");
     expect(await failure()).toMatch(/logged in part.*binlog_row_image = FULL/);

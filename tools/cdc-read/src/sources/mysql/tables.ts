@@ -109,10 +109,10 @@ export function changesIn(event: Buffer, table: LoggedTable, library: Library): 
   return visible;
 }
 
-/** Without a key, nothing can follow a row whose identifying columns change. */
+/** Without a key, nothing can complete a new row, or follow one whose identifying columns change. */
 function checkKeyless({ before, after }: Change): void {
-  if (after === undefined || !before?.includes(undefined)) return;
-  if (before.some((value, at) => value !== undefined && value !== after[at]))
+  if (after === undefined || !(before ?? after).includes(undefined)) return;
+  if (before === undefined || before.some((value, at) => value !== undefined && value !== after[at]))
     after.problem ??=
       "it was logged in part, and its table has no primary key; set binlog_row_image = FULL for the writer, and start a new job";
 }
