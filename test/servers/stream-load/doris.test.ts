@@ -41,7 +41,9 @@ describe.runIf(canRun("the simulator's test with Doris' Java client", jars.probl
 
   test("rolls back a load of two phases, and is told of filtered rows", async () => {
     expect(await load("a abort", '{"id":1}')).toMatch(/^Success/);
-    expect(await load("b plain strict_mode=true", '{"id":1,"note":"far too long"}')).toMatch(/^Fail .*filtered rows/);
+    expect(await load("b plain strict_mode=true", '{"id":1,"note":"far too long"}')).toMatch(
+      /^Fail .*DATA_QUALITY_ERROR/,
+    );
     expect([...simulator.database.labels.values()].map(({ state }) => state)).toEqual(["ABORTED", "ABORTED"]);
     expect(simulator.sql("SELECT * FROM t")).toEqual([]);
   });

@@ -29,7 +29,7 @@ describe.for(["starrocks", "doris"])("cdc-load %s", (sink) => {
     const { simulator, shell, numbers } = await setUp();
     simulator.faults.push(fault, fault, fault);
     await shell.out(`${LOAD} < rows`);
-    expect([numbers(), new Set(simulator.attempts).size]).toEqual([range(0, 4), 1]);
+    expect([numbers(), [...new Set(simulator.attempts)]]).toEqual([range(0, 4), [simulator.attempts[0]]]);
   });
 
   test("gives up on a silent server in time, and learns later that the load went in", async () => {
