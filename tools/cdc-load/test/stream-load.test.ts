@@ -28,7 +28,7 @@ describe.for(["starrocks", "doris"])("cdc-load %s", (sink) => {
   ])("loads each row once, under one label, through %s", async (fault) => {
     const { simulator, shell, numbers } = await setUp();
     simulator.faults.push(fault, fault, fault);
-    await shell.out(`${LOAD} < rows`);
+    await shell.out(`${LOAD} --flush-interval 1h < rows`);
     expect([numbers(), [...new Set(simulator.attempts)]]).toEqual([range(0, 4), [simulator.attempts[0]]]);
   });
 
