@@ -462,6 +462,9 @@ importers:
       '@cdc/state':
         specifier: workspace:*
         version: link:../state
+      '@cdc/text':
+        specifier: workspace:*
+        version: link:../text
       '@cdc/time':
         specifier: workspace:*
         version: link:../time

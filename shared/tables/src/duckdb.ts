@@ -2,6 +2,7 @@ import { statOf } from "@cdc/cli";
 import { CdcError, messageOf, quote } from "@cdc/errors";
 import { type Json, type JsonObject, parse, textOf } from "@cdc/json";
 import { Unreachable } from "@cdc/retry";
+import { splitTableName } from "@cdc/text";
 import { formatInstant, formatWall, parseTime } from "@cdc/time";
 import type { DuckDBConnection } from "@duckdb/node-api";
 import { assertColumns, byPlace, type DatabaseSide, type Layout } from "./side.ts";
@@ -46,7 +47,7 @@ export class DuckSide implements DatabaseSide {
 
   constructor(path: string, table: string, key: readonly string[]) {
     this.#path = path;
-    this.#table = table.split(".").map(identifier).join(".");
+    this.#table = splitTableName(table).map(identifier).join(".");
     this.#key = key;
   }
 

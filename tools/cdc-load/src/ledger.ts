@@ -81,7 +81,7 @@ export class JobLedger implements Ledger {
     const { sink } = courier;
     const ledger = new JobLedger(store, courier, state);
     const { pending, sinkMemory = [] } = state;
-    for (const [name, value] of sinkMemory) if (!sink.memory?.has(name)) sink.memory?.set(name, value);
+    for (const [name, value] of sinkMemory) if (!sink.memory.has(name)) sink.memory.set(name, value);
     if (state.adoptsMark) await ledger.#adoptMark();
     if (pending === undefined) return ledger;
     if (pending.isTaken) throw await ledger.#disagreement({ batch: pending.batch, index: pending.delivered });
@@ -117,7 +117,7 @@ export class JobLedger implements Ledger {
   async commit(parts: readonly Part[], { checkpoint, moved }: Progress): Promise<void> {
     const positions = moveOn(this.#state.positions, moved);
     const { memory } = this.#courier.sink;
-    const sinkMemory = memory?.size ? [...memory] : undefined;
+    const sinkMemory = memory.size > 0 ? [...memory] : undefined;
     const spooled = await this.#spooling;
     if (spooled === undefined) return this.change({ checkpoint, positions, committedMs: Date.now() });
     const witness = await this.#courier.witness(parts, this.#state.lastLoad);

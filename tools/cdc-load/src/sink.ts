@@ -82,7 +82,7 @@ export interface Sink {
   /** Set if its collector moves rows to disk by itself. Its batches then end at these limits. */
   readonly rolls?: FlushLimits;
   /** A job stores it with each batch, and fills it again before the first row of its next run. */
-  readonly memory?: Map<string, string>;
+  readonly memory: Map<string, string>;
   /** Runs before the job is claimed, so that wrong settings disturb no running copy. */
   open(): Promise<void>;
   /**

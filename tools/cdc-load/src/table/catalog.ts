@@ -1,3 +1,4 @@
+import { splitTableName } from "@cdc/text";
 import type { ColumnType } from "@cdc/types";
 import type { Column, TableSchema } from "./schema.ts";
 
@@ -62,8 +63,8 @@ export function backquoted(name: string): string {
   return `\`${name.replaceAll("`", "``")}\``;
 }
 
-/** `table` or `schema.table` */
+/** `table` or `schema.table`, as `joinTableName` spells them. Further dots belong to the table's name. */
 export function splitName(table: string): [schema: string | undefined, name: string] {
-  const dot = table.indexOf(".");
-  return dot < 0 ? [undefined, table] : [table.slice(0, dot), table.slice(dot + 1)];
+  const [first, ...rest] = splitTableName(table);
+  return rest.length === 0 ? [undefined, first] : [first, rest.join(".")];
 }

@@ -3,6 +3,7 @@ import type { JsonObject } from "@cdc/json";
 import { type Change, removes } from "@cdc/lines";
 import { type Retry, Unreachable } from "@cdc/retry";
 import { type ColumnType, parseType } from "@cdc/types";
+import type { Route } from "../route.ts";
 import type { SinkContext } from "../sink.ts";
 import type { Catalog, Ddl } from "./catalog.ts";
 import type { Tables } from "./collector.ts";
@@ -20,14 +21,14 @@ function has({ columns }: Pick<TableSchema, "columns">, name: string): boolean {
 export class Maker {
   readonly #catalog: Catalog;
   readonly #options: TableOptions;
-  readonly #isOneTable: boolean;
+  readonly #route: Route;
   readonly #retry: Retry;
   readonly #show: ((text: string) => void) | undefined;
   /** By the source's table. */
   readonly #told = new Map<string, JsonObject>();
 
   constructor({ catalog, options, route }: Tables, { retry, show }: SinkContext) {
-    this.#isOneTable = route.isFixed;
+    this.#route = route;
     this.#catalog = catalog;
     this.#options = options;
     this.#retry = retry;
@@ -40,7 +41,7 @@ export class Maker {
 
   /** Undefined if the table is missing and may be made. */
   async describe(name: string): Promise<TableSchema | undefined> {
-    const schema = await this.#retry.call(() => this.#catalog.describe(name));
+    const schema = await this.#retry.call(() => this.#find(name));
     if (schema === undefined && !this.#options.creates)
       throw new CdcError(`${this.#catalog.lacks(name)}; check --table, or pass --create`);
     return schema && this.#options.evolves ? this.#extend(name, schema, this.#ownColumns()) : schema;
@@ -62,7 +63,7 @@ export class Maker {
       if (row.size > 0) rowKey ??= names.every((field) => row.has(field)) ? names : [];
     }
     const seen = inference.types();
-    const given = [...(this.#options.types ?? [])].filter(([field]) => this.#isOneTable || seen.has(field));
+    const given = [...(this.#options.types ?? [])].filter(([field]) => this.#route.isFixed || seen.has(field));
     const types = new Map([...seen, ...given, ...this.#ownColumns()].filter(([field]) => !omits?.has(field)));
     if (schema !== undefined) return this.#extend(name, schema, types);
     if (rowKey === undefined && opColumn === undefined) return undefined;
@@ -80,6 +81,12 @@ export class Maker {
     if (key.length === 0 && mode !== "append" && (mode ?? this.#options.softDelete) !== undefined)
       throw new CdcError(`the rows have no key to give the new table ${name}; pass --key`);
     return this.#run(name, this.#catalog.create(name, { columns, key }), { columns, key });
+  }
+
+  async #find(name: string): Promise<TableSchema | undefined> {
+    const schema = await this.#catalog.describe(name);
+    if (schema !== undefined) this.#route.claim(name, schema.identity);
+    return schema;
   }
 
   /** The columns that flags ask for. */
@@ -125,7 +132,7 @@ export class Maker {
     await this.#retry.call(() => ddl.run());
     // Some servers alter a table in the background.
     return this.#retry.call(async () => {
-      const schema = await this.#catalog.describe(name);
+      const schema = await this.#find(name);
       if (schema === undefined) throw new Unreachable(this.#catalog.lacks(name));
       const absent = planned.columns.find((column) => !has(schema, column.name));
       if (absent !== undefined) throw new Unreachable(`${name} does not have its column ${quote(absent.name)} yet`);

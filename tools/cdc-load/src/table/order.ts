@@ -1,5 +1,6 @@
 // A batch keeps each key's last state, and not the order of the changes. This finds one that constraints allow.
 import type { Part } from "../part.ts";
+import { splitName } from "./catalog.ts";
 import type { TableRules } from "./rules.ts";
 import { sameNames } from "./schema.ts";
 
@@ -9,7 +10,7 @@ interface Sealed {
 }
 
 function pointsTo(child: Sealed, parent: Sealed): boolean {
-  const name = parent.rules.table.split(".").at(-1)?.toLowerCase();
+  const name = splitName(parent.rules.table)[1].toLowerCase();
   return child.rules.schema.parents?.some((other) => other.toLowerCase() === name) ?? false;
 }
 
@@ -37,7 +38,8 @@ function mayReuse(table: Sealed): boolean {
 export function inSafeOrder(tables: readonly Sealed[]): Part[] {
   const ordered = parentsFirst(tables);
   const late = new Set<Sealed>();
-  const [before, after]: Part[][] = [[], []];
+  const before: Part[] = [];
+  const after: Part[] = [];
   for (const table of ordered.toReversed()) {
     const waits = tables.some((child) => pointsTo(child, table) && (late.has(child) || writesOf(child).length > 0));
     if (waits && !mayReuse(table)) late.add(table);

@@ -28,6 +28,8 @@ export interface TableSchema {
   readonly wholeOnly?: boolean;
   /** The columns outside the key that it is sorted by. A partial row must have them. */
   readonly sortedBy?: readonly string[];
+  /** The one name that the server has for it, where several names may lead to it. */
+  readonly identity?: string;
   /** What messages call it, if not by its name. */
   readonly title?: string;
   /** Other sets of columns that identify a row. */

@@ -3,6 +3,7 @@ import { statOf } from "@cdc/cli";
 import { CdcError, messageOf } from "@cdc/errors";
 import { ScratchFile } from "@cdc/files";
 import { Unreachable } from "@cdc/retry";
+import { joinTableName } from "@cdc/text";
 import { withInfinities } from "@cdc/types";
 import type { DuckDBConnection, DuckDBInstance, DuckDBValue, JS } from "@duckdb/node-api";
 import { columnList, doubleQuoted, primaryKey, splitName } from "../../table/catalog.ts";
@@ -25,6 +26,12 @@ export interface FileOptions {
 /** The first line of DuckDB's message; the others quote the statement. */
 function reasonOf(thrown: unknown): string {
   return messageOf(thrown).split("\n")[0];
+}
+
+/** DuckDB ignores the case of ASCII letters alone, so `É` and `é` are two tables. */
+function sameName(...expressions: [string, string]): string {
+  const letters = "abcdefghijklmnopqrstuvwxyz";
+  return expressions.map((name) => `translate(${name}, '${letters.toUpperCase()}', '${letters}')`).join(" = ");
 }
 
 function defaultOf(expression: JS): Column["default"] {
@@ -93,6 +100,7 @@ export class DuckFile implements Database {
     const of = (kind: string): Record<string, JS>[] => constraints.filter((row) => row.constraint_type === kind);
     return {
       quoted: `${this.#name}.${this.#inDatabase(table).join(".")}`,
+      identity: joinTableName(String(definition.schema_name), String(definition.table_name)),
       columns,
       key: (of("PRIMARY KEY")[0]?.constraint_column_names ?? []) as string[],
       parents: of("FOREIGN KEY").map((row) => String(row.referenced_table)),
@@ -230,8 +238,7 @@ export class DuckFile implements Database {
 
   #about(table: string, source: string, rest = ""): Promise<Record<string, JS>[]> {
     const [schema = "main", name] = splitName(table);
-    const where =
-      "database_name = current_database() AND lower(schema_name) = lower($1) AND lower(table_name) = lower($2)";
+    const where = `database_name = current_database() AND ${sameName("schema_name", "$1")} AND ${sameName("table_name", "$2")}`;
     return this.#query(`SELECT * FROM ${source} WHERE ${where} ${rest}`, schema, name);
   }
 

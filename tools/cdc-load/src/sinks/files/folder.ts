@@ -1,24 +1,46 @@
-import { promises as fs } from "node:fs";
+import { existsSync, promises as fs, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { CdcError, codeOf, messageOf } from "@cdc/errors";
-import { createFile, linkFile, makeFolder } from "@cdc/files";
+import { createFile, draftName, linkFile, makeFolder } from "@cdc/files";
 import { Unreachable } from "@cdc/retry";
 import type { Store } from "./store.ts";
 
+/** The file systems of macOS and Windows do by default. */
+function probeIgnoresCase(root: string): boolean {
+  const name = draftName("case");
+  try {
+    writeFileSync(join(root, name), "");
+    return existsSync(join(root, name.toUpperCase()));
+  } catch (cause) {
+    throw new CdcError(`cannot write to the folder ${root}: ${messageOf(cause)}`, { cause });
+  } finally {
+    rmSync(join(root, name), { force: true });
+  }
+}
+
 export function folderStore(given: string): Store {
   const root = resolve(given);
+  let ignoresCase: boolean | undefined;
   return {
     name: `the folder ${root}`,
     root,
 
     async open(isDry) {
-      if (isDry) return;
+      if (isDry) {
+        ignoresCase = false;
+        return;
+      }
       try {
         await makeFolder(root);
         await fs.access(`${root}/.`, fs.constants.W_OK);
       } catch (cause) {
         throw new CdcError(`cannot write to the folder ${root}: ${messageOf(cause)}`, { cause });
       }
+    },
+
+    ignoresCase() {
+      ignoresCase ??= probeIgnoresCase(root);
+      return ignoresCase;
     },
 
     async create(path, content, { sent, linkable }) {

@@ -82,7 +82,10 @@ async function sinkFor(context: SinkContext, schemes: readonly string[]): Promis
   if (settings.operands.length !== 1) throw new UsageError("name one place for the files, as in cdc-load file out");
   // The folders from the first that has a placeholder on belong to the table.
   const [, place, inPlace] = /^(.*?)(?:\/([^/]*\{(?:table|schema)\}.*?))?\/*$/s.exec(settings.operands[0]) ?? [];
-  const route = new Route([inPlace, settings.optional("table")].filter(Boolean).join("/"), { namesFolders: true });
+  const route = new Route([inPlace, settings.optional("table")].filter(Boolean).join("/"), {
+    names: "folders",
+    ignoresCase: () => store.ignoresCase?.() ?? false,
+  });
   const format = settings.choice("format", ["ndjson", "csv", "parquet"]);
   const escapesFormulas = settings.switch("escape-formulas");
   if (escapesFormulas && format !== "csv") throw new UsageError("--escape-formulas needs --format csv");
@@ -94,10 +97,10 @@ async function sinkFor(context: SinkContext, schemes: readonly string[]): Promis
     rolls ? flush.maxBytes : Infinity,
   );
   const filing = { route, buckets, layout: new Layout(fieldsFrom(settings, "partition-by")) };
-  const memory = new Map<string, string>();
+  const { memory } = route;
   const collector =
     format === "ndjson" ? new LineCollector(context, filing) : new ColumnCollector(context, filing, format, memory);
-  const store = await storeAt(context, place || "/", schemes);
+  const store: Store = await storeAt(context, place || "/", schemes);
   const names = new FileNames(store, {
     start: Layout.tableFolder(route.isFixed ? route.template : ""),
     allowsMissing: settings.switch("allow-missing-files"),

@@ -60,8 +60,11 @@ export class LineCollector implements Collector {
   add({ row, meta }: Change): undefined {
     const { route, layout, buckets } = this.#filing;
     if (this.#removals.drops(meta.op)) return;
-    const table = Layout.tableFolder(route.nameFor(meta.table));
-    this.#tables.set(route.isFixed ? "" : (meta.table ?? ""), table);
+    const name = route.nameFor(meta.table);
+    const source = route.isFixed ? "" : (meta.table ?? "");
+    const table = this.#tables.get(source) ?? Layout.tableFolder(name);
+    if (!this.#tables.has(source)) route.claim(name);
+    this.#tables.set(source, table);
     const bucket = this.#bucket(layout.folderOf(table, row));
     const kept = row instanceof Map ? new Map([...row].filter(([name]) => !this.#omits.has(name))) : row;
     if (this.#opColumn !== undefined && kept instanceof Map) {

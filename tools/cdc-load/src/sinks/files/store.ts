@@ -10,6 +10,8 @@ export interface Store {
   open(isDry: boolean): Promise<void>;
   /** Set for a folder. */
   readonly root?: string;
+  /** Whether paths that differ only in case are one. It is asked once the place is open. */
+  ignoresCase?(): boolean;
   /** The file appears whole or not at all. False if one is there already, which stays as it is. */
   create(path: string, content: Content, load: Pick<Load, "sent" | "linkable">): Promise<boolean>;
   /** Passes the paths that start so to `take`, some at a time, while it gives true. False if it may not list them. */

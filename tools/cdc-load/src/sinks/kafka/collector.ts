@@ -138,6 +138,7 @@ export class TopicCollector implements Collector {
       throw new BadRecord(
         `${quote(topic)} cannot name a topic; Kafka takes letters, digits, dots, dashes and underscores`,
       );
+    this.#options.route.claim(topic);
     await this.#options.prepare(topic);
     this.#prepared.add(topic);
   }

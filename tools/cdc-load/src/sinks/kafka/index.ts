@@ -109,6 +109,7 @@ export const kafka: SinkKind = {
     return {
       destination: `the Kafka topic ${route.template}`,
       atomic: true,
+      memory: route.memory,
       collector: new TopicCollector(context, { ...options, prepare: preparer(context, cluster) }),
       open: () => cluster.greet(),
       findMark: (loaded) => transactions.findMark(loaded),

@@ -1,6 +1,7 @@
 import { CdcError, codeOf, quote, UsageError } from "@cdc/errors";
 import { Unreachable } from "@cdc/retry";
 import { connectMysql, dropMysql, errnoOf, MYSQL_NAMES, type MysqlAccount, mysqlTrouble } from "@cdc/sql";
+import { joinTableName } from "@cdc/text";
 import type { Connection, ResultSetHeader } from "mysql2/promise";
 import { backquoted, columnList, primaryKey, splitName } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
@@ -77,8 +78,11 @@ export class MySql implements Database {
       indexes.set(INDEX_NAME, [...(indexes.get(INDEX_NAME) ?? []), String(COLUMN_NAME)]);
     const isRequired = (column: string): boolean => columns.some((found) => found.name === column && !found.nullable);
     const parents = await about("REFERENTIAL_CONSTRAINTS", "", "CONSTRAINT_SCHEMA");
+    const spelled = joinTableName(database, name);
+    const [{ folds }] = await this.#rows("SELECT @@lower_case_table_names AS folds");
     return {
       quoted,
+      identity: Number(folds) === 0 ? spelled : spelled.toLowerCase(),
       columns,
       key: indexes.get("PRIMARY") ?? [],
       // An index that holds nulls identifies no row, though a new one can still clash with it.

@@ -1,4 +1,5 @@
 import { CdcError, quote } from "@cdc/errors";
+import { joinTableName } from "@cdc/text";
 import { doubleQuoted, splitName } from "../../table/catalog.ts";
 import type { Column } from "../../table/schema.ts";
 import type { Described } from "../sql/database.ts";
@@ -58,11 +59,13 @@ export async function describeTable(connection: Connection, table: string): Prom
     const columns = numbers.flatMap((number) => byNumber.get(Number(number)) ?? []);
     return { index, names: columns.map(({ name }) => name), holdsNulls: columns.some(({ nullable }) => nullable) };
   });
-  const [schema, name] = [String(found.nspname), String(found.relname)];
+  const schema = String(found.nspname);
+  const name = String(found.relname);
   return {
     schema,
     name,
     quoted: `${doubleQuoted(schema)}.${doubleQuoted(name)}`,
+    identity: joinTableName(schema, name),
     columns: [...byNumber.values()],
     key: indexes.find(({ index }) => index.indisprimary)?.names ?? [],
     uniques: indexes.flatMap(({ names, holdsNulls }) => (holdsNulls ? [] : [names])),

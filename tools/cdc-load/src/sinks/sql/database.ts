@@ -58,6 +58,7 @@ export interface SqlOptions {
 export class SqlSink implements Sink {
   readonly destination: string;
   readonly collector: Sink["collector"];
+  readonly memory: Sink["memory"];
   protected readonly transactions: Transactions;
   readonly #database: Database;
   readonly #timeoutMs: number | undefined;
@@ -70,7 +71,9 @@ export class SqlSink implements Sink {
     this.destination = destination;
     this.#database = database;
     this.#timeoutMs = timeoutMs;
-    this.collector = tableCollector(context, this.#catalog(), route);
+    const qualified = route.qualified();
+    this.collector = tableCollector(context, this.#catalog(), qualified);
+    this.memory = qualified.memory;
     this.transactions = new Transactions({
       server: database.server,
       begin: (jobId) => database.begin(jobId),

@@ -16,6 +16,7 @@ function sinkFor(context: SinkContext, vendor: Vendor): Sink {
   return {
     destination: `the ${vendor.server} table ${cluster.database}.${cluster.route.template}`,
     atomic: false,
+    memory: cluster.route.memory,
     collector: tableCollector(context, warehouse, cluster.route),
     // Any label will do to try the address, the password and the database.
     open: async () => void (await loader.stateOf("cdc_probe")),

@@ -1,6 +1,7 @@
 import type { Flags, Settings } from "@cdc/cli";
 import { UsageError } from "@cdc/errors";
 import { PLACEHOLDER_HELP, Route } from "../../route.ts";
+import { splitName } from "../../table/catalog.ts";
 import { sqlTlsFrom } from "./tls.ts";
 
 /** `server` is as its makers spell it; in capitals it starts the variables' names. */
@@ -103,9 +104,7 @@ export function clusterFrom(settings: Settings, server: string): Cluster {
   const loadUrls = settings.parsed("load-url", "addresses such as fe1:8030,fe2:8030", parseLoadUrls);
   const jdbc = settings.parsed("jdbc-url", "a URL such as jdbc:mysql://fe1:9030/shop", parseJdbcUrl);
   const route = Route.from(settings, "table");
-  const named = route.template;
-  const dot = named.indexOf(".");
-  const database = dot < 0 ? (settings.optional("database") ?? jdbc.database) : named.slice(0, dot);
+  const [database = settings.optional("database") ?? jdbc.database, table] = splitName(route.template);
   if (database === "" || !new Route(database).isFixed)
     throw new UsageError("name one database, in the JDBC URL or as in --table shop.orders");
   return {
@@ -116,7 +115,7 @@ export function clusterFrom(settings: Settings, server: string): Cluster {
     user: settings.text("user"),
     password: settings.optional("password") ?? "",
     database,
-    route: route.withTemplate(named.slice(dot + 1)),
+    route: route.withTemplate(table),
     timeoutMs: settings.durationMs("load-timeout"),
   };
 }

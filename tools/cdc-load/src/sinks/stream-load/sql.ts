@@ -58,7 +58,7 @@ export class Warehouse implements Catalog {
       if (columns.length === 0) return undefined;
       const schema = await this.#vendor.describe({ table: this.#quoted(table), columns, about, query, optional });
       this.#known.set(table, schema);
-      return schema;
+      return { ...schema, identity: String(columns[0].TABLE_NAME ?? table) };
     });
   }
 
