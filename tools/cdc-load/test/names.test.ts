@@ -108,7 +108,7 @@ describe.runIf(canRun("the tests of PostgreSQL's names", postgresProblem()))("wi
     const shell = new Shell(env);
     const job = (stage: string) =>
       shell.run(
-        `cdc-read postgres --job j --until end 2>/dev/null | ${stage} | cdc-load duckdb d.duckdb --table '{table}'`,
+        `cdc-read postgres --job j --until latest 2>/dev/null | ${stage} | cdc-load duckdb d.duckdb --table '{table}'`,
       );
     expect(await job("cat")).toMatchObject({ status: 0 });
     await sql(`INSERT INTO users VALUES (1, 'users'); INSERT INTO "eu.orders" VALUES (2, 'later')`);

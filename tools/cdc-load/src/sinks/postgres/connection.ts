@@ -32,7 +32,13 @@ export class Connection {
     return [result].flat().at(-1)?.rows ?? [];
   }
 
-  async copy(sql: string, body: Buffer): Promise<void> {
+  /** Runs one statement, and gives the number of rows that it wrote or deleted. */
+  async affect(sql: string): Promise<number> {
+    return (await (this.#client ?? (await this.#connect())).query(sql)).rowCount ?? 0;
+  }
+
+  /** Gives the number of rows that the server has stored. */
+  async copy(sql: string, body: Buffer): Promise<number> {
     const { from } = await import("pg-copy-streams");
     const client = this.#client ?? (await this.#connect());
     const stream = client.query(from(sql));
@@ -42,6 +48,7 @@ export class Connection {
     for (let at = 0; at < body.length; at += COPY_MESSAGE_BYTES)
       stream.write(body.subarray(at, at + COPY_MESSAGE_BYTES));
     await finished(stream.end()).finally(() => client.off("end", onEnd));
+    return stream.rowCount;
   }
 
   /** Ends any open transaction. Where that fails, the connection is dropped, which does so too. */

@@ -7,7 +7,10 @@ import type { Database, Described, Placed } from "../sql/database.ts";
 import { markIn, tokenId } from "../sql/marks.ts";
 import { namesOf, statementsFor } from "../sql/statements.ts";
 import { describeTable, identifier, type PostgresTable, tableName } from "./catalog.ts";
+import { CheckedWrite } from "./checked-write.ts";
 import { Connection, explain } from "./connection.ts";
+import { interferenceWith } from "./interference.ts";
+import { GIVEN, stage, UNSTAGE } from "./staging.ts";
 import { typeFor } from "./types.ts";
 
 /** The first half of our advisory locks' keys: "cdc " in ASCII. */
@@ -26,10 +29,12 @@ export class Postgres implements Database {
   readonly typeFor = typeFor;
   readonly connection: Connection;
   protected readonly account: Account;
+  readonly #trustsTables: boolean;
   #hasJobsTable = false;
   #keepsPositions = false;
 
-  constructor(account: Account) {
+  constructor(account: Account, trustsTables = false) {
+    this.#trustsTables = trustsTables;
     this.account = account;
     this.connection = new Connection(account);
   }
@@ -87,15 +92,19 @@ export class Postgres implements Database {
   async apply(placed: Placed): Promise<void> {
     const { connection } = this;
     const { part, table, columns } = placed;
-    const names = namesOf(columns);
-    if (part.action === "append") return connection.copy(`COPY ${table.quoted} (${names}) FROM STDIN`, part.body);
-    if (part.action === "truncate")
-      return void (await connection.query(statementsFor(placed, "", this.#abilities(table))[0]));
-    const fields = columns.map(({ name, typeName }) => `${identifier(name)} ${typeName}`);
-    await connection.query(`CREATE TEMPORARY TABLE cdc_given (${fields})`);
-    await connection.copy("COPY pg_temp.cdc_given FROM STDIN", part.body);
-    const statements = statementsFor(placed, "pg_temp.cdc_given AS given", this.#abilities(table));
-    await connection.query([...statements, "DROP TABLE pg_temp.cdc_given"].join("; "));
+    const copy = `COPY ${table.quoted} (${namesOf(columns)}) FROM STDIN`;
+    const statements = statementsFor(placed, GIVEN, this.#abilities(table));
+    // It is asked each time, since a trigger or a policy may be added while a job runs.
+    const interference = this.#trustsTables ? undefined : await interferenceWith(connection, table.quoted);
+    if (interference !== undefined) {
+      const write = new CheckedWrite(connection, placed, interference);
+      if (part.action === "append") return write.append(copy, statements[0]);
+      return part.action === "truncate" ? write.truncate(statements[0]) : write.change(statements);
+    }
+    if (part.action === "append") return void (await connection.copy(copy, part.body));
+    if (part.action === "truncate") return void (await connection.query(statements[0]));
+    await stage(connection, placed);
+    await connection.query([...statements, UNSTAGE].join("; "));
   }
 
   async mark(jobId: string, { number, token, positions }: StoredMark): Promise<void> {

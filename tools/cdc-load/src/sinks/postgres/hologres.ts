@@ -47,6 +47,8 @@ export interface HologresOptions {
   /** How many connections share the shards of a bulk copy. Undefined sends it as one. */
   readonly shardWriters: number | undefined;
   readonly transactions: boolean;
+  /** On PostgreSQL, whether a table may skip or change a write. */
+  readonly trustsTables?: boolean;
   readonly warn: (message: string) => void;
 }
 
@@ -71,7 +73,7 @@ export class Hologres extends Postgres {
   readonly #writers: Connection[];
 
   constructor(account: Account, options: HologresOptions) {
-    super(account);
+    super(account, options.trustsTables);
     this.#options = options;
     this.#writers = Array.from({ length: options.shardWriters ?? 0 }, () => new Connection(account));
   }

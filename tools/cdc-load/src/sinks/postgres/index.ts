@@ -1,4 +1,4 @@
-import type { Settings } from "@cdc/cli";
+import type { Flags, Settings } from "@cdc/cli";
 import { UsageError } from "@cdc/errors";
 import { postgresAccount, postgresFlags } from "@cdc/sql";
 import { Route } from "../../route.ts";
@@ -8,11 +8,18 @@ import { sqlFlags } from "../sql/flags.ts";
 import { Hologres, type HologresOptions } from "./hologres.ts";
 import { PostgresSink } from "./sink.ts";
 
+const TRUST_FLAGS: Flags = {
+  "trust-table": {
+    env: ["CDC_TRUST_TABLE"],
+    describe: "Let PostgreSQL's triggers, rules and row-level security skip or change what is written",
+  },
+};
+
 function sinkFor(context: SinkContext, options: Omit<HologresOptions, "warn">): PostgresSink {
   const { settings, warn } = context;
   const account = postgresAccount(settings);
   const route = Route.from(settings, "table");
-  return new PostgresSink(context, new Hologres(account, { ...options, warn }), {
+  return new PostgresSink(context, new Hologres(account, { ...options, trustsTables: settings.switch("trust-table"), warn }), {
     destination: `the table ${route.template} in the database ${account.database ?? account.user}`,
     route,
     timeoutMs: settings.durationMs("load-timeout"),
@@ -32,7 +39,7 @@ function hologresOptions(settings: Settings): Omit<HologresOptions, "warn"> {
 export const postgres: SinkKind = {
   summary: "Load a PostgreSQL table by COPY, a batch to a transaction",
   operands: "[URL]",
-  flags: { ...postgresFlags(), ...sqlFlags("POSTGRES_TABLE"), ...TABLE_FLAGS },
+  flags: { ...postgresFlags(), ...sqlFlags("POSTGRES_TABLE"), ...TRUST_FLAGS, ...TABLE_FLAGS },
   examples: [
     ["cdc-read file orders.ndjson | cdc-load postgres --table orders --key id --create", "With PG* in the environment"],
     [
@@ -63,6 +70,7 @@ export const hologres: SinkKind = {
       env: ["HOLOGRES_TRANSACTIONS"],
       describe: "Write in transactions: slower, and exactly once without a key too",
     },
+    ...TRUST_FLAGS,
     ...TABLE_FLAGS,
   },
   examples: [

@@ -7,6 +7,17 @@ export function namesOf(columns: readonly Column[]): string {
   return columns.map(({ name }) => doubleQuoted(name)).join(", ");
 }
 
+/** A condition on the rows `stored` and `given`. */
+export function sameKeyOf(key: readonly Column[]): string {
+  return key
+    .map(({ name, nullable }) =>
+      ["stored", "given"]
+        .map((row) => `${row}.${doubleQuoted(name)}`)
+        .join(nullable ? " IS NOT DISTINCT FROM " : " = "),
+    )
+    .join(" AND ");
+}
+
 export interface Abilities {
   /** Whether to replace rows by ON CONFLICT where the key is unique. */
   readonly usesConflicts: boolean;
@@ -19,13 +30,7 @@ export function statementsFor(placed: Placed, given: string, { usesConflicts, ov
   const { part, table, columns, key, isUnique } = placed;
   const names = namesOf(columns);
   const insert = `INSERT INTO ${table.quoted} (${names}) ${overriding} SELECT ${names} FROM ${given}`;
-  const sameKey = key
-    .map(({ name, nullable }) =>
-      ["stored", "given"]
-        .map((row) => `${row}.${doubleQuoted(name)}`)
-        .join(nullable ? " IS NOT DISTINCT FROM " : " = "),
-    )
-    .join(" AND ");
+  const sameKey = sameKeyOf(key);
   const remove = `DELETE FROM ${table.quoted} AS stored USING ${given} WHERE ${sameKey}`;
   const changed = columns.filter((column) => !key.includes(column));
   const assignments = (from: string, these: readonly Column[]): string[] =>
