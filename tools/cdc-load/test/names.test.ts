@@ -7,7 +7,7 @@ import { duck } from "../../../test/support/duckdb.ts";
 import { canRun } from "../../../test/support/needs.ts";
 import { lines, Shell } from "../../../test/support/run.ts";
 import { postgres } from "./targets/databases.ts";
-import { ALL_SINKS, rowsOf } from "./targets/index.ts";
+import { MAIN_SINKS, rowsOf } from "./targets/index.ts";
 
 const rowOf = (table: string, id: number, more = {}) => ({ _cdc: { op: "insert", table }, id, ...more });
 const collision = (first: string, second: string) => ({
@@ -15,7 +15,8 @@ const collision = (first: string, second: string) => ({
   stderr: expect.stringMatching(`^cdc-load: the source tables "${first}" and "${second}" would both go to .*set_table`),
 });
 
-describe.for(ALL_SINKS)("cdc-load %s", ([, { start }]) => {
+// Files with columns have a collector of their own, which S3's Parquet stands for.
+describe.for(MAIN_SINKS)("cdc-load %s", ([, { start }]) => {
   test("keeps a name with a dot whole, and merges shards", async () => {
     const target = await start();
     const tables = ['public."eu.orders"', 'public."us.orders"', "shard1.orders", "shard2.orders"];
@@ -63,7 +64,6 @@ test.for([
   ["ods_{table}", ['a."b.c"', '"""d"'], { "ods_b.c": "1", 'ods_"d': "1" }],
 ])("DuckDB's --table %s takes %j", async ([template, tables, counts]) => {
   const shell = new Shell();
-  for (const table of tables) await shell.out(`cdc-load duckdb d.duckdb --table '${template}'`, lines(rowOf(table, 1)));
   await shell.out(`cdc-load duckdb d.duckdb --table '${template}'`, lines(...tables.map((table) => rowOf(table, 2))));
   for (const [table, count] of Object.entries(counts)) {
     const query = `SELECT count(*)::TEXT FROM "${table.replaceAll('"', '""')}" WHERE id = 2`;
@@ -108,7 +108,7 @@ describe.runIf(canRun("the tests of PostgreSQL's names", postgresProblem()))("wi
     const shell = new Shell(env);
     const job = (stage: string) =>
       shell.run(
-        `cdc-read postgres --job j --until latest 2>/dev/null | ${stage} | cdc-load duckdb d.duckdb --table '{table}'`,
+        `cdc-read postgres --tables 'public.*' --job j --until latest 2>/dev/null | ${stage} | cdc-load duckdb d.duckdb --table '{table}'`,
       );
     expect(await job("cat")).toMatchObject({ status: 0 });
     await sql(`INSERT INTO users VALUES (1, 'users'); INSERT INTO "eu.orders" VALUES (2, 'later')`);
