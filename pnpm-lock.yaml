@@ -32,6 +32,9 @@ importers:
       fzstd:
         specifier: ^0.1.1
         version: 0.1.1
+      gaxios:
+        specifier: ^6.7.1
+        version: 6.7.1
       jsonpath-plus:
         specifier: ^10.4.0
         version: 10.4.0

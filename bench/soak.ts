@@ -1,4 +1,4 @@
-// Two jobs of two copies each run for a while, with their store on moto, to show that nothing grows.
+// Two jobs of two copies each run for a while, with their store on SeaweedFS, to show that nothing grows.
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startKafka } from "../test/servers/kafka.ts";

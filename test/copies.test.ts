@@ -1,4 +1,4 @@
-// Copies of one job share a topic's partitions through a real broker, with the job store on moto.
+// Copies of one job share a topic's partitions through a real broker, with the job store on SeaweedFS.
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { postgres } from "../tools/cdc-load/test/targets/databases.ts";

@@ -1,32 +1,19 @@
-// fake-gcs-server and moto on loopback. The tests read them by plain HTTP, not through the clients that the tools use.
-import { execFile } from "node:child_process";
+// fake-gcs-server and SeaweedFS on loopback. The tests read them by plain HTTP, not through the clients that the tools use.
 import { randomBytes } from "node:crypto";
 import { mkdir, mkdtemp, writeFile } from "node:fs/promises";
 import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { promisify } from "node:util";
 import { missingCommand } from "../support/needs.ts";
-import { cached, problemOf, TIMEOUT_MS } from "./cache.ts";
+import { problemOf } from "./cache.ts";
 import { type Daemon, startDaemon } from "./daemon.ts";
 import { DOWN_MS, freePorts, listen } from "./listen.ts";
-import { fromGo } from "./programs.ts";
+import { fromConda, fromGo } from "./programs.ts";
 
-const run = promisify(execFile);
+const START_MS = 120_000;
 const GCS_MODULE = "github.com/fsouza/fake-gcs-server@v1.56.1";
-const MOTO_PACKAGES = ["moto[s3]==5.2.7", "flask", "flask-cors"];
-/** S3 makes a conditional write in one step. moto looks and then writes, so its threads must take turns. */
-const MOTO = `
-import threading
-from moto.s3.responses import S3Response
-from moto.server import main
-lock, respond = threading.RLock(), S3Response.key_response
-def in_turn(*arguments):
-    with lock:
-        return respond(*arguments)
-S3Response.key_response = in_turn
-main()`;
+const S3_KEY = { accessKey: "test", secretKey: "secret-pa55" };
 
 export interface ObjectServer extends Daemon {
   readonly endpoint: string;
@@ -42,12 +29,8 @@ function gcsProgram(): Promise<string> {
   return fromGo("fake-gcs-server", GCS_MODULE, ["-gcflags=all=-N -l -dwarf=false", "-ldflags=-s -w"]);
 }
 
-function motoFolder(): Promise<string> {
-  return cached("pip", "moto", MOTO_PACKAGES, (draft) =>
-    run("python3", ["-m", "pip", "install", "--quiet", "--target", join(draft, "out"), ...MOTO_PACKAGES], {
-      timeout: TIMEOUT_MS,
-    }),
-  );
+function s3Program(): Promise<string> {
+  return fromConda("weed", ["seaweedfs=4.18"]);
 }
 
 export async function gcsProblem(): Promise<string | undefined> {
@@ -55,7 +38,7 @@ export async function gcsProblem(): Promise<string | undefined> {
 }
 
 export async function s3Problem(): Promise<string | undefined> {
-  return missingCommand("python3") ?? problemOf(motoFolder());
+  return missingCommand("micromamba") ?? problemOf(s3Program());
 }
 
 async function ask(url: string, options: RequestInit = {}): Promise<Response> {
@@ -68,6 +51,13 @@ async function ask(url: string, options: RequestInit = {}): Promise<Response> {
 async function save(folder: string, name: string, response: Response): Promise<void> {
   await mkdir(dirname(join(folder, name)), { recursive: true });
   await writeFile(join(folder, name), Buffer.from(await response.arrayBuffer()));
+}
+
+function unescaped(xml: string): string {
+  const named: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
+  return xml.replace(/&(?:#(\d+)|(\w+));/g, (_, code, name) =>
+    code ? String.fromCodePoint(Number(code)) : named[name],
+  );
 }
 
 const newName = (): string => `test-${randomBytes(6).toString("hex")}`;
@@ -102,13 +92,43 @@ export async function startGcs(): Promise<ObjectServer> {
   };
 }
 
-/** moto holds its objects in memory, so what restarts is a proxy before it. */
+async function startSeaweed(): Promise<Daemon & { port: number }> {
+  const folder = await mkdtemp(join(tmpdir(), "cdc-s3-"));
+  const identities = [
+    { name: "tools", credentials: [S3_KEY], actions: ["Admin", "Read", "List", "Write"] },
+    // The tests' own requests bear no signature.
+    { name: "anonymous", actions: ["Admin", "Read", "List", "Write"] },
+  ];
+  await writeFile(join(folder, "s3.json"), JSON.stringify({ identities }));
+  const names = ["s3", "master", "volume", "filer"].flatMap((part) => [`${part}.port`, `${part}.port.grpc`]);
+  const ports = await freePorts(names.length);
+  const flags = [
+    ...["-ip=127.0.0.1", "-ip.bind=127.0.0.1", "-s3.ip.bind=127.0.0.1", `-dir=${folder}`],
+    ...names.map((name, at) => `-${name}=${ports[at]}`),
+    ...["-s3", "-s3.config=s3.json", "-s3.port.iceberg=0", "-s3.localSocket=s3.sock", "-filer.localSocket=filer.sock"],
+    // Each bucket takes volumes of its own.
+    ...["-master.volumeSizeLimitMB=256", "-volume.max=2000", "-volume.minFreeSpace=0"],
+    ...["-master.peers=none", "-master.telemetry=false"],
+  ];
+  const env = { ...process.env, AWS_EC2_METADATA_DISABLED: "true", WEED_MASTER_VOLUME_GROWTH_COPY_1: "1" };
+  const command = [await s3Program(), "-logtostderr=true", "server", ...flags];
+  const daemon = await startDaemon(command, /Start Seaweed S3 API Server/, { folder, env });
+  const isDone = (path: string, method: string, body?: string): Promise<boolean> =>
+    fetch(`http://127.0.0.1:${ports[0]}/${path}`, { method, body }).then(
+      ({ ok, status }) => ok || status === 409,
+      () => false,
+    );
+  // It answers before its volume server has joined.
+  for (const giveUpMs = Date.now() + START_MS; ; await sleep(50)) {
+    if ((await isDone("ready", "PUT")) && (await isDone("ready/probe", "PUT", "x"))) break;
+    if (Date.now() > giveUpMs) throw new Error("SeaweedFS takes no object");
+  }
+  return { ...daemon, port: ports[0] };
+}
+
+/** SeaweedFS takes seconds to start, so what restarts is a proxy before it. */
 export async function startS3(): Promise<ObjectServer & { sizesIn(bucket: string): Promise<number[]> }> {
-  const [port] = await freePorts(1);
-  const env = { ...process.env, PYTHONPATH: await motoFolder(), AWS_EC2_METADATA_DISABLED: "true" };
-  const daemon = await startDaemon(["python3", "-c", MOTO, "-H", "127.0.0.1", "-p", String(port)], /Running on/, {
-    env,
-  });
+  const { port, stop } = await startSeaweed();
   const proxy = await listen(
     createServer({ noDelay: true }, (client) => {
       const server = connect({ port, host: "127.0.0.1", noDelay: true }).on("error", () => client.destroy());
@@ -120,40 +140,35 @@ export async function startS3(): Promise<ObjectServer & { sizesIn(bucket: string
     }),
   );
   const direct = `http://127.0.0.1:${port}`;
-  // It checks no signature, but takes a request without one for a stranger's.
-  const headers = {
-    Authorization:
-      "AWS4-HMAC-SHA256 Credential=test/20240101/us-east-1/s3/aws4_request, SignedHeaders=host, Signature=0",
-  };
   const endpoint = `http://${proxy.address}`;
-  const list = async (bucket: string): Promise<string> =>
-    (await ask(`${direct}/${bucket}?list-type=2&max-keys=100000`, { headers })).text();
+  const list = async (bucket: string, token = ""): Promise<string> => {
+    const query = token && `&continuation-token=${encodeURIComponent(token)}`;
+    const page = await (await ask(`${direct}/${bucket}?list-type=2${query}`)).text();
+    const next = /<NextContinuationToken>(.+?)</.exec(page)?.[1];
+    return next === undefined ? page : page + (await list(bucket, unescaped(next)));
+  };
   return {
     sizesIn: async (bucket) => [...(await list(bucket)).matchAll(/<Size>(\d+)/g)].map(([, size]) => Number(size)),
     endpoint,
     env: {
       AWS_ENDPOINT_URL_S3: endpoint,
       AWS_REGION: "us-east-1",
-      AWS_ACCESS_KEY_ID: "test",
-      AWS_SECRET_ACCESS_KEY: "secret-pa55",
+      AWS_ACCESS_KEY_ID: S3_KEY.accessKey,
+      AWS_SECRET_ACCESS_KEY: S3_KEY.secretKey,
     },
     async bucket(name = newName()) {
-      await ask(`${direct}/${name}`, { method: "PUT", headers });
+      await ask(`${direct}/${name}`, { method: "PUT" });
       return name;
     },
     async download(bucket, target) {
-      for (const [, name] of (await list(bucket)).matchAll(/<Key>(.*?)<\/Key>/g))
-        await save(
-          target,
-          name,
-          await ask(`${direct}/${bucket}/${name.split("/").map(encodeURIComponent).join("/")}`, { headers }),
-        );
+      for (const name of [...(await list(bucket)).matchAll(/<Key>(.*?)<\/Key>/g)].map(([, key]) => unescaped(key)))
+        await save(target, name, await ask(`${direct}/${bucket}/${name.split("/").map(encodeURIComponent).join("/")}`));
     },
     async restart() {
       await proxy.close();
       await sleep(DOWN_MS);
       await proxy.reopen();
     },
-    stop: async () => void (await Promise.all([proxy.close(), daemon.stop()])),
+    stop: async () => void (await Promise.all([proxy.close(), stop()])),
   };
 }

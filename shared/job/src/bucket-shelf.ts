@@ -1,6 +1,6 @@
 import { closeSync, ftruncateSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { type Io, Settings } from "@cdc/cli";
+import { type Flags, type Io, Settings } from "@cdc/cli";
 import { type Chunks, ScratchFile } from "@cdc/files";
 import {
   type Bucket,
@@ -15,13 +15,29 @@ import {
 import { FIRST_CONTACT_MS, RETRY_FLAGS, Retry } from "@cdc/retry";
 import type { Shelf } from "./shelf.ts";
 
+const TIMEOUT_FLAGS: Flags = {
+  "store-timeout": {
+    value: "TIME",
+    env: ["CDC_STORE_TIMEOUT"],
+    default: "20s",
+    describe: "How long a request to the job store may make no progress",
+  },
+};
+
 /** Every stage must find the same store, so its settings come from the environment, and not from one stage's flags. */
 export function bucketShelf(place: Place, io: Pick<Io, "environment" | "warn">): Shelf {
-  const settings = new Settings({ ...S3_FLAGS, ...GCS_FLAGS, ...RETRY_FLAGS }, new Map(), [], io.environment);
-  const retry = new Retry(settings.durationMs("retry-for"), (message) => io.warn(message));
+  const settings = new Settings(
+    { ...S3_FLAGS, ...GCS_FLAGS, ...RETRY_FLAGS, ...TIMEOUT_FLAGS },
+    new Map(),
+    [],
+    io.environment,
+  );
+  const warn = (message: string): void => io.warn(message);
+  const retry = new Retry(settings.durationMs("retry-for"), warn);
+  const timeoutMs = settings.durationMs("store-timeout");
   let opening: Promise<Bucket> | undefined;
   const open = async (): Promise<Bucket> => {
-    const bucket = await (place.scheme === "gs" ? gcsBucket : s3Bucket)(settings, place);
+    const bucket = await (place.scheme === "gs" ? gcsBucket : s3Bucket)(settings, place, { timeoutMs, retry, warn });
     await retry.call(() => bucket.probe(), FIRST_CONTACT_MS);
     return bucket;
   };

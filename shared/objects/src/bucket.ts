@@ -1,12 +1,9 @@
-import { CdcError, messageOf } from "@cdc/errors";
-import { Unreachable } from "@cdc/retry";
 import type { Upload } from "./upload.ts";
 
-export const TRANSFER_TIMEOUT_MS = 10 * 60 * 1000;
-export const REQUEST_TIMEOUT_MS = 20_000;
-const SMALL_BYTES = 1024 * 1024;
-
-/** A prefix in a bucket, with paths below it. Each method makes one attempt, and throws an Unreachable for what may pass. */
+/**
+ * A prefix in a bucket, with paths below it. Each method makes one attempt, and throws an Unreachable for what may pass.
+ * Only the parts of a large object are tried again here.
+ */
 export interface Bucket {
   /** Its URL. */
   readonly name: string;
@@ -35,38 +32,4 @@ export interface Place {
 export function parsePlace(text: string): Place | undefined {
   const [, scheme, bucket, path] = /^(\w+):\/\/([^/]+)\/*(.*?)\/*$/s.exec(text) ?? [];
   return scheme === undefined ? undefined : { scheme, bucket, prefix: path && `${path}/` };
-}
-
-export function timeoutFor({ bytes }: Upload): number {
-  return bytes > SMALL_BYTES ? TRANSFER_TIMEOUT_MS : REQUEST_TIMEOUT_MS;
-}
-
-/** `status` is that of the server's answer, if one came. */
-function bucketFailure(cause: unknown, status: number | undefined, place: string): CdcError {
-  if (cause instanceof CdcError) return cause;
-  const problem = `${place}: ${messageOf(cause)}${status === undefined ? "" : ` (HTTP ${status})`}`;
-  const isPassing =
-    status === undefined
-      ? !/credential|region is missing|invalid_grant/i.test(problem)
-      : status >= 500 || [408, 409, 429].includes(status);
-  if (isPassing) return new Unreachable(problem, { cause });
-  return new CdcError(
-    `${problem}; check ${status === 404 ? "the bucket's name" : "the credentials, and their rights to the bucket"}`,
-    { cause },
-  );
-}
-
-/** Gives a function that waits for a request, and is false where the server answers with the status that is `expected`. */
-export function explaining(
-  name: string,
-  statusOf: (thrown: unknown) => number | undefined,
-): (path: string, request: Promise<unknown>, expected?: number) => Promise<boolean> {
-  return (path, request, expected) =>
-    request.then(
-      () => true,
-      (cause) => {
-        if (expected !== undefined && statusOf(cause) === expected) return false;
-        throw bucketFailure(cause, statusOf(cause), name + path);
-      },
-    );
 }

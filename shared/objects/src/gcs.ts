@@ -2,8 +2,13 @@ import { readFileSync } from "node:fs";
 import type { Flags, Settings } from "@cdc/cli";
 import { messageOf, UsageError } from "@cdc/errors";
 import { decodeText } from "@cdc/text";
-import { type Bucket, explaining, type Place, REQUEST_TIMEOUT_MS, TRANSFER_TIMEOUT_MS, timeoutFor } from "./bucket.ts";
-import type { Upload } from "./upload.ts";
+import type { Bucket as Client } from "@google-cloud/storage";
+import type { Bucket, Place } from "./bucket.ts";
+import { GcsWriter } from "./gcs-writer.ts";
+import { type RequestOptions, Requests, type Watch } from "./requests.ts";
+
+/** The client's own limit is on a whole request, however well it goes. It only clears away those that were given up. */
+const CLIENT_TIMEOUT_MS = 60 * 60 * 1000;
 
 export const GCS_FLAGS: Flags = {
   "key-file": {
@@ -43,68 +48,94 @@ async function readKey(path: string): Promise<Key> {
 }
 
 function statusOf(thrown: unknown): number | undefined {
-  return thrown instanceof Error && "code" in thrown && typeof thrown.code === "number" ? thrown.code : undefined;
+  const { code, response } = (thrown ?? {}) as { code?: unknown; response?: { status?: unknown } };
+  // The start of a resumable upload fails with the HTTP client's own error.
+  return [code, response?.status].find((status): status is number => typeof status === "number");
 }
 
-export async function gcsBucket(settings: Settings, { bucket: bucketName, prefix }: Place): Promise<Bucket> {
+export async function gcsBucket(settings: Settings, place: Place, options: RequestOptions): Promise<Bucket> {
+  const { prefix } = place;
   const credentials = settings.has("key-file") ? await readKey(settings.text("key-file")) : undefined;
   const apiEndpoint = settings.optional("gcs-endpoint")?.replace(/^(?!\w+:\/\/)/, "http://");
   // The client would take this for the address of the API, which lies below that of the server.
   delete process.env.STORAGE_EMULATOR_HOST;
   const { Storage } = await import("@google-cloud/storage");
-  const bucket = new Storage({
-    apiEndpoint,
-    credentials,
-    // Objects need no project, and without one the client goes looking for it.
-    projectId: credentials?.project_id ?? "unused",
-    universeDomain: credentials?.universe_domain,
-    useAuthWithCustomEndpoint: credentials !== undefined,
-    timeout: REQUEST_TIMEOUT_MS,
-    retryOptions: { autoRetry: false, maxRetries: 0 },
-  }).bucket(bucketName);
-  const name = `gs://${bucketName}/${prefix}`;
+  const connect = (): Client =>
+    new Storage({
+      apiEndpoint,
+      credentials,
+      // Objects need no project, and without one the client goes looking for it.
+      projectId: credentials?.project_id ?? "unused",
+      universeDomain: credentials?.universe_domain,
+      useAuthWithCustomEndpoint: credentials !== undefined,
+      timeout: CLIENT_TIMEOUT_MS,
+      retryOptions: { autoRetry: false, maxRetries: 0 },
+    }).bucket(place.bucket);
+  let client = connect();
+  const reconnect = (): void => {
+    client = connect();
+  };
+  const name = `gs://${place.bucket}/${prefix}`;
   const { pipeline } = await import("node:stream/promises");
-  const tried = explaining(name, statusOf);
-  const put = (path: string, upload: Upload, preconditionOpts = {}): Promise<void> => {
-    const [body, timeout] = [upload.body(), timeoutFor(upload)];
-    const metadata = { md5Hash: upload.md5, contentType: upload.type };
-    const request = bucket
-      .file(prefix + path)
-      .createWriteStream({ resumable: false, validation: false, timeout, metadata, preconditionOpts });
-    return pipeline(Buffer.isBuffer(body) ? [body] : body, request, { signal: AbortSignal.timeout(timeout) });
-  };
-  const get = (path: string, take: (chunk: Buffer) => void): Promise<void> =>
+  const requests = new Requests(name, { statusOf, mayPass: () => false, reconnect }, options);
+  const writer = new GcsWriter((path) => client.file(prefix + path), requests, CLIENT_TIMEOUT_MS);
+  const get = (path: string, take: (chunk: Buffer) => void, { signal, progress }: Watch): Promise<void> =>
     pipeline(
-      bucket.file(prefix + path).createReadStream(),
+      client.file(prefix + path).createReadStream(),
       async (chunks: AsyncIterable<Buffer>) => {
-        for await (const chunk of chunks) take(chunk);
+        for await (const chunk of chunks) {
+          signal.throwIfAborted();
+          progress();
+          take(chunk);
+        }
       },
-      { signal: AbortSignal.timeout(TRANSFER_TIMEOUT_MS) },
+      { signal },
     );
-  const list = async (folder: string, names: string[], pageToken?: string): Promise<void> => {
-    const [files, , reply] = await bucket.getFiles({ prefix: folder, delimiter: "/", autoPaginate: false, pageToken });
-    const { prefixes = [], nextPageToken } = reply as { prefixes?: string[]; nextPageToken?: string };
-    names.push(...[...files.map((file) => file.name), ...prefixes].flatMap((key) => key.slice(folder.length) || []));
-    if (nextPageToken) await list(folder, names, nextPageToken);
-  };
-  const walk = async (start: string, take: (paths: string[]) => boolean, pageToken?: string): Promise<void> => {
-    const [files, , reply] = await bucket.getFiles({ prefix: prefix + start, autoPaginate: false, pageToken });
-    const { nextPageToken } = reply as { nextPageToken?: string };
-    if (take(files.map((file) => file.name.slice(prefix.length))) && nextPageToken)
-      await walk(start, take, nextPageToken);
+  /** Passes the paths and folders that start so to `take`, page by page, while it gives true. */
+  const pages = async (
+    start: string,
+    delimiter: string | undefined,
+    take: (paths: string[]) => boolean,
+  ): Promise<void> => {
+    let pageToken: string | undefined;
+    for (;;) {
+      const query = { prefix: prefix + start, ...(delimiter && { delimiter }), autoPaginate: false, pageToken };
+      const [files, , reply] = await requests.send(start, () => client.getFiles(query));
+      const { prefixes = [], nextPageToken } = reply as { prefixes?: string[]; nextPageToken?: string };
+      const keys = [...files.map((file) => file.name), ...prefixes];
+      if (!take(keys.map((key) => key.slice(prefix.length))) || !nextPageToken) return;
+      pageToken = nextPageToken;
+    }
   };
   return {
     name,
-    walk: (start, take) => tried(start, walk(start, take), 403),
-    probe: async () => void (await tried("", bucket.getFiles({ prefix, maxResults: 1, autoPaginate: false }), 403)),
-    create: (path, upload) => tried(path, put(path, upload, { ifGenerationMatch: 0 }), 412),
-    replace: async (path, upload) => void (await tried(path, put(path, upload))),
-    download: (path, take) => tried(path, get(path, take), 404),
+    walk: (start, take) => requests.unless(403, pages(start, undefined, take)),
+    async probe() {
+      await requests.unless(
+        403,
+        requests.send("", () => client.getFiles({ prefix, maxResults: 1, autoPaginate: false })),
+      );
+    },
+    create: (path, upload) => requests.unless(412, writer.write(path, upload, { ifGenerationMatch: 0 })),
+    replace: (path, upload) => writer.write(path, upload, {}),
+    download: (path, take) =>
+      requests.unless(
+        404,
+        requests.send(path, (watch) => get(path, take, watch)),
+      ),
     async list(folder) {
       const names: string[] = [];
-      await tried(folder, list(prefix + folder, names));
+      await pages(folder, "/", (paths) => {
+        names.push(...paths.flatMap((path) => path.slice(folder.length) || []));
+        return true;
+      });
       return names;
     },
-    remove: async (path) => void (await tried(path, bucket.file(prefix + path).delete(), 404)),
+    async remove(path) {
+      await requests.unless(
+        404,
+        requests.send(path, () => client.file(prefix + path).delete()),
+      );
+    },
   };
 }

@@ -1,9 +1,13 @@
-import type { S3ServiceException } from "@aws-sdk/client-s3";
+import type { S3Client, S3ServiceException } from "@aws-sdk/client-s3";
 import type { Flags, Settings } from "@cdc/cli";
-import { type Bucket, explaining, type Place, REQUEST_TIMEOUT_MS, TRANSFER_TIMEOUT_MS, timeoutFor } from "./bucket.ts";
-import type { Upload } from "./upload.ts";
+import type { Bucket, Place } from "./bucket.ts";
+import { type RequestOptions, Requests, type Watch } from "./requests.ts";
+import { S3Writer } from "./s3-writer.ts";
 
 const CONNECT_TIMEOUT_MS = 5000;
+/** Codes that come with a status of 400, 403 or 404. After one about the time, the client goes by the server's clock. */
+const PASSING =
+  /^(RequestTimeout(Exception)?|RequestTimeTooSkewed|RequestExpired|IncompleteBody|BadDigest|SlowDown|\w*Throttl\w+)$/;
 
 export const S3_FLAGS: Flags = {
   "s3-endpoint": {
@@ -25,88 +29,101 @@ function statusOf(thrown: unknown): number | undefined {
   return (thrown as Partial<S3ServiceException> | undefined)?.$metadata?.httpStatusCode;
 }
 
-export async function s3Bucket(settings: Settings, { bucket: Bucket, prefix }: Place): Promise<Bucket> {
+function mayPass(thrown: unknown): boolean {
+  const { name = "", $metadata = {} } = (thrown ?? {}) as Partial<S3ServiceException>;
+  return PASSING.test(name) || "clockSkewCorrected" in $metadata;
+}
+
+export async function s3Bucket(settings: Settings, place: Place, options: RequestOptions): Promise<Bucket> {
+  const { bucket: Bucket, prefix } = place;
   // Stderr is for messages about the job.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
   const sdk = await import("@aws-sdk/client-s3");
   const endpoint = settings.optional("s3-endpoint");
   const accessKeyId = settings.optional("access-key");
   const quiet = (): void => {};
-  const client = new sdk.S3Client({
-    endpoint,
-    forcePathStyle: endpoint !== undefined,
-    region: settings.optional("region") ?? (endpoint && "us-east-1"),
-    profile: accessKeyId === undefined ? settings.environment.AWS_PROFILE : undefined,
-    credentials: accessKeyId
-      ? { accessKeyId, secretAccessKey: settings.text("secret-key"), sessionToken: settings.optional("session-token") }
-      : undefined,
-    maxAttempts: 1,
-    // Some stores refuse the newer checksums. The MD5 does their work.
-    requestChecksumCalculation: "WHEN_REQUIRED",
-    requestHandler: { connectionTimeout: CONNECT_TIMEOUT_MS },
-    logger: { debug: quiet, info: quiet, warn: quiet, error: quiet },
-  });
+  const connect = (): S3Client =>
+    new sdk.S3Client({
+      endpoint,
+      forcePathStyle: endpoint !== undefined,
+      region: settings.optional("region") ?? (endpoint && "us-east-1"),
+      profile: accessKeyId === undefined ? settings.environment.AWS_PROFILE : undefined,
+      credentials: accessKeyId
+        ? {
+            accessKeyId,
+            secretAccessKey: settings.text("secret-key"),
+            sessionToken: settings.optional("session-token"),
+          }
+        : undefined,
+      maxAttempts: 1,
+      // Some stores refuse the newer checksums. The MD5 does their work.
+      requestChecksumCalculation: "WHEN_REQUIRED",
+      requestHandler: { connectionTimeout: CONNECT_TIMEOUT_MS },
+      logger: { debug: quiet, info: quiet, warn: quiet, error: quiet },
+    });
+  let client = connect();
+  const reconnect = (): void => {
+    client = connect();
+  };
   const name = `s3://${Bucket}/${prefix}`;
-  const within = (ms: number): { abortSignal: AbortSignal } => ({ abortSignal: AbortSignal.timeout(ms) });
-  const tried = explaining(name, statusOf);
-  const put = (path: string, upload: Upload, IfNoneMatch?: string): Promise<unknown> => {
-    const content = {
-      Body: upload.body(),
-      ContentLength: upload.bytes,
-      ContentMD5: upload.md5,
-      ContentType: upload.type,
-    };
-    return client.send(
-      new sdk.PutObjectCommand({ Bucket, Key: prefix + path, IfNoneMatch, ...content }),
-      within(timeoutFor(upload)),
-    );
+  const requests = new Requests(name, { statusOf, mayPass, reconnect }, options);
+  const writer = new S3Writer({ sdk, client: () => client, requests, place, warn: options.warn });
+  const get = async (path: string, take: (chunk: Buffer) => void, { signal, progress }: Watch): Promise<void> => {
+    const { Body } = await client.send(new sdk.GetObjectCommand({ Bucket, Key: prefix + path }), {
+      abortSignal: signal,
+    });
+    for await (const chunk of Body as AsyncIterable<Buffer>) {
+      signal.throwIfAborted();
+      progress();
+      take(chunk);
+    }
   };
-  const get = async (path: string, take: (chunk: Buffer) => void): Promise<void> => {
-    const { Body } = await client.send(
-      new sdk.GetObjectCommand({ Bucket, Key: prefix + path }),
-      within(TRANSFER_TIMEOUT_MS),
-    );
-    for await (const chunk of Body as AsyncIterable<Buffer>) take(chunk);
-  };
-  const list = async (Prefix: string, names: string[], ContinuationToken?: string): Promise<void> => {
-    const page = await client.send(
-      new sdk.ListObjectsV2Command({ Bucket, Prefix, Delimiter: "/", ContinuationToken }),
-      within(REQUEST_TIMEOUT_MS),
-    );
-    const keys = [
-      ...(page.Contents ?? []).map(({ Key }) => Key),
-      ...(page.CommonPrefixes ?? []).map((found) => found.Prefix),
-    ];
-    names.push(...keys.flatMap((key) => key?.slice(Prefix.length) || []));
-    if (page.IsTruncated) await list(Prefix, names, page.NextContinuationToken);
-  };
-  const walk = async (start: string, take: (paths: string[]) => boolean, ContinuationToken?: string): Promise<void> => {
-    const page = await client.send(
-      new sdk.ListObjectsV2Command({ Bucket, Prefix: prefix + start, ContinuationToken }),
-      within(REQUEST_TIMEOUT_MS),
-    );
-    const paths = (page.Contents ?? []).map(({ Key = "" }) => Key.slice(prefix.length));
-    if (take(paths) && page.IsTruncated) await walk(start, take, page.NextContinuationToken);
+  /** Passes the keys and folders that start so to `take`, page by page, while it gives true. */
+  const pages = async (
+    start: string,
+    Delimiter: string | undefined,
+    take: (keys: string[]) => boolean,
+  ): Promise<void> => {
+    let ContinuationToken: string | undefined;
+    for (;;) {
+      const command = new sdk.ListObjectsV2Command({ Bucket, Prefix: prefix + start, Delimiter, ContinuationToken });
+      const page = await requests.send(start, ({ signal }) => client.send(command, { abortSignal: signal }));
+      const keys = [
+        ...(page.Contents ?? []).map(({ Key = "" }) => Key),
+        ...(page.CommonPrefixes ?? []).map(({ Prefix = "" }) => Prefix),
+      ];
+      if (!take(keys.map((key) => key.slice(prefix.length))) || !page.IsTruncated) return;
+      ContinuationToken = page.NextContinuationToken;
+    }
   };
   return {
     name,
-    walk: (start, take) => tried(start, walk(start, take), 403),
+    walk: (start, take) => requests.unless(403, pages(start, undefined, take)),
     async probe() {
-      await tried("", client.send(new sdk.HeadBucketCommand({ Bucket }), within(2 * CONNECT_TIMEOUT_MS)), 403);
+      const head = new sdk.HeadBucketCommand({ Bucket });
+      await requests.unless(
+        403,
+        requests.send("", ({ signal }) => client.send(head, { abortSignal: signal })),
+      );
     },
-    create: (path, upload) => tried(path, put(path, upload, "*"), 412),
-    replace: async (path, upload) => void (await tried(path, put(path, upload))),
-    download: (path, take) => tried(path, get(path, take), 404),
+    create: (path, upload) => requests.unless(412, writer.write(path, upload, "*")),
+    replace: (path, upload) => writer.write(path, upload, undefined),
+    download: (path, take) =>
+      requests.unless(
+        404,
+        requests.send(path, (watch) => get(path, take, watch)),
+      ),
     async list(folder) {
       const names: string[] = [];
-      await tried(folder, list(prefix + folder, names));
+      await pages(folder, "/", (paths) => {
+        names.push(...paths.flatMap((path) => path.slice(folder.length) || []));
+        return true;
+      });
       return names;
     },
     async remove(path) {
-      await tried(
-        path,
-        client.send(new sdk.DeleteObjectCommand({ Bucket, Key: prefix + path }), within(REQUEST_TIMEOUT_MS)),
-      );
+      const command = new sdk.DeleteObjectCommand({ Bucket, Key: prefix + path });
+      await requests.send(path, ({ signal }) => client.send(command, { abortSignal: signal }));
     },
   };
 }

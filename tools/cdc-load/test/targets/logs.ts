@@ -155,12 +155,14 @@ export const LOGS: Kind[] = [
   { name: "file --format csv", problem: () => undefined, start: files("file", "--format csv --gzip"), isVariant: true },
   {
     name: "gcs",
+    hasLoadTimeout: true,
     problem: gcsProblem,
     start: files("gcs", "--gzip", gcs),
     commit: { request: /^POST \/upload/, reply: OK },
   },
   {
     name: "s3",
+    hasLoadTimeout: true,
     problem: s3Problem,
     start: files("s3", "--format parquet", s3),
     commit: { request: /^PUT /, reply: OK },

@@ -18,7 +18,7 @@ import { bucketStore, type Store } from "./store.ts";
 
 const ROLL_MS = 5 * 60 * 1000;
 const ROLL_BYTES = 128 * 1024 * 1024;
-/** One request can make an object of 5 GiB, and quotes can make a file twice the size of its lines. */
+/** A batch waits on disk, and is sent again from its start after a crash. */
 const MAX_ROLL_BYTES = 2 * 1024 ** 3;
 
 const FILE_FLAGS: Flags = {
@@ -49,6 +49,12 @@ const FILE_FLAGS: Flags = {
     describe:
       "Go on where a job's newest files are gone while older ones are there, as when another program moves them",
   },
+  "load-timeout": {
+    value: "TIME",
+    env: ["CDC_LOAD_TIMEOUT"],
+    default: "30s",
+    describe: "How long a request to a bucket may make no progress before it is tried again",
+  },
   ...COLUMN_FLAGS,
   ...OUTPUT_FLAGS,
 };
@@ -63,7 +69,7 @@ function rollLimits(settings: Settings): FlushLimits | undefined {
 }
 
 async function storeAt(
-  { settings, scratchFolder }: SinkContext,
+  { settings, scratchFolder, retry, warn }: SinkContext,
   place: string,
   schemes: readonly string[],
 ): Promise<Store> {
@@ -74,7 +80,8 @@ async function storeAt(
     throw new UsageError(`name the place for the files as ${forms.join(" or ")}`);
   }
   if (parsed === undefined) return folderStore(place);
-  return bucketStore(await (scheme === "gs" ? gcsBucket : s3Bucket)(settings, parsed), scratchFolder);
+  const options = { timeoutMs: settings.durationMs("load-timeout"), retry, warn };
+  return bucketStore(await (scheme === "gs" ? gcsBucket : s3Bucket)(settings, parsed, options), scratchFolder);
 }
 
 async function sinkFor(context: SinkContext, schemes: readonly string[]): Promise<Sink> {

@@ -116,13 +116,16 @@ export class CheckedWrite {
 
   #assertAllWritten(count: number): void {
     const { part, table } = this.#placed;
-    if (count < part.rows) throw this.#refusal(`${table.quoted} lacks ${part.rows - count} of ${part.rows} written rows`);
+    if (count < part.rows)
+      throw this.#refusal(`${table.quoted} lacks ${part.rows - count} of ${part.rows} written rows`);
   }
 
   #assertUnchanged(columns: readonly Column[], changed: unknown): void {
     const column = columns[(changed as boolean[]).indexOf(true)];
     if (column !== undefined)
-      throw this.#refusal(`${this.#placed.table.quoted} holds another value in ${quote(column.name)} than the one that was written`);
+      throw this.#refusal(
+        `${this.#placed.table.quoted} holds another value in ${quote(column.name)} than the one that was written`,
+      );
   }
 
   async #assertGone(rows: string): Promise<void> {

@@ -19,11 +19,15 @@ function sinkFor(context: SinkContext, options: Omit<HologresOptions, "warn">): 
   const { settings, warn } = context;
   const account = postgresAccount(settings);
   const route = Route.from(settings, "table");
-  return new PostgresSink(context, new Hologres(account, { ...options, trustsTables: settings.switch("trust-table"), warn }), {
-    destination: `the table ${route.template} in the database ${account.database ?? account.user}`,
-    route,
-    timeoutMs: settings.durationMs("load-timeout"),
-  });
+  return new PostgresSink(
+    context,
+    new Hologres(account, { ...options, trustsTables: settings.switch("trust-table"), warn }),
+    {
+      destination: `the table ${route.template} in the database ${account.database ?? account.user}`,
+      route,
+      timeoutMs: settings.durationMs("load-timeout"),
+    },
+  );
 }
 
 function hologresOptions(settings: Settings): Omit<HologresOptions, "warn"> {
