@@ -80,13 +80,14 @@ describe.runIf(ARE_RUNNABLE)("a frozen connection to MariaDB", () => {
   });
 
   test.for([
-    ["while it looks for its end", 12],
-    ["while it passes it on", 22],
+    ["while it looks for its end", 28],
+    ["while it passes it on", 47],
   ])("loses and repeats no row of a large transaction, %s", async ([, megabytes]) => {
     const { sql, catchUp, readFrozen } = await behindProxy("MariaDB", CREATE);
     await catchUp("--source-timeout 1m");
-    await sql("INSERT INTO t SELECT seq, 0, REPEAT('x', 10000) FROM seq_0_to_1199");
-    expect(await readFrozen(JOB, megabytes * 1_000_000)).toEqual(range(0, 1200));
+    // Its 24 MB are read twice, and the second read starts once the first has taken 8 to 24 of them.
+    await sql("INSERT INTO t SELECT seq, 0, REPEAT('x', 10000) FROM seq_0_to_2399");
+    expect(await readFrozen(JOB, megabytes * 1_000_000)).toEqual(range(0, 2400));
   });
 
   test("is made again for a lookup", async () => {
