@@ -139,6 +139,22 @@ describe.runIf(hasS3)("cdc-load s3", () => {
     expect([count, await stored()]).toEqual([2, lines({ n: 1 })]);
   });
 
+  test("goes by the server's clock where its own is an hour behind", async () => {
+    const times = new Set<string>();
+    const { shell, bucket, stored } = await setUp(
+      s3,
+      ({ headers }) => void times.add(headers["x-amz-date"].slice(0, 11)),
+    );
+    const late = `const Real = Date;
+      globalThis.Date = class extends Real {
+        constructor(...given) { super(...(given.length > 0 ? given : [Date.now()])); }
+        static now() { return Real.now() - 3_600_000; }
+      };`;
+    writeFileSync(shell.path("late.cjs"), late);
+    await shell.out(`NODE_OPTIONS='--require ./late.cjs' cdc-load s3 s3://${bucket}/out`, lines({ n: 1 }));
+    expect([times.size > 1, await stored()]).toEqual([true, lines({ n: 1 })]);
+  });
+
   test("stops at once with a wrong secret", async () => {
     const { shell, bucket } = await setUp(s3, () => false);
     expect(await shell.run(`cdc-load s3 s3://${bucket}/out --secret-key wrong`, lines({ n: 1 }))).toMatchObject({
