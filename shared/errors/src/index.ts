@@ -39,3 +39,8 @@ export function clip(text: string, maxLength = 80): string {
 export function quote(text: string): string {
   return JSON.stringify(clip(text));
 }
+
+/** Users' text in a command that a message offers. */
+export function shellWord(text: string): string {
+  return /^[\w./:@][\w./:@-]*$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}

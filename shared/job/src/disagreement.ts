@@ -1,5 +1,5 @@
 // What a loader has found when a job's store and its destination disagree. `cdc-job` acts on it.
-import { CdcError, quote } from "@cdc/errors";
+import { CdcError, quote, shellWord } from "@cdc/errors";
 import { Damaged, formatRecord, parseRecord } from "./checksum.ts";
 import { compareMarks, type Mark } from "./mark.ts";
 import type { JobState } from "./state.ts";
@@ -32,10 +32,6 @@ function describe(job: string, { mark, batch, pending, destination }: JobState, 
     return `${store} and ${destination} have gone different ways: ${ends}, and the destination has another batch of that number`;
   const has = found.batch === 0 ? "has no record of the job" : `ends at batch ${found.batch}`;
   return `${destination} is older than ${store} by ${by}: ${ends}, and the destination ${has}`;
-}
-
-function shellWord(text: string): string {
-  return /^[\w./:@][\w./:@-]*$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 /** The commands that end a disagreement. */

@@ -75,6 +75,8 @@ export class Courier {
   /** The same trip always starts with the same id. Each slice takes a new batch number, and so has an id of its own. */
   async deliver({ sender, parts, cursor, token, positions, save, ...shared }: Trip): Promise<Outcome> {
     const groups = this.sink.atomic ? [parts] : parts.map((part) => [part]);
+    const batchRows = placesIn(parts);
+    let maxSize = Infinity;
     // A load starts only once the one before is saved, so none after the first can have been sent.
     for (let { batch, delivered, slice } = cursor, { sent, previous } = shared; ; sent = "never") {
       const places = placesIn(groups[delivered]);
@@ -84,14 +86,23 @@ export class Courier {
       const mark = { batch, index: delivered, token, positions: isLast ? positions : undefined };
       const id = loadId(sender, mark);
       const sliced = sliceOf(groups[delivered], from, size);
-      const load = { ...shared, id, mark, previous, sent, parts: this.sink.atomic ? sliced : sliced.map(inMemory) };
+      const load = {
+        ...shared,
+        id,
+        mark,
+        previous,
+        sent,
+        batchRows,
+        parts: this.sink.atomic ? sliced : sliced.map(inMemory),
+      };
       const delivery = await this.#settle(load);
       // The user may skip a load because it is in, or because it is not wanted.
       if (this.#verdicts.skip.includes(id)) previous = undefined;
       else if (delivery.status === "committed" && !delivery.isUnmarked)
         previous = { batch, index: delivered, token, parts: load.parts.length, atMs: Date.now() };
       const about = { id, mark: previous, parts: groups[delivered].map((part) => parts.indexOf(part)) };
-      if (delivery.status !== "committed") {
+      if (delivery.status === "refused" && delivery.isTooLarge) maxSize = Math.ceil(size / 2);
+      else if (delivery.status !== "committed") {
         const halfIn = delivered > 0 || from > 0 || (delivery.status === "refused" && delivery.halfIn === true);
         // Without its origins, a batch that can be rolled back is better read again.
         const sifts =
@@ -102,7 +113,7 @@ export class Courier {
         if (size === 1) this.#setAside(load.parts[0], delivery.reason);
       }
       if (delivery.status !== "committed" && size > 1) slice = { from, size: Math.ceil(size / 2) };
-      else slice = rest === 0 ? undefined : { from: from + size, size: Math.min(2 * size, rest) };
+      else slice = rest === 0 ? undefined : { from: from + size, size: Math.min(2 * size, rest, maxSize) };
       if (slice !== undefined) batch++;
       else {
         if (!this.#verdicts.skip.includes(id)) this.#tally.noteCommitted(groups[delivered]);

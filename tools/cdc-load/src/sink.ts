@@ -19,6 +19,8 @@ export interface Load {
   readonly previous: Mark | undefined;
   /** The whole batch if the sink is `atomic`, and then some may be spilled. Else one part, which is in memory. */
   readonly parts: readonly Part[];
+  /** How many rows the whole batch has. */
+  readonly batchRows: number;
   /** A durable file that holds the lines of the only part, and was made to be linked into `Sink.folderOfLines`. */
   readonly linkable?: string;
   /** What `Sink.witness` gave before the batch was spooled. */
@@ -49,6 +51,8 @@ export type Delivery =
       readonly reason: string;
       /** The cause lies in some of the rows, and the others may be sent without them. */
       readonly ofRows?: boolean;
+      /** The load is too large, so its rows are to be sent as several. */
+      readonly isTooLarge?: boolean;
       /** The server commits rows one by one, so some may be in after all. */
       readonly halfIn?: boolean;
     }

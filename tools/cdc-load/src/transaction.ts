@@ -45,6 +45,8 @@ export interface Transactor {
    * mark that the last one committed, which may lack its positions.
    */
   begin(jobId: string | undefined): Promise<StoredMark | undefined>;
+  /** Whether the load is to be sent as several. */
+  isTooLarge?(load: Load): boolean;
   apply(part: Part): Promise<void>;
   mark(jobId: string, mark: StoredMark, parts: readonly Part[]): Promise<void>;
   commit(): Promise<void>;
@@ -97,6 +99,10 @@ export class Transactions {
       ) {
         await transactor.abandon();
         return forgotten;
+      }
+      if (transactor.isTooLarge?.(load)) {
+        await transactor.abandon();
+        return { status: "refused", reason: `${id} is too large for one transaction`, isTooLarge: true };
       }
       // From here on no newer run can roll this batch back, since it cannot begin without ending this transaction.
       await load.assertOwner();

@@ -1,8 +1,10 @@
 // A batch that is larger than `--spill-bytes` waits on disk, and is still one batch.
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { storedState } from "../../../test/support/crash.ts";
+import { duck } from "../../../test/support/duckdb.ts";
 import { range } from "../../../test/support/rows.ts";
-import { lines, parseLines } from "../../../test/support/run.ts";
+import { lines, parseLines, Shell, until } from "../../../test/support/run.ts";
 import { SpillPolicy } from "../src/spill.ts";
 import { INJECTOR } from "./faults/trial.ts";
 import { rowsOf, TABLE_SINKS } from "./targets/index.ts";
@@ -67,4 +69,16 @@ test.for(["insert", "retract"])("rows move to disk in time where each is an %s",
     mostHeld = Math.max(mostHeld, ++held);
   }
   expect(mostHeld).toBe(op === "retract" ? 10_000 : 1000);
+});
+
+test("DuckDB commits a batch of a million keys in steps, and a crash between them loses and repeats nothing", async () => {
+  const shell = new Shell();
+  const limits = "--flush-rows 2000000 --flush-bytes 1GiB --flush-interval 1h";
+  const pipe = `cdc-read gen id:serial --rows 1000000 --job j | cdc-load duckdb d.duckdb --table t --key id ${limits}`;
+  const running = shell.start(pipe);
+  await until("a step is in", async () => (await storedState(shell, "j")).pending?.slice?.from > 0);
+  running.signal("SIGKILL");
+  await running.done;
+  await shell.out(pipe);
+  expect(await duck(shell.path("d.duckdb"), "SELECT count(*)::INT, max(id)::INT FROM t")).toEqual([[1e6, 1e6]]);
 });

@@ -126,7 +126,7 @@ describe.runIf(ARE_RUNNABLE).for(ALL)("capture from %s through SIGKILL and freez
           proxy.thaw();
           await goesOn();
         };
-        let hasFrozen = !isPostgres;
+        let hasFrozen = false;
         const moment = async () => {
           await goesOn();
           await sleep(random.below(300));
@@ -138,7 +138,7 @@ describe.runIf(ARE_RUNNABLE).for(ALL)("capture from %s through SIGKILL and freez
         };
         await crashRepeatedly({ shell, stages, random, kills: 5, moment });
         await shell.out(stages.join(" | ").replace("--job", "--until latest --job"));
-        if (at > 0 || !isPostgres) continue;
+        if (at > 0) continue;
         // The copy is done, so this freezes the stream alone.
         await crashRepeatedly({ shell, stages, random, kills: 1, moment: () => goesOn().then(freeze) });
       }
@@ -160,6 +160,6 @@ describe.runIf(ARE_RUNNABLE).for(ALL)("capture from %s through SIGKILL and freez
     expect(replay(loaded(shell))).toEqual(wanted);
     expect(await tablesOf(target.sql)).toEqual(wanted);
     expect(duringCopy).toBeGreaterThan(2);
-    if (isPostgres) expect(silences()).toBeGreaterThan(1);
+    expect(silences()).toBeGreaterThan(1);
   });
 });

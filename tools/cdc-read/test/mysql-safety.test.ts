@@ -99,8 +99,8 @@ describe.runIf(ARE_RUNNABLE).for(["MariaDB", "MySQL"])("a capture of %s", (name)
     const { sql, changes, failure } = await logOn(name, `${TABLE}; ${setUp}`);
     await sql(`${AS_STATEMENTS}; ${write}`);
     await sql("INSERT INTO t VALUES (2, 2)");
-    expect(await failure()).toMatch(new RegExp(`${cause.source}.*binlog_format = ROW.*--unlogged warn`));
-    expect(await changes("--unlogged warn")).toEqual(["insert t 2 2"]);
+    expect(await failure()).toMatch(new RegExp(`${cause.source}.*binlog_format = ROW.*--on-gap warn`));
+    expect(await changes("--on-gap warn")).toEqual(["insert t 2 2"]);
   });
 
   test("stops at a change that a foreign key may have carried on, and at no other", async () => {
@@ -112,9 +112,7 @@ describe.runIf(ARE_RUNNABLE).for(["MariaDB", "MySQL"])("a capture of %s", (name)
     await sql("INSERT INTO t VALUES (1); UPDATE parent SET n = 2");
     expect(await changes()).toEqual(["insert t 1"]);
     await sql("DELETE FROM parent");
-    expect(await failure()).toMatch(
-      /a delete from \S+parent may have cascaded to \S+t .*position \d+.*--unlogged warn/,
-    );
+    expect(await failure()).toMatch(/a delete from \S+parent may have cascaded to \S+t .*position \d+.*--on-gap warn/);
   });
 
   test("stops where a partition is emptied", async () => {

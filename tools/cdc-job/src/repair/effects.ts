@@ -9,6 +9,9 @@ const INNER = /^(kafka|kafka-log|from|habits|deleted|server|seed)(\/|$)/;
 export const TWICE =
   "A table with a key ends up right. An append-only table, a topic or a folder gets those rows twice.";
 
+const EMPTY_FIRST =
+  "Empty those tables in the destination first. A copy removes no row, so one that the source has deleted since the last run would stay.";
+
 /** By topic, each partition's next offset. */
 export function offsetsOf(positions: StoredPositions): Map<string, number[]> {
   const topics = new Map<string, number[]>();
@@ -70,5 +73,7 @@ export function effectsOf(before: StoredPositions, after: StoredPositions): stri
   }
   const lines = effects.slice(0, SHOWN).map(([line]) => printable(line));
   if (effects.length > SHOWN) lines.push(`And ${effects.length - SHOWN} more.`);
+  const copiesAgain = [...was].some(([name, value]) => name.startsWith("table/") && will.get(name) !== value);
+  if (copiesAgain) return [...lines, EMPTY_FIRST];
   return [...lines, effects.some(([, repeats]) => repeats) ? TWICE : "Nothing will be loaded again."];
 }

@@ -6,6 +6,7 @@ import { Unreachable } from "@cdc/retry";
 import { joinTableName } from "@cdc/text";
 import { withInfinities } from "@cdc/types";
 import type { DuckDBConnection, DuckDBInstance, DuckDBValue, JS } from "@duckdb/node-api";
+import type { Load } from "../../sink.ts";
 import { columnList, doubleQuoted, primaryKey, splitName } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
 import type { Failure, StoredMark } from "../../transaction.ts";
@@ -16,9 +17,14 @@ import { assertAllRead, SETTINGS, selectFrom, typeFor, typeNamed } from "./sql.t
 
 const CONSTANT = /^(?:'((?:[^']|'')*)'|(-?\d+(?:\.\d+)?))$/s;
 
+/** No batch has this many rows unless one transaction of the source had, or a flag asks for it. */
+const LARGE_BATCH_ROWS = 1_000_000;
+const ROWS_PER_SPLIT = 200_000;
+
 export interface FileOptions {
   readonly path: string;
   readonly memoryBytes: number;
+  readonly splitsLargeBatches: boolean;
   readonly isDry: boolean;
   readonly scratchFolder: () => string;
 }
@@ -48,6 +54,7 @@ export class DuckFile implements Database {
   #opened: { readonly instance: DuckDBInstance; readonly connection: DuckDBConnection } | undefined;
   #name = "";
   #onlyAppends = true;
+  #isSplitting = false;
   /** The marks that this connection has written, with the open transaction's. */
   readonly #marks = new Map<string, StoredMark>();
 
@@ -151,6 +158,16 @@ export class DuckFile implements Database {
     return { ...mark, positions: kept && String(kept.positions) };
   }
 
+  /**
+   * DuckDB holds the keys of an open transaction in memory, so a large batch of keyed rows is committed as several. No
+   * reader sees the steps, because the file is locked meanwhile.
+   */
+  isTooLarge({ batchRows, parts }: Load): boolean {
+    const hasKeys = parts.some(({ key }) => key.length > 0);
+    this.#isSplitting = this.#options.splitsLargeBatches && hasKeys && batchRows >= LARGE_BATCH_ROWS;
+    return this.#isSplitting && parts.reduce((sum, { rows }) => sum + rows, 0) > ROWS_PER_SPLIT;
+  }
+
   async apply(placed: Placed): Promise<void> {
     this.#onlyAppends &&= placed.part.action === "append";
     const file = new ScratchFile(this.#options.scratchFolder());
@@ -194,7 +211,7 @@ export class DuckFile implements Database {
       throw new CdcError(`DuckDB could not commit: ${reasonOf(cause)}; fix that and run the pipe again`, { cause });
     });
     // Blocks are written at a checkpoint, which empties the log.
-    if (this.#onlyAppends && !statOf(`${this.#options.path}.wal`)?.size) await this.#dropCache();
+    if (this.#isSplitting || (this.#onlyAppends && !statOf(`${this.#options.path}.wal`)?.size)) await this.#dropCache();
   }
 
   async abandon(): Promise<void> {

@@ -6,12 +6,18 @@ import { TABLE_FLAGS } from "../../table/flags.ts";
 import { SqlSink } from "../sql/database.ts";
 import { DuckFile } from "./database.ts";
 
+const MEMORY_BYTES = 2 ** 30;
+
 export const duckdb: SinkKind = {
   summary: "Load a table in a DuckDB file, making both if they are missing",
   operands: "FILE",
   flags: {
     table: { value: "NAME", env: ["DUCKDB_TABLE"], describe: `TABLE or SCHEMA.TABLE; ${PLACEHOLDER_HELP}` },
-    memory: { value: "SIZE", env: ["DUCKDB_MEMORY"], default: "1GiB", describe: "DuckDB's memory limit" },
+    memory: {
+      value: "SIZE",
+      env: ["DUCKDB_MEMORY"],
+      describe: "DuckDB's memory limit. With it, a batch of any size is one transaction (default: 1GiB)",
+    },
     ...TABLE_FLAGS,
     create: { ...TABLE_FLAGS.create, default: "true" },
   },
@@ -34,7 +40,8 @@ export const duckdb: SinkKind = {
     const route = Route.from(settings, "table");
     const file = new DuckFile({
       path,
-      memoryBytes: settings.sizeBytes("memory"),
+      memoryBytes: settings.has("memory") ? settings.sizeBytes("memory") : MEMORY_BYTES,
+      splitsLargeBatches: !settings.has("memory"),
       isDry: show !== undefined,
       scratchFolder,
     });

@@ -87,6 +87,7 @@ export class SqlSink implements Sink {
       abandon: () => database.abandon(),
       explain: (thrown) => database.explain(thrown),
       readMark: (jobId) => database.readMark(jobId),
+      isTooLarge: (load) => database.isTooLarge?.(load) ?? false,
       mayLack: (mark) => database.mayLack?.(mark) ?? false,
       get loadsPerBatch() {
         return database.loadsPerBatch;

@@ -1,5 +1,5 @@
 // An offset alone does not name a message: a topic that is made again, or a log that is cut back, uses it a second time.
-import { CdcError, quote } from "@cdc/errors";
+import { CdcError, quote, shellWord } from "@cdc/errors";
 import { OFFSET_PREFIX, START_PREFIX, stageOf } from "@cdc/job";
 import { byTopic, type Cluster, endOfEpoch, leaderOf, nameOf, type Partition, shareName } from "@cdc/kafka";
 import { crc32c, giveBack } from "@cdc/kernel";
@@ -33,10 +33,6 @@ export function identityName(partition: Partition): string {
 export function checksumOf({ bytes, start, end, keyStart, keyEnd, timestampMs }: Message): number {
   const ofKey = crc32c(bytes.subarray(keyStart, keyStart < 0 ? keyStart : keyEnd), (timestampMs % 2 ** 31) >>> 0);
   return start < 0 ? ofKey : crc32c(bytes.subarray(start, end), ofKey);
-}
-
-function shellWord(text: string): string {
-  return /^[\w./:@][\w./:@-]*$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 export function resetCommand({ name, storeRoot }: JobRun, flags: string): string {

@@ -27,9 +27,9 @@ export const mysql: SourceKind = {
       describe: "The session's zone for --query. A TIMESTAMP is read as the same instant in any",
     },
     "zero-dates": { value: "WHAT", default: "null", describe: "What 0000-00-00 becomes: null, or text" },
-    unlogged: {
+    "on-gap": {
       value: "WHAT",
-      env: ["CDC_UNLOGGED"],
+      env: ["CDC_ON_GAP"],
       default: "stop",
       describe: "Where rows may change without the binlog's saying how, as by a cascade: stop, or warn",
     },
@@ -62,7 +62,7 @@ export const mysql: SourceKind = {
       queryZone: settings.has("query") ? zone : undefined,
       watchdog: Watchdog.from(settings, warn),
     });
-    const unlogged = new Unlogged(settings.choice("unlogged", ["stop", "warn"]) === "stop", warn);
+    const unlogged = new Unlogged(settings.choice("on-gap", ["stop", "warn"]) === "stop", warn);
     const from = settings.parsed("from", "snapshot, earliest, latest, FILE:POSITION or a set of GTIDs", parseStart);
     const serverId = settings.has("server-id") ? settings.integer("server-id", 1) : undefined;
     const chooses = tableChoice(settings, account.database);

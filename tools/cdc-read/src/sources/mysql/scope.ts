@@ -51,7 +51,7 @@ export class Scope {
     const children = new Set([...this.cascades.values()].flat().map(({ child }) => child));
     if (children.size > 0)
       unlogged.warnOnce(
-        `the binlog lacks the changes that foreign keys cascade to ${[...children].sort().join(", ")}, so ${unlogged.stops ? "the job will stop at a change that may cascade; see --unlogged" : "the target will too"}`,
+        `the binlog lacks the changes that foreign keys cascade to ${[...children].sort().join(", ")}, so ${unlogged.stops ? "the job will stop at a change that may cascade; see --on-gap" : "the target will too"}`,
       );
     return this.cascades;
   }

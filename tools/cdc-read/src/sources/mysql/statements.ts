@@ -159,7 +159,7 @@ export class Statements {
     if (unlogged.stops)
       return {
         kind: "bad",
-        problem: `${problem}; set binlog_format = ROW for the writer, and start a new job or pass --unlogged warn`,
+        problem: `${problem}; set binlog_format = ROW for the writer, and start a new job or pass --on-gap warn`,
       };
     unlogged.warnOnce(`${problem}, so the target may differ`);
     return NO_CHANGES;

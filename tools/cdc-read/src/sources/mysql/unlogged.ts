@@ -1,6 +1,6 @@
 import { CdcError } from "@cdc/errors";
 
-/** What `--unlogged` does about rows that may change without the binlog's saying how. */
+/** What `--on-gap` does about rows that may change without the binlog's saying how. */
 export class Unlogged {
   readonly stops: boolean;
   readonly #warn: (message: string) => void;
@@ -15,7 +15,7 @@ export class Unlogged {
   report(problem: string, wayOut: string, place?: string): void {
     const where = place === undefined ? "" : ` (${place})`;
     if (this.stops)
-      throw new CdcError(`${problem}${where}; ${wayOut}, or pass --unlogged warn to go on without such changes`);
+      throw new CdcError(`${problem}${where}; ${wayOut}, or pass --on-gap warn to go on without such changes`);
     this.warnOnce(`${problem}, so the target may differ`);
   }
 
