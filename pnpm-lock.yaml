@@ -123,636 +123,438 @@ importers:
 
   shared/api:
     dependencies:
-      '@cdc/errors':
+      '@cdc/base':
         specifier: workspace:*
-        version: link:../errors
+        version: link:../base
       '@cdc/jq':
         specifier: workspace:*
         version: link:../jq
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../json
       '@cdc/lines':
         specifier: workspace:*
         version: link:../lines
-      '@cdc/stage':
+      '@cdc/operators':
         specifier: workspace:*
-        version: link:../stage
-      '@cdc/time':
+        version: link:../operators
+      '@cdc/values':
         specifier: workspace:*
-        version: link:../time
+        version: link:../values
 
-  shared/bitmap: {}
+  shared/base: {}
 
   shared/cli:
     dependencies:
-      '@cdc/errors':
+      '@cdc/base':
         specifier: workspace:*
-        version: link:../errors
+        version: link:../base
+      '@cdc/duckdb':
+        specifier: workspace:*
+        version: link:../connectors/duckdb
+      '@cdc/job':
+        specifier: workspace:*
+        version: link:../job
+      '@cdc/jq':
+        specifier: workspace:*
+        version: link:../jq
+      '@cdc/kafka':
+        specifier: workspace:*
+        version: link:../connectors/kafka
       '@cdc/kernel':
         specifier: workspace:*
         version: link:../kernel
-      '@cdc/text':
+      '@cdc/lines':
         specifier: workspace:*
-        version: link:../text
-      '@cdc/time':
+        version: link:../lines
+      '@cdc/mysql':
         specifier: workspace:*
-        version: link:../time
+        version: link:../connectors/mysql
+      '@cdc/objects':
+        specifier: workspace:*
+        version: link:../connectors/objects
+      '@cdc/operators':
+        specifier: workspace:*
+        version: link:../operators
+      '@cdc/postgres':
+        specifier: workspace:*
+        version: link:../connectors/postgres
+      '@cdc/schema':
+        specifier: workspace:*
+        version: link:../schema
+      '@cdc/sql':
+        specifier: workspace:*
+        version: link:../connectors/sql
+      '@cdc/stage':
+        specifier: workspace:*
+        version: link:../stage
+      '@cdc/values':
+        specifier: workspace:*
+        version: link:../values
 
-  shared/errors: {}
-
-  shared/files:
+  shared/connectors/duckdb:
     dependencies:
-      '@cdc/cli':
+      '@cdc/base':
         specifier: workspace:*
-        version: link:../cli
-      '@cdc/errors':
+        version: link:../../base
+      '@cdc/sql':
         specifier: workspace:*
-        version: link:../errors
+        version: link:../sql
+      '@cdc/values':
+        specifier: workspace:*
+        version: link:../../values
+
+  shared/connectors/kafka:
+    dependencies:
+      '@cdc/base':
+        specifier: workspace:*
+        version: link:../../base
+      '@cdc/kernel':
+        specifier: workspace:*
+        version: link:../../kernel
+
+  shared/connectors/mysql:
+    dependencies:
+      '@cdc/base':
+        specifier: workspace:*
+        version: link:../../base
+      '@cdc/schema':
+        specifier: workspace:*
+        version: link:../../schema
+      '@cdc/sql':
+        specifier: workspace:*
+        version: link:../sql
+      '@cdc/values':
+        specifier: workspace:*
+        version: link:../../values
+
+  shared/connectors/objects:
+    dependencies:
+      '@cdc/base':
+        specifier: workspace:*
+        version: link:../../base
+      '@cdc/values':
+        specifier: workspace:*
+        version: link:../../values
+
+  shared/connectors/postgres:
+    dependencies:
+      '@cdc/base':
+        specifier: workspace:*
+        version: link:../../base
+      '@cdc/schema':
+        specifier: workspace:*
+        version: link:../../schema
+      '@cdc/sql':
+        specifier: workspace:*
+        version: link:../sql
+      '@cdc/values':
+        specifier: workspace:*
+        version: link:../../values
+
+  shared/connectors/sql:
+    dependencies:
+      '@cdc/base':
+        specifier: workspace:*
+        version: link:../../base
+      '@cdc/values':
+        specifier: workspace:*
+        version: link:../../values
 
   shared/job:
     dependencies:
-      '@cdc/cli':
+      '@cdc/base':
         specifier: workspace:*
-        version: link:../cli
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../errors
-      '@cdc/files':
-        specifier: workspace:*
-        version: link:../files
+        version: link:../base
       '@cdc/kernel':
         specifier: workspace:*
         version: link:../kernel
       '@cdc/objects':
         specifier: workspace:*
-        version: link:../objects
-      '@cdc/retry':
-        specifier: workspace:*
-        version: link:../retry
+        version: link:../connectors/objects
 
   shared/jq:
     dependencies:
-      '@cdc/bitmap':
+      '@cdc/base':
         specifier: workspace:*
-        version: link:../bitmap
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../errors
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../json
-      '@cdc/text':
-        specifier: workspace:*
-        version: link:../text
-      '@cdc/time':
-        specifier: workspace:*
-        version: link:../time
-
-  shared/jq-bytes:
-    dependencies:
-      '@cdc/jq':
-        specifier: workspace:*
-        version: link:../jq
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../json
+        version: link:../base
       '@cdc/kernel':
         specifier: workspace:*
         version: link:../kernel
       '@cdc/lines':
         specifier: workspace:*
         version: link:../lines
-      '@cdc/machine':
+      '@cdc/values':
         specifier: workspace:*
-        version: link:../machine
-      '@cdc/time':
-        specifier: workspace:*
-        version: link:../time
-
-  shared/json:
-    dependencies:
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../errors
-      '@cdc/kernel':
-        specifier: workspace:*
-        version: link:../kernel
-
-  shared/kafka:
-    dependencies:
-      '@cdc/cli':
-        specifier: workspace:*
-        version: link:../cli
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../errors
-      '@cdc/kernel':
-        specifier: workspace:*
-        version: link:../kernel
-      '@cdc/retry':
-        specifier: workspace:*
-        version: link:../retry
-      '@cdc/time':
-        specifier: workspace:*
-        version: link:../time
+        version: link:../values
 
   shared/kernel: {}
 
   shared/lines:
     dependencies:
-      '@cdc/cli':
+      '@cdc/base':
         specifier: workspace:*
-        version: link:../cli
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../errors
-      '@cdc/job':
-        specifier: workspace:*
-        version: link:../job
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../json
-      '@cdc/text':
-        specifier: workspace:*
-        version: link:../text
-
-  shared/machine:
-    dependencies:
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../json
+        version: link:../base
       '@cdc/kernel':
         specifier: workspace:*
         version: link:../kernel
-      '@cdc/time':
+      '@cdc/values':
         specifier: workspace:*
-        version: link:../time
+        version: link:../values
 
-  shared/mysql:
+  shared/operators:
     dependencies:
-      '@cdc/errors':
+      '@cdc/base':
         specifier: workspace:*
-        version: link:../errors
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../json
-      '@cdc/retry':
-        specifier: workspace:*
-        version: link:../retry
-      '@cdc/sql':
-        specifier: workspace:*
-        version: link:../sql
-      '@cdc/time':
-        specifier: workspace:*
-        version: link:../time
-      '@cdc/types':
-        specifier: workspace:*
-        version: link:../types
-
-  shared/objects:
-    dependencies:
-      '@cdc/cli':
-        specifier: workspace:*
-        version: link:../cli
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../errors
-      '@cdc/files':
-        specifier: workspace:*
-        version: link:../files
-      '@cdc/retry':
-        specifier: workspace:*
-        version: link:../retry
-      '@cdc/text':
-        specifier: workspace:*
-        version: link:../text
-
-  shared/postgres:
-    dependencies:
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../errors
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../json
-      '@cdc/retry':
-        specifier: workspace:*
-        version: link:../retry
-      '@cdc/sql':
-        specifier: workspace:*
-        version: link:../sql
-      '@cdc/time':
-        specifier: workspace:*
-        version: link:../time
-      '@cdc/types':
-        specifier: workspace:*
-        version: link:../types
-
-  shared/retry:
-    dependencies:
-      '@cdc/cli':
-        specifier: workspace:*
-        version: link:../cli
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../errors
-
-  shared/sql:
-    dependencies:
-      '@cdc/cli':
-        specifier: workspace:*
-        version: link:../cli
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../errors
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../json
-      '@cdc/retry':
-        specifier: workspace:*
-        version: link:../retry
-      '@cdc/text':
-        specifier: workspace:*
-        version: link:../text
-
-  shared/stage:
-    dependencies:
-      '@cdc/cli':
-        specifier: workspace:*
-        version: link:../cli
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../errors
-      '@cdc/jq':
-        specifier: workspace:*
-        version: link:../jq
-      '@cdc/jq-bytes':
-        specifier: workspace:*
-        version: link:../jq-bytes
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../json
-      '@cdc/kernel':
-        specifier: workspace:*
-        version: link:../kernel
-      '@cdc/lines':
-        specifier: workspace:*
-        version: link:../lines
-      '@cdc/time':
-        specifier: workspace:*
-        version: link:../time
-
-  shared/state:
-    dependencies:
-      '@cdc/cli':
-        specifier: workspace:*
-        version: link:../cli
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../errors
-      '@cdc/files':
-        specifier: workspace:*
-        version: link:../files
+        version: link:../base
       '@cdc/job':
         specifier: workspace:*
         version: link:../job
       '@cdc/jq':
         specifier: workspace:*
         version: link:../jq
-      '@cdc/jq-bytes':
-        specifier: workspace:*
-        version: link:../jq-bytes
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../json
       '@cdc/kafka':
         specifier: workspace:*
-        version: link:../kafka
+        version: link:../connectors/kafka
+      '@cdc/kernel':
+        specifier: workspace:*
+        version: link:../kernel
       '@cdc/lines':
         specifier: workspace:*
         version: link:../lines
+      '@cdc/sql':
+        specifier: workspace:*
+        version: link:../connectors/sql
       '@cdc/stage':
         specifier: workspace:*
         version: link:../stage
-      '@cdc/time':
-        specifier: workspace:*
-        version: link:../time
-
-  shared/tables:
-    dependencies:
-      '@cdc/cli':
-        specifier: workspace:*
-        version: link:../cli
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../errors
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../json
-      '@cdc/mysql':
-        specifier: workspace:*
-        version: link:../mysql
-      '@cdc/postgres':
-        specifier: workspace:*
-        version: link:../postgres
-      '@cdc/retry':
-        specifier: workspace:*
-        version: link:../retry
-      '@cdc/sql':
-        specifier: workspace:*
-        version: link:../sql
       '@cdc/state':
         specifier: workspace:*
         version: link:../state
-      '@cdc/text':
+      '@cdc/values':
         specifier: workspace:*
-        version: link:../text
-      '@cdc/time':
-        specifier: workspace:*
-        version: link:../time
+        version: link:../values
 
-  shared/text:
-    dependencies:
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../errors
+  shared/schema: {}
 
-  shared/time:
+  shared/stage:
     dependencies:
-      '@cdc/json':
+      '@cdc/base':
         specifier: workspace:*
-        version: link:../json
+        version: link:../base
+      '@cdc/job':
+        specifier: workspace:*
+        version: link:../job
+      '@cdc/lines':
+        specifier: workspace:*
+        version: link:../lines
+      '@cdc/values':
+        specifier: workspace:*
+        version: link:../values
+
+  shared/state:
+    dependencies:
+      '@cdc/base':
+        specifier: workspace:*
+        version: link:../base
+      '@cdc/job':
+        specifier: workspace:*
+        version: link:../job
+      '@cdc/jq':
+        specifier: workspace:*
+        version: link:../jq
+      '@cdc/values':
+        specifier: workspace:*
+        version: link:../values
+
+  shared/values:
+    dependencies:
+      '@cdc/base':
+        specifier: workspace:*
+        version: link:../base
       '@cdc/kernel':
         specifier: workspace:*
         version: link:../kernel
 
-  shared/types:
-    dependencies:
-      '@cdc/cli':
-        specifier: workspace:*
-        version: link:../cli
-
   tools/cdc-agg:
     dependencies:
-      '@cdc/bitmap':
+      '@cdc/base':
         specifier: workspace:*
-        version: link:../../shared/bitmap
+        version: link:../../shared/base
       '@cdc/cli':
         specifier: workspace:*
         version: link:../../shared/cli
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../../shared/errors
       '@cdc/jq':
         specifier: workspace:*
         version: link:../../shared/jq
-      '@cdc/jq-bytes':
+      '@cdc/operators':
         specifier: workspace:*
-        version: link:../../shared/jq-bytes
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../../shared/json
-      '@cdc/lines':
-        specifier: workspace:*
-        version: link:../../shared/lines
-      '@cdc/stage':
-        specifier: workspace:*
-        version: link:../../shared/stage
-      '@cdc/state':
-        specifier: workspace:*
-        version: link:../../shared/state
-      '@cdc/time':
-        specifier: workspace:*
-        version: link:../../shared/time
+        version: link:../../shared/operators
 
   tools/cdc-filter:
     dependencies:
+      '@cdc/base':
+        specifier: workspace:*
+        version: link:../../shared/base
       '@cdc/cli':
         specifier: workspace:*
         version: link:../../shared/cli
-      '@cdc/errors':
+      '@cdc/operators':
         specifier: workspace:*
-        version: link:../../shared/errors
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../../shared/json
-      '@cdc/lines':
-        specifier: workspace:*
-        version: link:../../shared/lines
-      '@cdc/stage':
-        specifier: workspace:*
-        version: link:../../shared/stage
-      '@cdc/state':
-        specifier: workspace:*
-        version: link:../../shared/state
+        version: link:../../shared/operators
 
   tools/cdc-job:
     dependencies:
+      '@cdc/base':
+        specifier: workspace:*
+        version: link:../../shared/base
       '@cdc/cli':
         specifier: workspace:*
         version: link:../../shared/cli
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../../shared/errors
-      '@cdc/files':
-        specifier: workspace:*
-        version: link:../../shared/files
       '@cdc/job':
         specifier: workspace:*
         version: link:../../shared/job
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../../shared/json
       '@cdc/kafka':
         specifier: workspace:*
-        version: link:../../shared/kafka
+        version: link:../../shared/connectors/kafka
       '@cdc/lines':
         specifier: workspace:*
         version: link:../../shared/lines
-      '@cdc/retry':
+      '@cdc/operators':
         specifier: workspace:*
-        version: link:../../shared/retry
+        version: link:../../shared/operators
+      '@cdc/schema':
+        specifier: workspace:*
+        version: link:../../shared/schema
+      '@cdc/sql':
+        specifier: workspace:*
+        version: link:../../shared/connectors/sql
       '@cdc/state':
         specifier: workspace:*
         version: link:../../shared/state
-      '@cdc/tables':
+      '@cdc/values':
         specifier: workspace:*
-        version: link:../../shared/tables
-      '@cdc/time':
-        specifier: workspace:*
-        version: link:../../shared/time
-      '@cdc/types':
-        specifier: workspace:*
-        version: link:../../shared/types
+        version: link:../../shared/values
 
   tools/cdc-join:
     dependencies:
+      '@cdc/base':
+        specifier: workspace:*
+        version: link:../../shared/base
       '@cdc/cli':
         specifier: workspace:*
         version: link:../../shared/cli
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../../shared/errors
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../../shared/json
       '@cdc/lines':
         specifier: workspace:*
         version: link:../../shared/lines
-      '@cdc/retry':
+      '@cdc/operators':
         specifier: workspace:*
-        version: link:../../shared/retry
-      '@cdc/stage':
+        version: link:../../shared/operators
+      '@cdc/sql':
         specifier: workspace:*
-        version: link:../../shared/stage
-      '@cdc/state':
+        version: link:../../shared/connectors/sql
+      '@cdc/values':
         specifier: workspace:*
-        version: link:../../shared/state
-      '@cdc/tables':
-        specifier: workspace:*
-        version: link:../../shared/tables
-      '@cdc/time':
-        specifier: workspace:*
-        version: link:../../shared/time
-      '@cdc/types':
-        specifier: workspace:*
-        version: link:../../shared/types
+        version: link:../../shared/values
 
   tools/cdc-load:
     dependencies:
-      '@cdc/bitmap':
+      '@cdc/base':
         specifier: workspace:*
-        version: link:../../shared/bitmap
+        version: link:../../shared/base
       '@cdc/cli':
         specifier: workspace:*
         version: link:../../shared/cli
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../../shared/errors
-      '@cdc/files':
-        specifier: workspace:*
-        version: link:../../shared/files
       '@cdc/job':
         specifier: workspace:*
         version: link:../../shared/job
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../../shared/json
       '@cdc/kafka':
         specifier: workspace:*
-        version: link:../../shared/kafka
+        version: link:../../shared/connectors/kafka
       '@cdc/kernel':
         specifier: workspace:*
         version: link:../../shared/kernel
       '@cdc/lines':
         specifier: workspace:*
         version: link:../../shared/lines
+      '@cdc/mysql':
+        specifier: workspace:*
+        version: link:../../shared/connectors/mysql
       '@cdc/objects':
         specifier: workspace:*
-        version: link:../../shared/objects
-      '@cdc/retry':
+        version: link:../../shared/connectors/objects
+      '@cdc/postgres':
         specifier: workspace:*
-        version: link:../../shared/retry
+        version: link:../../shared/connectors/postgres
+      '@cdc/schema':
+        specifier: workspace:*
+        version: link:../../shared/schema
       '@cdc/sql':
         specifier: workspace:*
-        version: link:../../shared/sql
-      '@cdc/text':
+        version: link:../../shared/connectors/sql
+      '@cdc/stage':
         specifier: workspace:*
-        version: link:../../shared/text
-      '@cdc/time':
+        version: link:../../shared/stage
+      '@cdc/values':
         specifier: workspace:*
-        version: link:../../shared/time
-      '@cdc/types':
-        specifier: workspace:*
-        version: link:../../shared/types
+        version: link:../../shared/values
 
   tools/cdc-map:
     dependencies:
-      '@cdc/errors':
+      '@cdc/base':
         specifier: workspace:*
-        version: link:../../shared/errors
+        version: link:../../shared/base
+      '@cdc/cli':
+        specifier: workspace:*
+        version: link:../../shared/cli
       '@cdc/jq':
         specifier: workspace:*
         version: link:../../shared/jq
-      '@cdc/stage':
-        specifier: workspace:*
-        version: link:../../shared/stage
 
   tools/cdc-match:
     dependencies:
+      '@cdc/base':
+        specifier: workspace:*
+        version: link:../../shared/base
       '@cdc/cli':
         specifier: workspace:*
         version: link:../../shared/cli
-      '@cdc/errors':
+      '@cdc/operators':
         specifier: workspace:*
-        version: link:../../shared/errors
-      '@cdc/jq':
-        specifier: workspace:*
-        version: link:../../shared/jq
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../../shared/json
-      '@cdc/lines':
-        specifier: workspace:*
-        version: link:../../shared/lines
-      '@cdc/stage':
-        specifier: workspace:*
-        version: link:../../shared/stage
-      '@cdc/state':
-        specifier: workspace:*
-        version: link:../../shared/state
+        version: link:../../shared/operators
 
   tools/cdc-read:
     dependencies:
+      '@cdc/base':
+        specifier: workspace:*
+        version: link:../../shared/base
       '@cdc/cli':
         specifier: workspace:*
         version: link:../../shared/cli
-      '@cdc/errors':
-        specifier: workspace:*
-        version: link:../../shared/errors
-      '@cdc/files':
-        specifier: workspace:*
-        version: link:../../shared/files
       '@cdc/job':
         specifier: workspace:*
         version: link:../../shared/job
-      '@cdc/json':
-        specifier: workspace:*
-        version: link:../../shared/json
       '@cdc/kafka':
         specifier: workspace:*
-        version: link:../../shared/kafka
+        version: link:../../shared/connectors/kafka
       '@cdc/kernel':
         specifier: workspace:*
         version: link:../../shared/kernel
       '@cdc/lines':
         specifier: workspace:*
         version: link:../../shared/lines
-      '@cdc/machine':
-        specifier: workspace:*
-        version: link:../../shared/machine
       '@cdc/mysql':
         specifier: workspace:*
-        version: link:../../shared/mysql
+        version: link:../../shared/connectors/mysql
       '@cdc/postgres':
         specifier: workspace:*
-        version: link:../../shared/postgres
-      '@cdc/retry':
+        version: link:../../shared/connectors/postgres
+      '@cdc/schema':
         specifier: workspace:*
-        version: link:../../shared/retry
+        version: link:../../shared/schema
       '@cdc/sql':
         specifier: workspace:*
-        version: link:../../shared/sql
-      '@cdc/text':
+        version: link:../../shared/connectors/sql
+      '@cdc/values':
         specifier: workspace:*
-        version: link:../../shared/text
-      '@cdc/time':
-        specifier: workspace:*
-        version: link:../../shared/time
-      '@cdc/types':
-        specifier: workspace:*
-        version: link:../../shared/types
+        version: link:../../shared/values
 
 packages:
 

@@ -1,5 +1,6 @@
 packages:
   - shared/*
+  - shared/connectors/*
   - tools/*
 # esbuild and deno find their binaries in optional packages, so no install script has to run.
 ignoredBuiltDependencies:

@@ -13,7 +13,7 @@ class LongestFirst extends BaseSequencer {
 
 export default defineConfig({
   test: {
-    include: ["{shared,tools}/*/test/**/*.test.ts", "test/**/*.test.ts"],
+    include: ["{shared,shared/connectors,tools}/*/test/**/*.test.ts", "test/**/*.test.ts"],
     // Many tests start processes and servers; a limit only has to catch a hang.
     testTimeout: 120_000,
     hookTimeout: 600_000,

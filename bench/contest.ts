@@ -59,7 +59,8 @@ export async function hold(bench: Bench, { title, ...contest }: Contest & { read
     else console.error(`${entry.name} is not installed, so it is left out`);
   }
   const usages = await run(bench, { ...contest, entries });
-  const [wall, cpu] = [usages.map(({ wallSeconds }) => wallSeconds), usages.map(({ cpuSeconds }) => cpuSeconds)];
+  const wall = usages.map(({ wallSeconds }) => wallSeconds);
+  const cpu = usages.map(({ cpuSeconds }) => cpuSeconds);
   const ratio = (times: number[], at: number): string =>
     `${(times[at] / times[0]).toFixed(times[at] < 2 * times[0] ? 2 : 1)}x`;
   const table = entries.map(({ name }, at) => [

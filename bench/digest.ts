@@ -14,7 +14,8 @@ function canonical(value: unknown): string {
 
 /** Equal for files with the same rows, in any order, however their numbers and times are spelled. */
 export async function digest(path: string): Promise<string> {
-  let [rows, sum] = [0, 0];
+  let rows = 0;
+  let sum = 0;
   for await (const line of createInterface({ input: createReadStream(path) })) {
     if (line === "") continue;
     sum =

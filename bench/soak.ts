@@ -37,7 +37,8 @@ async function memoryMb(bench: Bench): Promise<[string, number][]> {
 
 export async function soak(bench: Bench, minutes: number): Promise<void> {
   const [broker, s3, postgres] = await Promise.all([startKafka(), startS3(), startPostgres()]);
-  const [bucket, database] = [await s3.bucket(), await postgres.database()];
+  const bucket = await s3.bucket();
+  const database = await postgres.database();
   const rows = Math.round(minutes * 60 * ROWS_PER_SECOND);
   const peaks = new Map<string, number[]>();
   try {

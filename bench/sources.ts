@@ -154,7 +154,8 @@ export async function measureLargeTransaction(bench: Bench, rows: number): Promi
   if (problem !== undefined) return console.error(`${problem}, so the large transaction is left out`);
   const server = await startPostgres();
   try {
-    const [source, target] = [await server.database(), await server.database()];
+    const source = await server.database();
+    const target = await server.database();
     Object.assign(bench.env, source.env);
     await source.sql(`CREATE TABLE t (id bigint PRIMARY KEY, n int, note text);
       INSERT INTO t SELECT n, 0, 'a note about the row ' || n FROM generate_series(1, ${rows}) n`);

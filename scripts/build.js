@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import {
   copyFileSync,
+  existsSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
@@ -13,7 +14,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { buildKernel } from "./kernel.js";
@@ -40,6 +41,10 @@ const WARM_UPS = {
 const TABLES_SAMPLE = '{"_cdc":{"table":"a"},"id":1}\n{"_cdc":{"table":"b"},"id":1}\n';
 const SAMPLE = '{"_id":"a","version":1,"totalBet":1.50,"totalWin":"2","beginTime":{"$date":1},"tags":[]}\n';
 
+const PACKAGES = ["shared", "shared/connectors"]
+  .flatMap((parent) => readdirSync(parent).map((name) => `${parent}/${name}`))
+  .filter((folder) => existsSync(`${folder}/package.json`));
+
 /** @type {import("esbuild").BuildOptions} */
 const common = {
   bundle: true,
@@ -47,7 +52,7 @@ const common = {
   target: "node20",
   packages: "external",
   // Resolved by folder, not by pnpm's links, so that npm can build from a git URL.
-  alias: Object.fromEntries(readdirSync("shared").map((name) => [`@cdc/${name}`, `./shared/${name}/src/index.ts`])),
+  alias: Object.fromEntries(PACKAGES.map((folder) => [`@cdc/${basename(folder)}`, `./${folder}/src/index.ts`])),
   // Inlines constants across modules; as variables, the scanners would load them for every byte.
   minifySyntax: true,
   logLevel: "warning",

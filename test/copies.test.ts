@@ -29,10 +29,8 @@ describe.runIf(canRun("the tests of copies", problem))("copies of a job", () => 
 
   const QUICK = { CDC_COPIES: "many", KAFKA_SESSION_TIMEOUT: "4s", CDC_EVERY: "100ms", CDC_LOADER_TIMEOUT: "1m" };
   const isLoaded = async (group: string, topic: string) => {
-    const [ends, offsets] = [
-      await kafka.tools.admin.fetchTopicOffsets(topic),
-      await kafka.tools.groupOffsets(group, topic),
-    ];
+    const ends = await kafka.tools.admin.fetchTopicOffsets(topic);
+    const offsets = await kafka.tools.groupOffsets(group, topic);
     return ends.every(({ partition, high }) => Math.max(offsets[partition], 0) === Number(high));
   };
   const hasMembers = (group: string, count: number) =>
@@ -53,7 +51,8 @@ describe.runIf(canRun("the tests of copies", problem))("copies of a job", () => 
       CREATE TABLE totals (shop int PRIMARY KEY, orders int, n numeric, top int); CREATE TABLE whole_totals (LIKE totals INCLUDING ALL)`);
     const store = { CDC_STATE: `s3://${await s3.bucket()}/jobs`, CDC_FLUSH_INTERVAL: "1s", CDC_EVERY: "1s" };
     const shell = kafka.shell({ ...QUICK, ...s3.env, ...database.env, ...store });
-    const [orders, byShop] = [await kafka.tools.topic(12), await kafka.tools.topic(12)];
+    const orders = await kafka.tools.topic(12);
+    const byShop = await kafka.tools.topic(12);
     const log = "cdc-map -e '{id, n}' | cdc-load postgres --mode append --op-column op --table";
     const totals = "cdc-agg --by shop '{orders: count, n: sum(.n), top: max(.n)}' | cdc-load postgres --table";
     const pipes = {
@@ -64,7 +63,8 @@ describe.runIf(canRun("the tests of copies", problem))("copies of a job", () => 
 
     const random = seeded(12);
     const rows = new Map();
-    let [n, isWriting] = [0, true];
+    let n = 0;
+    let isWriting = true;
     const producer = await kafka.tools.producer();
     const change = () => {
       const id = random.below(300);

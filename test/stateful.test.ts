@@ -33,7 +33,8 @@ function rowOf(table: string, id: number, random: Random) {
 /** The lines, and the tables after each of them. Upserts come with key-only deletes, repeats and truncates. */
 function changelog(style: (typeof STYLES)[number], names: string[], random: Random) {
   const tables = Object.fromEntries(Object.keys(COLUMNS).map((name) => [name, new Map()]));
-  const [changes, states] = [[], []];
+  const changes = [];
+  const states = [];
   const add = (op: string, table: string, id: number, row: object, more = {}) => {
     changes.push({
       _cdc: { op, table: `db.${table}`, key: style === "keyless" || op === "truncate" ? undefined : { id }, ...more },
@@ -45,8 +46,10 @@ function changelog(style: (typeof STYLES)[number], names: string[], random: Rand
   };
   while (changes.length < CHANGES) {
     const table = random.pick(["bets", ...names]);
-    const [rows, id] = [tables[table], random.below(table === "bets" ? 60 : 5)];
-    const [old, isWhole] = [rows.get(id), style === "whole" || style === "keyless"];
+    const rows = tables[table];
+    const id = random.below(table === "bets" ? 60 : 5);
+    const old = rows.get(id);
+    const isWhole = style === "whole" || style === "keyless";
     const row = rowOf(table, id, random);
     if (style === "upserts" && random.chance(0.01)) {
       rows.clear();

@@ -2,7 +2,8 @@
 import { readSync } from "node:fs";
 
 const buffer = Buffer.alloc(1 << 18);
-let [kept, settled] = [0, 0];
+let kept = 0;
+let settled = 0;
 for (let count = readSync(0, buffer); count > 0; count = readSync(0, buffer, kept, buffer.length - kept, null)) {
   const end = buffer.lastIndexOf(0x0a, kept + count - 1);
   for (const line of buffer.toString("utf8", 0, end).split("\n")) if (JSON.parse(line).status === "settled") settled++;

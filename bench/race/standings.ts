@@ -26,7 +26,9 @@ export function table(standings: readonly Standing[]): string {
 
 /** A bar for each lead, on a scale of powers that starts at a draw, with a stroke at its target. */
 export function chart(standings: readonly Standing[]): string {
-  const [rowHeight, labelWidth, perDoubling] = [24, 470, 62];
+  const rowHeight = 24;
+  const labelWidth = 470;
+  const perDoubling = 62;
   const x = (ratio: number): number => Math.round(labelWidth + perDoubling * (1.5 + Math.max(Math.log2(ratio), -1.5)));
   const height = rowHeight * (standings.length + 2);
   const ticks = [0.5, 1, 2, 4, 8, 16, 32].map(
@@ -34,7 +36,8 @@ export function chart(standings: readonly Standing[]): string {
       `<path d="M${x(ratio)} 8V${height - 32}" stroke="${ratio === 1 ? "#555" : "#ddd"}"/><text x="${x(ratio)}" y="${height - 14}" text-anchor="middle">${ratio}x</text>`,
   );
   const bars = standings.map(({ work, peer, unit, ours, theirs, target }, at) => {
-    const [y, lead] = [12 + rowHeight * at, theirs / ours];
+    const y = 12 + rowHeight * at;
+    const lead = theirs / ours;
     const label = `${work}: ${peer} (${unit})`.replaceAll("`", "");
     return [
       `<text x="${labelWidth - 8}" y="${y + 13}" text-anchor="end">${label}</text>`,

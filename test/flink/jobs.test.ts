@@ -1,7 +1,9 @@
 // The examples and Flink SQL read the same topics. docs/flink.md lists the differences that are allowed for here.
 import { writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { isNumber, parse, stringify, textOf, toDecimal } from "../../shared/json/src/index.ts";
+import { isNumber, toDecimal } from "../../shared/values/src/json/number.ts";
+import { parse } from "../../shared/values/src/json/parse.ts";
+import { stringify, textOf } from "../../shared/values/src/json/stringify.ts";
 import { useKafka } from "../../tools/cdc-read/test/kafka-support.ts";
 import { BRIEFLY } from "../servers/maven.ts";
 import { canRun } from "../support/needs.ts";
@@ -116,10 +118,8 @@ describe.runIf(canRun("the comparison with Flink", problem))("beside Flink SQL",
       await shell.out(
         `touch ${job}.dead; ${read} --group ${job} --until latest | ${map} --dead-letter ${job}.dead | cdc-load file ${job} --no-meta`,
       );
-      const [ours, theirs] = [
-        rowsIn(await shell.out(`cat ${job}/*`), id),
-        rowsIn(await shell.out(`cat flink-${job}/*`), id),
-      ];
+      const ours = rowsIn(await shell.out(`cat ${job}/*`), id);
+      const theirs = rowsIn(await shell.out(`cat flink-${job}/*`), id);
       if (job in DIFFERENCES) expect([ours.get("odd"), theirs.get("odd")]).toMatchObject(DIFFERENCES[job]);
       for (const rows of [ours, theirs]) rows.delete("odd");
       const aside = UNREADABLE[job].filter((key) => theirs.delete(key));

@@ -115,7 +115,8 @@ async function relay(client: Socket, server: Socket, session: Session): Promise<
     for (let start = Number(rest[0] !== 0); rest.length >= start + 4; start = Number(rest[0] !== 0)) {
       const end = start + rest.readInt32BE(start);
       if (rest.length < end) break;
-      const [type, message] = [rest.toString("latin1", 0, start), rest.subarray(0, end)];
+      const type = rest.toString("latin1", 0, start);
+      const message = rest.subarray(0, end);
       rest = rest.subarray(end);
       if (type === "d" && session.copy) session.copy.csv += message.subarray(5);
       if (type !== "Q" && type !== "P") {

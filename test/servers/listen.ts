@@ -5,7 +5,8 @@ import { createServer, type Server, type Socket } from "node:net";
 export const DOWN_MS = 300;
 
 /** Below those that the system hands to clients, so that nothing takes the port of a server while it restarts. */
-const [FIRST_PORT, LAST_PORT] = [20_000, 32_767];
+const FIRST_PORT = 20_000;
+const LAST_PORT = 32_767;
 const BLOCK = 32;
 
 export interface Listening {

@@ -1,10 +1,9 @@
 import { Transform } from "node:stream";
-import { BadRecord, CdcError, quote } from "@cdc/errors";
+import { BadRecord, CdcError, quote } from "@cdc/base";
 import { Program } from "@cdc/jq";
-import type { JsonObject } from "@cdc/json";
 import { type Change, formatLine, parseLine, toMeta } from "@cdc/lines";
-import { Law } from "@cdc/stage";
-import { findZone } from "@cdc/time";
+import { Law } from "@cdc/operators";
+import { findZone, type JsonObject } from "@cdc/values";
 import ndjson from "ndjson";
 import type * as Api from "./types.d.ts";
 import { ExactNumber, toJson, toValue } from "./values.ts";

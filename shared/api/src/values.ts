@@ -1,5 +1,5 @@
-import { CdcError, quote } from "@cdc/errors";
-import { Decimal, formatNumber, fromBigInt, type Json, NumberText } from "@cdc/json";
+import { CdcError, quote } from "@cdc/base";
+import { Decimal, formatNumber, fromBigInt, type Json, NumberText } from "@cdc/values";
 import type { Value } from "./types.d.ts";
 
 export class ExactNumber {

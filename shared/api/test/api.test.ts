@@ -4,7 +4,9 @@ import { expect, test } from "vitest";
 import { ROOT } from "../../../test/support/needs.ts";
 import { loaded, numberedLines } from "../../../test/support/rows.ts";
 import { Shell } from "../../../test/support/run.ts";
-import { CdcError, compile, ExactNumber, parseChanges } from "../src/index.ts";
+import { CdcError } from "../../base/src/errors.ts";
+import { compile, parseChanges } from "../src/index.ts";
+import { ExactNumber } from "../src/values.ts";
 
 test("compile keeps numbers exact both ways", () => {
   const run = compile(".id + $n, (.total | decimal(9; 2)), .total, 0.5", { variables: { n: 1 } });

@@ -1,5 +1,5 @@
-import { quote, UsageError } from "@cdc/errors";
-import type { Flags } from "./flags.ts";
+import { quote, UsageError } from "@cdc/base";
+import type { Flags } from "./settings.ts";
 
 export interface Arguments {
   /** Each flag's values in order; a switch has "true" or the text after its `=`. */

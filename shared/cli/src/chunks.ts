@@ -1,26 +1,13 @@
 // Reads and writes of file descriptors. Each reader has one buffer, so a chunk is valid until the next is asked for.
-import { readSync, writeSync } from "node:fs";
+import { readSync } from "node:fs";
 import type { SocketConstructorOpts } from "node:net";
-import { codeOf } from "@cdc/errors";
+import { blocking, nextTurn } from "@cdc/base";
 import { borrow, giveBack } from "@cdc/kernel";
-import { nextTurn } from "./waiting.ts";
 
 const CHUNK_BYTES = 256 * 1024;
 /** What a pipe holds on Linux. A read of about that much means that its writer has more. */
 const PIPE_BYTES = 64 * 1024;
 const GATHER_MS = 5;
-
-/** Another process may have made a shared pipe non-blocking. */
-function blocking(call: () => number): number {
-  for (;;) {
-    try {
-      return call();
-    } catch (thrown) {
-      if (codeOf(thrown) !== "EAGAIN") throw thrown;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-    }
-  }
-}
 
 function newBuffer(length: number): Buffer {
   return borrow(length) ?? Buffer.allocUnsafeSlow(length);
@@ -51,7 +38,8 @@ export async function* fileChunks(fd: number, position: number | null = null): A
 export async function* pipeChunks(fd: number): AsyncGenerator<Buffer> {
   const buffer = newBuffer(2 * CHUNK_BYTES);
   const ready: (Buffer | Error | "end")[] = [];
-  let [given, filled] = [0, 0];
+  let given = 0;
+  let filled = 0;
   let wake = (): void => {};
   const give = (last?: Error | "end"): void => {
     if (filled > given) ready.push(buffer.subarray(given, filled));
@@ -67,7 +55,8 @@ export async function* pipeChunks(fd: number): AsyncGenerator<Buffer> {
     if (goesOn && isFirst) timer.refresh();
     if (!goesOn) {
       give();
-      [given, filled] = [0, 0];
+      given = 0;
+      filled = 0;
     }
     return goesOn;
   };
@@ -85,8 +74,4 @@ export async function* pipeChunks(fd: number): AsyncGenerator<Buffer> {
     if (next === undefined || next === "end") return;
     yield next;
   }
-}
-
-export function writeAll(fd: number, bytes: Uint8Array): void {
-  for (let at = 0; at < bytes.length; ) at += blocking(() => writeSync(fd, bytes, at));
 }

@@ -1,6 +1,6 @@
+import type { Io } from "@cdc/base";
 import { parseArguments } from "./arguments.ts";
-import { type Flags, Settings, type Usage } from "./flags.ts";
-import type { Io } from "./io.ts";
+import { type Flags, Settings, type Usage } from "./settings.ts";
 
 /** As a tool's first word, it asks what the last of the following words can become. */
 export const COMPLETE_WORD = "--complete";
@@ -12,7 +12,8 @@ export async function completions(
   kinds: Readonly<Record<string, Usage>>,
   io: Io,
 ): Promise<string[]> {
-  const [before, last = ""] = [words.slice(0, -1), words.at(-1)];
+  const before = words.slice(0, -1);
+  const last = words.at(-1) ?? "";
   const name = before.find((word) => Object.hasOwn(kinds, word));
   const kind = name === undefined ? undefined : kinds[name];
   const flags = { ...own, ...kind?.flags };

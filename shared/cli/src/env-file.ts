@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import { messageOf, UsageError } from "@cdc/errors";
-import { decodeText } from "@cdc/text";
+import { messageOf, UsageError } from "@cdc/base";
+import { decodeText } from "@cdc/values";
 
 const ASSIGNMENT =
   /(?:export[ \t]+)?([A-Za-z_][\w.]*)[ \t]*=[ \t]*(?:"((?:\\.|[^"\\])*)"|'([^']*)'|(?!["'])(.*?))(?:[ \t]+#.*)?[ \t]*(?:\n|$)/y;

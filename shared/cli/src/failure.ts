@@ -1,19 +1,7 @@
 // How a tool tells a supervisor why it ended. A pipe's exit code names only its last stage that failed.
 import { appendFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-
-/** The variable in which `cdc-job run` names a folder for the files of its pipe's runs. */
-export const RUN_FOLDER = "CDC_RUN_DIR";
-
-export interface Failure {
-  readonly tool: string;
-  readonly message: string;
-  readonly isUsage: boolean;
-  /** See `CdcError`. */
-  readonly isFinal: boolean;
-  /** It only follows from another stage's end. */
-  readonly isAftermath: boolean;
-}
+import type { Failure } from "@cdc/base";
 
 export function noteFailure(folder: string, failure: Failure): void {
   try {

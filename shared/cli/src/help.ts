@@ -1,4 +1,4 @@
-import type { Flag, Flags, Usage } from "./flags.ts";
+import type { Flag, Flags, Usage } from "./settings.ts";
 
 const WIDTH = 100;
 

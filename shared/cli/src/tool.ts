@@ -1,13 +1,23 @@
-import { Aftermath, CdcError, messageOf, quote, UsageError } from "@cdc/errors";
+import {
+  CdcError,
+  type Failure,
+  type Io,
+  messageOf,
+  QuietExit,
+  quote,
+  RUN_FOLDER,
+  SecondaryFailure,
+  sleep,
+  UsageError,
+} from "@cdc/base";
 import manifest from "../../../package.json" with { type: "json" };
 import { parseArguments, suggestion } from "./arguments.ts";
 import { COMPLETE_WORD, completions } from "./complete.ts";
 import { readEnvFile } from "./env-file.ts";
-import { type Failure, noteFailure, RUN_FOLDER } from "./failure.ts";
-import { type Flags, Settings, type Usage } from "./flags.ts";
+import { noteFailure } from "./failure.ts";
 import { helpText } from "./help.ts";
-import { type Io, ProcessIo, QuietExit } from "./io.ts";
-import { sleep } from "./waiting.ts";
+import { ProcessIo } from "./process-io.ts";
+import { type Flags, Settings, type Usage } from "./settings.ts";
 
 export interface Tool<Kind extends Usage = never> extends Usage {
   readonly name: string;
@@ -130,7 +140,7 @@ export function runTool<Kind extends Usage>(tool: Tool<Kind>): void {
       message: io.line(message),
       isUsage: thrown instanceof UsageError,
       isFinal: expected && thrown.isFinal,
-      isAftermath: thrown instanceof Aftermath,
+      isAftermath: thrown instanceof SecondaryFailure,
     };
     const folder = process.env[RUN_FOLDER];
     if (folder) noteFailure(folder, failure);

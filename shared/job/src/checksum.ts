@@ -1,6 +1,5 @@
 // Everything that a job stores carries a CRC-32C, so that a file that was damaged is never taken for a good one.
-import { CdcError, messageOf } from "@cdc/errors";
-import { chunksIn } from "@cdc/files";
+import { CdcError, chunksIn, messageOf } from "@cdc/base";
 import { crc32c } from "@cdc/kernel";
 
 /** A stored file is not what was written. Whoever knows the job adds the way out. */

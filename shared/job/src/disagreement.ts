@@ -1,9 +1,9 @@
 // What a loader has found when a job's store and its destination disagree. `cdc-job` acts on it.
-import { CdcError, quote, shellWord } from "@cdc/errors";
+import { CdcError, quote, shellWord } from "@cdc/base";
 import { Damaged, formatRecord, parseRecord } from "./checksum.ts";
 import { compareMarks, type Mark } from "./mark.ts";
 import type { JobState } from "./state.ts";
-import type { JobStore } from "./store.ts";
+import type { CheckpointStore } from "./store.ts";
 
 const DISAGREEMENT_FORMAT = 2;
 const DISAGREEMENT_FILE = "disagreement.json";
@@ -35,8 +35,8 @@ function describe(job: string, { mark, batch, pending, destination }: JobState, 
 }
 
 /** The commands that end a disagreement. */
-export function waysOut({ job, depot }: JobStore, { found }: Disagreement): string {
-  const words = `${shellWord(job)} --state ${shellWord(depot.root)}`;
+export function waysOut({ job, jobStore }: CheckpointStore, { found }: Disagreement): string {
+  const words = `${shellWord(job)} --state ${shellWord(jobStore.root)}`;
   if (found.positions !== undefined)
     return `to go on from where the destination stands, with no row lost or repeated, run: cdc-job recover ${words}`;
   return `put the newer copy back; or go on with rows missing or repeated, by cdc-job recover --accept; or, to load everything again, empty the destination and run: cdc-job reset ${words} --to earliest`;
@@ -46,11 +46,11 @@ export function waysOut({ job, depot }: JobStore, { found }: Disagreement): stri
  * Stores what was found, and gives the error to stop with. `state` is that of the job or of one of its lanes. The marks
  * of several lanes are not of one moment, so only a job that has no copies can go on from the destination's positions.
  */
-export async function reportDisagreement(store: JobStore, state: JobState, mark: Mark): Promise<CdcError> {
-  const isAlone = (await store.lanes()).length === 0;
+export async function reportDisagreement(store: CheckpointStore, state: JobState, mark: Mark): Promise<CdcError> {
+  const isAlone = (await store.workerStores()).length === 0;
   const found = isAlone ? mark : { ...mark, positions: undefined };
   const disagreement: Disagreement = { problem: describe(store.job, state, found), found };
-  await store.shelf.replace(DISAGREEMENT_FILE, formatRecord(DISAGREEMENT_FORMAT, disagreement));
+  await store.storage.replace(DISAGREEMENT_FILE, formatRecord(DISAGREEMENT_FORMAT, disagreement));
   return new MarksDisagree(`${disagreement.problem}; ${waysOut(store, disagreement)}`);
 }
 
@@ -59,8 +59,8 @@ class MarksDisagree extends CdcError {
 }
 
 /** Undefined if the last run found none. One that is damaged counts as none, since the next run finds it again. */
-export async function lastDisagreement(store: JobStore): Promise<Disagreement | undefined> {
-  const text = await store.shelf.read(DISAGREEMENT_FILE);
+export async function lastDisagreement(store: CheckpointStore): Promise<Disagreement | undefined> {
+  const text = await store.storage.read(DISAGREEMENT_FILE);
   if (text === undefined) return undefined;
   try {
     return parseRecord(text, `${store.place}/${DISAGREEMENT_FILE}`, DISAGREEMENT_FORMAT) as Disagreement & {
@@ -72,6 +72,6 @@ export async function lastDisagreement(store: JobStore): Promise<Disagreement | 
   }
 }
 
-export function clearDisagreement(store: JobStore): Promise<void> {
-  return store.shelf.remove(DISAGREEMENT_FILE);
+export function clearDisagreement(store: CheckpointStore): Promise<void> {
+  return store.storage.remove(DISAGREEMENT_FILE);
 }

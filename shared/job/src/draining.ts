@@ -1,7 +1,5 @@
 // A stage that was told to stop drains the pipe. That must not wait for a server that is down or hangs.
-import type { Io } from "@cdc/cli";
-import { CdcError } from "@cdc/errors";
-import { RETRIES } from "@cdc/retry";
+import { CdcError, type Io, RETRIES } from "@cdc/base";
 
 const LOOK_MS = 250;
 const SERVER_WAIT_MS = 5000;

@@ -1,9 +1,7 @@
 // Each stage of a job keeps a small file up to date with its figures, for `cdc-job` to show.
 import { closeSync, ftruncateSync, openSync, readdirSync, readFileSync, rmSync, writeSync } from "node:fs";
 import { join } from "node:path";
-import type { Counts, Io } from "@cdc/cli";
-import { codeOf } from "@cdc/errors";
-import { RETRIES } from "@cdc/retry";
+import { type Counts, codeOf, type Io, RETRIES } from "@cdc/base";
 import type { Run } from "./run.ts";
 
 const REPORT_MS = 1000;

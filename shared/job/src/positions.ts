@@ -14,14 +14,17 @@ export const START_PREFIX = "from/";
 /** A file of a stage's state. One of format 1 has no checksum. */
 export type Segment = readonly [name: string, bytes: number, checksum?: number];
 
-export function moveOn(positions: StoredPositions, moved: Iterable<readonly [string, string | null]>): StoredPositions {
+export function mergePositions(
+  positions: StoredPositions,
+  moved: Iterable<readonly [string, string | null]>,
+): StoredPositions {
   return [...new Map<string, string | null>([...positions, ...moved])].filter(
     (entry): entry is [string, string] => entry[1] !== null,
   );
 }
 
 /** Undefined for a position that is not one partition's own. It holds for a job that reads Kafka. */
-export function shareOf(position: string): string | undefined {
+export function partitionOf(position: string): string | undefined {
   return /\/([^/]+\/\d+)$/.exec(position)?.[1];
 }
 

@@ -1,13 +1,11 @@
 import { existsSync, promises as fs, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Io } from "@cdc/cli";
-import { CdcError, codeOf, quote } from "@cdc/errors";
-import { unlessMissing } from "@cdc/files";
+import { CdcError, codeOf, type Io, quote, unlessMissing } from "@cdc/base";
+import { storeFailure } from "./heartbeat.ts";
 import { type Gauges, Monitor } from "./monitor.ts";
-import { storeFailure } from "./presence.ts";
-import { unwritable } from "./shelf.ts";
-import { COPIES, type JobState } from "./state.ts";
-import type { JobStore } from "./store.ts";
+import { type JobState, WORKERS } from "./state.ts";
+import { unwritable } from "./storage.ts";
+import type { CheckpointStore } from "./store.ts";
 
 /** What the loader tells the reader. */
 export type Answer =
@@ -28,20 +26,20 @@ const FLEETING = /^\.(live-|failure\.|cdc-scratch-)/;
 
 /** One run of a pipe. A pipe only flows forward, so later stages talk to the reader through these files. */
 export class Run {
-  readonly store: JobStore;
+  readonly store: CheckpointStore;
   readonly id: string;
   /** On this machine, wherever the store is. */
   readonly folder: string;
   /** The partitions that this copy reads; undefined for a run that has all of its job. */
-  shares: readonly string[] | undefined;
+  assignment: readonly string[] | undefined;
   /** The loader commits nothing, so no stage may change anything. */
   isDry = false;
   /** How often those two have changed. */
-  turn = 0;
+  generation = 0;
   readonly gauges: Gauges = {};
   #monitor: Monitor | undefined;
 
-  constructor(store: JobStore, id: string, folder = store.local) {
+  constructor(store: CheckpointStore, id: string, folder = store.local) {
     this.store = store;
     this.id = id;
     this.folder = folder;
@@ -63,9 +61,9 @@ export class Run {
 
   /** The state that this run commits to; undefined for a copy without partitions. Throws if another run has it now. */
   async state(): Promise<JobState | undefined> {
-    const { store, shares } = this;
+    const { store, assignment: shares } = this;
     if (shares?.length === 0) return undefined;
-    const own = shares === undefined ? store : store.lane({ shares });
+    const own = shares === undefined ? store : store.workerStore({ partitions: shares });
     const state = await own.read();
     if (state?.owner !== this.id) throw own.fenced();
     return state;
@@ -81,7 +79,8 @@ export class Run {
 
   /** The loader's first answer. It refuses a `begin` that was saved and played again, or sent to two loaders. */
   async accept(): Promise<void> {
-    const [{ job }, folder] = [this.store, this.folder];
+    const { job } = this.store;
+    const folder = this.folder;
     if (!existsSync(this.path("asked"))) {
       throw new CdcError(
         `the reader of the job ${quote(job)} is not waiting in ${folder}; pipe it straight in, with a job store that both can see`,
@@ -146,7 +145,7 @@ export class Run {
   /** A debugging pipe, or a run that was replaced, has nothing to say about the job. */
   async #hasJob(): Promise<boolean> {
     const owner = (await this.store.read())?.owner;
-    return owner === this.id || (owner === COPIES && this.turn > 0);
+    return owner === this.id || (owner === WORKERS && this.generation > 0);
   }
 
   path(kind: (typeof KINDS)[number] | `stage-${number}`): string {

@@ -1,4 +1,4 @@
-import { chunksIn, sizeOfFile } from "@cdc/files";
+import { chunksIn, sizeOfFile } from "@cdc/base";
 import { checksumOfFile } from "./checksum.ts";
 import type { Segment } from "./positions.ts";
 

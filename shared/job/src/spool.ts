@@ -1,5 +1,5 @@
 // A spooled batch is a line of JSON that describes its parts, then the lines and the origins of each.
-import { chunksIn, sizeOfFile } from "@cdc/files";
+import { chunksIn, sizeOfFile } from "@cdc/base";
 import { assertFormat, Damaged } from "./checksum.ts";
 import type { Spooled, SpooledPart } from "./state.ts";
 

@@ -6,7 +6,7 @@ import type { StoredPositions } from "./positions.ts";
 const STATE_FORMAT = 2;
 
 /** Stands in the place of the owner while a job's copies share it. */
-export const COPIES = "copies";
+export const WORKERS = "copies";
 
 /** The loader adds what its sink needs. */
 export interface SpooledPart {
@@ -49,10 +49,10 @@ export interface Pending extends Spooled {
 }
 
 /** The partitions that one copy reads, from one rebalance to the next. Its progress is in the lane of the first. */
-export interface Lease {
+export interface Assignment {
   /** Higher than that of every earlier lease. */
-  readonly term: number;
-  readonly shares: readonly string[];
+  readonly epoch: number;
+  readonly partitions: readonly string[];
 }
 
 /** That of a job, or of one of its lanes. */
@@ -80,14 +80,22 @@ export interface JobState {
   readonly sinkMemory?: StoredPositions;
   readonly pending?: Pending;
   /** In a job: the partitions whose positions are in lanes, and are outdated here. */
-  readonly leases?: readonly Lease[];
+  readonly assignments?: readonly Assignment[];
   /** In a lane: the lease that it serves, and whether that is over, so that its positions are final. */
-  readonly term?: number;
+  readonly epoch?: number;
   readonly isClosed?: boolean;
 }
 
-export function formatState(job: string, state: JobState): string {
-  return formatRecord(STATE_FORMAT, { job, ...state });
+/** A state as its file spells it. */
+interface StoredState extends Omit<JobState, "assignments" | "epoch"> {
+  readonly job: string;
+  readonly leases?: readonly { readonly term: number; readonly shares: readonly string[] }[];
+  readonly term?: number;
+}
+
+export function formatState(job: string, { assignments, epoch, ...state }: JobState): string {
+  const leases = assignments?.map((assignment) => ({ term: assignment.epoch, shares: assignment.partitions }));
+  return formatRecord(STATE_FORMAT, { job, ...state, leases, term: epoch } satisfies StoredState);
 }
 
 /** Format 1 has only the id of the last batch's last load, which says nothing of a batch that is half in. */
@@ -99,10 +107,11 @@ function markOfFormat1({ lastLoad, pending }: JobState): Mark | undefined {
 
 /** `version` is the one in the file's name. */
 export function parseState(text: string, path: string, version: number): JobState {
-  const { format, job: _, ...fields } = parseRecord<JobState & { job: string }>(text, path, STATE_FORMAT);
+  const { format, job: _, leases, term, ...fields } = parseRecord<StoredState>(text, path, STATE_FORMAT);
   if (typeof fields.id !== "string" || !Number.isInteger(fields.batch) || !Array.isArray(fields.positions))
     throw new Damaged(path, "it lacks a field");
-  const state = fields as JobState;
+  const assignments = leases?.map((lease) => ({ epoch: lease.term, partitions: lease.shares }));
+  const state = { ...fields, assignments, epoch: term } as JobState;
   if (format === 1) return { ...state, version, mark: markOfFormat1(state) };
   if (state.version !== version) throw new Damaged(path, `it holds version ${state.version} of the state`);
   return state;

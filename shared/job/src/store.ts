@@ -1,25 +1,15 @@
 import { closeSync, promises as fs } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import type { Environment, Flags, Io, Settings } from "@cdc/cli";
-import { CdcError, quote, UsageError } from "@cdc/errors";
-import { makeFolder, randomId } from "@cdc/files";
-import { parsePlace } from "@cdc/objects";
-import { bucketShelf } from "./bucket-shelf.ts";
+import { CdcError, makeFolder, quote, type Retry, randomId, UsageError } from "@cdc/base";
+import type { Bucket } from "@cdc/objects";
+import { bucketStorage } from "./bucket-storage.ts";
 import { Checksum, checksumOfFile, Damaged, WRONG_CHECKSUM } from "./checksum.ts";
 import { NO_MARK } from "./mark.ts";
-import { moveOn, type StoredPositions } from "./positions.ts";
-import { folderShelf, type Shelf, unwritable, within } from "./shelf.ts";
+import { mergePositions, type StoredPositions } from "./positions.ts";
 import { type Spoolable, withHeader } from "./spool.ts";
-import { formatState, type JobState, type Lease, type Pending, parseState, type Spooled } from "./state.ts";
-
-export const STORE_FLAGS: Flags = {
-  state: {
-    value: "PLACE",
-    env: ["CDC_STATE"],
-    describe: "The job store: a folder, s3://BUCKET/PREFIX or gs://BUCKET/PREFIX (default: $XDG_STATE_HOME/cdc)",
-  },
-};
+import { type Assignment, formatState, type JobState, type Pending, parseState, type Spooled } from "./state.ts";
+import { folderStorage, type Storage, unwritable, within } from "./storage.ts";
 
 /** Another run of the job has taken over. */
 export class Fenced extends CdcError {
@@ -46,56 +36,54 @@ export function firstState(owner: string, destination: string): JobState {
   return { version: 0, id: newJobId(), owner, destination, batch: 0, checkpoint: 0, positions: [], mark: NO_MARK };
 }
 
-function defaultRoot({ XDG_STATE_HOME: state, HOME: home }: Environment): string {
-  if (!state && !home) throw new UsageError("there is no home folder for the job store; set CDC_STATE");
-  return join(state || join(home ?? "", ".local/state"), "cdc");
-}
-
 function localRoot(): string {
   return join(tmpdir(), `cdc-${process.getuid?.()}`);
 }
 
 /** A folder, or a prefix in a bucket, that holds jobs or a savepoint. */
-export class Depot {
+export class JobStore {
   /** Its absolute path, or its URL. */
   readonly root: string;
   readonly isRemote: boolean;
-  readonly shelf: Shelf;
+  readonly storage: Storage;
 
-  static from(settings: Settings, io: Io): Depot {
-    return new Depot(settings.optional("state") ?? defaultRoot(settings.environment), io);
+  static inFolder(path: string): JobStore {
+    const root = resolve(path);
+    return new JobStore(root, folderStorage(root), false);
   }
 
-  constructor(root: string, io: Pick<Io, "environment" | "warn">) {
-    const place = parsePlace(root);
-    if (root.includes("://") && place?.scheme !== "s3" && place?.scheme !== "gs")
-      throw new UsageError(`${quote(root)} is neither a folder, nor s3://BUCKET/PREFIX, nor gs://BUCKET/PREFIX`);
-    this.root = place ? root.replace(/\/+$/, "") : resolve(root);
-    this.isRemote = place !== undefined;
-    this.shelf = place ? bucketShelf(place, io) : folderShelf(this.root);
+  /** `connect` is called when the bucket is first needed. */
+  static inBucket(url: string, connect: () => Promise<Bucket>, retry: Retry): JobStore {
+    return new JobStore(url.replace(/\/+$/, ""), bucketStorage(connect, retry), true);
   }
 
-  job(name: string): JobStore {
+  private constructor(root: string, storage: Storage, isRemote: boolean) {
+    this.root = root;
+    this.storage = storage;
+    this.isRemote = isRemote;
+  }
+
+  job(name: string): CheckpointStore {
     const folder = name.replace(/^\.|[^A-Za-z0-9._-]/gu, (character) =>
       Buffer.from(character).toString("hex").replace(/../g, "%$&"),
     );
     if (folder === "" || folder.length > 255)
       throw new UsageError(`${quote(name)} is too short or too long for a job's name`);
-    return new JobStore(this, name, folder);
+    return new CheckpointStore(this, name, folder);
   }
 
   /** Every job that has a folder, whether or not it has run. */
-  async jobs(): Promise<JobStore[]> {
-    const folders = (await this.shelf.list("")).filter((name) => /^([\w.-]|%[\da-f]{2})+\/$/.test(name)).sort();
+  async jobs(): Promise<CheckpointStore[]> {
+    const folders = (await this.storage.list("")).filter((name) => /^([\w.-]|%[\da-f]{2})+\/$/.test(name)).sort();
     return folders.map((name) => this.job(decodeURIComponent(name.slice(0, -1))));
   }
 }
 
 /** A job's state, with those of the lanes that have leases. */
-export interface Standing {
+export interface JobSnapshot {
   readonly state: JobState;
   /** The job's own comes first. */
-  readonly parts: readonly { readonly store: JobStore; readonly state: JobState }[];
+  readonly parts: readonly { readonly store: CheckpointStore; readonly state: JobState }[];
   /** All that are committed. */
   readonly positions: StoredPositions;
 }
@@ -116,10 +104,10 @@ function newestOf(names: readonly string[]): number {
 }
 
 /** The files of one job, or of one of its lanes. Each state is a new numbered file, so creating one is a compare-and-swap. */
-export class JobStore {
-  readonly depot: Depot;
+export class CheckpointStore {
+  readonly jobStore: JobStore;
   readonly job: string;
-  readonly shelf: Shelf;
+  readonly storage: Storage;
   /** Its path or URL, for messages. */
   readonly place: string;
   /** A folder on this machine for what may be lost. */
@@ -128,28 +116,30 @@ export class JobStore {
   /** The newest spool of this run, which no state may name yet. */
   #nextSpool: string | undefined;
 
-  constructor(depot: Depot, job: string, path: string) {
-    this.depot = depot;
+  constructor(jobStore: JobStore, job: string, path: string) {
+    this.jobStore = jobStore;
     this.job = job;
-    this.shelf = within(depot.shelf, `${path}/`);
-    this.place = `${depot.root}/${path}`;
-    this.local = depot.isRemote ? join(localRoot(), encodeURIComponent(depot.root).slice(-200), path) : this.place;
+    this.storage = within(jobStore.storage, `${path}/`);
+    this.place = `${jobStore.root}/${path}`;
+    this.local = jobStore.isRemote
+      ? join(localRoot(), encodeURIComponent(jobStore.root).slice(-200), path)
+      : this.place;
     this.#path = path;
   }
 
   /** Leases do not overlap, so a copy's first partition names its lane. A lane is never removed, which keeps old runs fenced. */
-  lane({ shares }: Pick<Lease, "shares">): JobStore {
-    return new JobStore(this.depot, this.job, `${this.#path}/lanes/${shares[0]}`);
+  workerStore({ partitions: shares }: Pick<Assignment, "partitions">): CheckpointStore {
+    return new CheckpointStore(this.jobStore, this.job, `${this.#path}/lanes/${shares[0]}`);
   }
 
   /** Every lane that a copy has ever had. */
-  async lanes(): Promise<JobStore[]> {
+  async workerStores(): Promise<CheckpointStore[]> {
     const foldersIn = async (path: string): Promise<string[]> =>
-      (await this.shelf.list(path)).filter((name) => name.endsWith("/"));
-    const lanes: JobStore[] = [];
+      (await this.storage.list(path)).filter((name) => name.endsWith("/"));
+    const lanes: CheckpointStore[] = [];
     for (const topic of await foldersIn("lanes/"))
       for (const partition of await foldersIn(`lanes/${topic}`))
-        lanes.push(this.lane({ shares: [topic + partition.slice(0, -1)] }));
+        lanes.push(this.workerStore({ partitions: [topic + partition.slice(0, -1)] }));
     return lanes;
   }
 
@@ -158,9 +148,9 @@ export class JobStore {
     try {
       await makeFolder(this.local, 0o700);
     } catch (cause) {
-      throw unwritable(this.depot.isRemote ? localRoot() : this.depot.root, cause);
+      throw unwritable(this.jobStore.isRemote ? localRoot() : this.jobStore.root, cause);
     }
-    if (this.depot.isRemote && (await fs.lstat(localRoot())).uid !== process.getuid?.())
+    if (this.jobStore.isRemote && (await fs.lstat(localRoot())).uid !== process.getuid?.())
       throw new CdcError(`${localRoot()} belongs to another user; remove it, or set TMPDIR`);
   }
 
@@ -174,20 +164,20 @@ export class JobStore {
       const version = await this.#newest();
       if (version === 0) return undefined;
       // A newer state may replace it between the listing and the reading.
-      const text = await this.shelf.read(stateFile(version));
+      const text = await this.storage.read(stateFile(version));
       if (text !== undefined) return parseState(text, `${this.place}/${stateFile(version)}`, version);
     }
   }
 
-  async standing(): Promise<Standing | undefined> {
+  async snapshot(): Promise<JobSnapshot | undefined> {
     for (;;) {
       const state = await this.read();
       if (state === undefined) return undefined;
       const lanes = await Promise.all(
-        (state.leases ?? []).map(async (lease) => {
-          const store = this.lane(lease);
+        (state.assignments ?? []).map(async (lease) => {
+          const store = this.workerStore(lease);
           const own = await store.read();
-          return own?.term === lease.term ? [{ store, state: own }] : [];
+          return own?.epoch === lease.epoch ? [{ store, state: own }] : [];
         }),
       );
       if (lanes.length > 0 && (await this.#newest()) !== state.version) continue;
@@ -195,7 +185,7 @@ export class JobStore {
       return {
         state,
         parts,
-        positions: moveOn(
+        positions: mergePositions(
           [],
           parts.flatMap((part) => part.state.positions),
         ),
@@ -206,24 +196,24 @@ export class JobStore {
   /** Stores the state that follows `version`. Throws Fenced if another run has changed the state since. */
   async swap(state: JobState): Promise<JobState> {
     const version = state.version + 1;
-    if (!(await this.shelf.create(stateFile(version), [Buffer.from(formatState(this.job, { ...state, version }))])))
+    if (!(await this.storage.create(stateFile(version), [Buffer.from(formatState(this.job, { ...state, version }))])))
       throw this.fenced();
-    const names = await this.shelf.list("");
+    const names = await this.storage.list("");
     // Old states are removed, so a run that slept for long can create one. Only the highest counts.
     if (newestOf(names) !== version) throw this.fenced();
     if (state.version > 0 && !names.includes(stateFile(state.version))) {
       // The job was removed meanwhile, and must not come back.
-      if ((await this.#newest()) === version) await this.shelf.remove(stateFile(version));
+      if ((await this.#newest()) === version) await this.storage.remove(stateFile(version));
       throw this.fenced();
     }
-    if (!names.includes(STARTED_FILE)) await this.shelf.create(STARTED_FILE, []);
+    if (!names.includes(STARTED_FILE)) await this.storage.create(STARTED_FILE, []);
     const outdated = names.filter((name) => {
       const [, draft, kind, number] = NUMBERED.exec(name) ?? [];
       const isNeeded =
         name === state.pending?.spool || (this.#nextSpool !== undefined && name.includes(this.#nextSpool));
       return !isNeeded && (kind === "state" || draft ? Number(number) < version : Number(number) <= version);
     });
-    await Promise.all(outdated.map((name) => this.shelf.remove(name)));
+    await Promise.all(outdated.map((name) => this.storage.remove(name)));
     if (state.pending?.spool === this.#nextSpool) this.#nextSpool = undefined;
     return { ...state, version };
   }
@@ -238,14 +228,14 @@ export class JobStore {
     this.#nextSpool = spool;
     const checksum = new Checksum();
     const linkable =
-      linkInto === undefined ? undefined : this.shelf.createLinkable?.(spool, checksum.of(content), linkInto);
-    if (!(await (linkable ?? this.shelf.create(spool, checksum.of(withHeader(parts, content)))))) throw this.fenced();
+      linkInto === undefined ? undefined : this.storage.createLinkable?.(spool, checksum.of(content), linkInto);
+    if (!(await (linkable ?? this.storage.create(spool, checksum.of(withHeader(parts, content)))))) throw this.fenced();
     return { spool, onlyPart: linkable && parts[0], checksum: checksum.value };
   }
 
   /** The caller closes it. */
   async openSpool(state: JobState, { spool, checksum }: Pending): Promise<number> {
-    const fd = await this.shelf.open(spool);
+    const fd = await this.storage.open(spool);
     if (fd === undefined) {
       await this.assertCurrent(state);
       throw new Damaged(this.place, `${spool} is missing`);
@@ -258,7 +248,7 @@ export class JobStore {
   /** A listing can miss both a file that is being added and one that is being removed, so an empty one is made again. */
   async #newest(): Promise<number> {
     for (let listings = 1; ; listings++) {
-      const names = await this.shelf.list("");
+      const names = await this.storage.list("");
       const version = newestOf(names);
       if (version > 0 || (listings > 1 && !names.includes(STARTED_FILE))) return version;
       if (listings === LISTINGS) throw new Damaged(this.place, "its state-*.json is missing");

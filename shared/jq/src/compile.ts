@@ -1,4 +1,4 @@
-import type { Json } from "@cdc/json";
+import type { Json } from "@cdc/values";
 import { environmentOf, findBuiltin } from "./builtins/index.ts";
 import { firstCapture, substitution } from "./builtins/regex.ts";
 import { JqSyntaxError, located } from "./errors.ts";

@@ -1,5 +1,5 @@
-import { BadRecord, clip, UsageError } from "@cdc/errors";
-import { isNumber, type Json, stringify } from "@cdc/json";
+import { BadRecord, clip, UsageError } from "@cdc/base";
+import { isNumber, type Json, stringify } from "@cdc/values";
 import type { Position } from "./syntax.ts";
 
 /** `wager.jq:3:14` */

@@ -1,4 +1,4 @@
-import { quote } from "@cdc/errors";
+import { quote } from "@cdc/base";
 import { JqSyntaxError } from "./errors.ts";
 import type { Position, Source } from "./syntax.ts";
 

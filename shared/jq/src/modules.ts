@@ -1,8 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { messageOf, quote, UsageError } from "@cdc/errors";
-import { type Json, parse } from "@cdc/json";
-import { decodeText } from "@cdc/text";
+import { messageOf, quote, UsageError } from "@cdc/base";
+import { decodeText, type Json, parse } from "@cdc/values";
 import type { Compiler } from "./compile.ts";
 import { JqSyntaxError, raise } from "./errors.ts";
 import { parseModule } from "./parse.ts";

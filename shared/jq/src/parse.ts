@@ -1,4 +1,4 @@
-import { fromNumberToken, type Json } from "@cdc/json";
+import { fromNumberToken, type Json } from "@cdc/values";
 import { JqSyntaxError } from "./errors.ts";
 import { Lexer, type Token } from "./lexer.ts";
 import type {

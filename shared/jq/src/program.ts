@@ -1,4 +1,4 @@
-import type { Json } from "@cdc/json";
+import type { Json } from "@cdc/values";
 import { Compiler } from "./compile.ts";
 import { JqError, Raised } from "./errors.ts";
 import { TIME_MAKERS } from "./flow/builtins.ts";

@@ -1,5 +1,4 @@
-import type { Json, JsonObject } from "@cdc/json";
-import type { Zone } from "@cdc/time";
+import type { Json, JsonObject, Zone } from "@cdc/values";
 import { brief, raise } from "./errors.ts";
 import { NeedsColumn } from "./values/partial.ts";
 

@@ -1,4 +1,4 @@
-import type { Json } from "@cdc/json";
+import type { Json } from "@cdc/values";
 import type { Code, Env, Frame } from "./runtime.ts";
 
 /** Each `slot` has a frame at run time; the others are known while compiling. */

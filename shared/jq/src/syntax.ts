@@ -1,4 +1,4 @@
-import { type Json, stringify } from "@cdc/json";
+import { type Json, stringify } from "@cdc/values";
 
 export interface Source {
   /** A file name, or what stands for one in messages. */

@@ -1,9 +1,10 @@
 import { spawnSync } from "node:child_process";
 import { isDeepStrictEqual } from "node:util";
-import { parse, stringify } from "@cdc/json";
 import { expect, test } from "vitest";
 import { fuzzing } from "../../../test/support/random.ts";
-import { JqError, JqSyntaxError } from "../src/index.ts";
+import { parse } from "../../values/src/json/parse.ts";
+import { stringify } from "../../values/src/json/stringify.ts";
+import { JqError, JqSyntaxError } from "../src/errors.ts";
 import { program, ROWS } from "./programs.ts";
 import { compile, JQ, outputsOf } from "./support.ts";
 

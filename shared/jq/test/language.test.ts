@@ -1,9 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
-import { parse } from "@cdc/json";
-import { findZone } from "@cdc/time";
 import { describe, expect, test } from "vitest";
 import { parseLines, Shell } from "../../../test/support/run.ts";
+import { parse } from "../../values/src/json/parse.ts";
+import { findZone } from "../../values/src/time/zone.ts";
 import { compile, JQ, outputsOf, run } from "./support.ts";
 
 describe.runIf(JQ)("gives what the jq command gives", () => {

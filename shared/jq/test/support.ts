@@ -1,9 +1,12 @@
-import { type Json, parse, stringify } from "@cdc/json";
-import { UTC } from "@cdc/time";
 import { problemOf } from "../../../test/servers/cache.ts";
 import { currentJq } from "../../../test/servers/programs.ts";
 import { canRun, missingCommand } from "../../../test/support/needs.ts";
-import { type Host, Program, type ProgramOptions } from "../src/index.ts";
+import { parse } from "../../values/src/json/parse.ts";
+import { stringify } from "../../values/src/json/stringify.ts";
+import type { Json } from "../../values/src/json/value.ts";
+import { UTC } from "../../values/src/time/zone.ts";
+import { Program, type ProgramOptions } from "../src/program.ts";
+import type { Host } from "../src/runtime.ts";
 
 /** The path of jq 1.8, if it can be had. */
 export const JQ =

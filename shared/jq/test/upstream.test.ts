@@ -3,10 +3,12 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { parse, stringify } from "@cdc/json";
 import { afterAll, describe, expect, test } from "vitest";
 import { canRun, missingSamples, SAMPLES } from "../../../test/support/needs.ts";
-import { equals, JqError, JqSyntaxError } from "../src/index.ts";
+import { parse } from "../../values/src/json/parse.ts";
+import { stringify } from "../../values/src/json/stringify.ts";
+import { JqError, JqSyntaxError } from "../src/errors.ts";
+import { equals } from "../src/values/compare.ts";
 import { compile, JQ } from "./support.ts";
 
 /** The cases that we fail, by file and line. docs/language.md gives the reasons. */

@@ -1,7 +1,8 @@
 import { isBorrowed } from "./buffers.ts";
 import { KERNEL, MEMORY } from "./instance.ts";
 
-const [INPUT, INPUT_BYTES] = [KERNEL.CRC_INPUT.value, KERNEL.CRC_INPUT_BYTES.value];
+const INPUT = KERNEL.CRC_INPUT.value;
+const INPUT_BYTES = KERNEL.CRC_INPUT_BYTES.value;
 
 /** `before` is the checksum of the bytes that came before these. */
 export function crc32c(bytes: Uint8Array, before = 0): number {

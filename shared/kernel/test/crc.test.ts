@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { seeded } from "../../../test/support/random.ts";
-import { borrow, crc32c, giveBack } from "../src/index.ts";
+import { borrow, giveBack } from "../src/buffers.ts";
+import { crc32c } from "../src/crc.ts";
 
 function bitByBit(bytes: Uint8Array): number {
   let crc = -1;

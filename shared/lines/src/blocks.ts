@@ -1,4 +1,4 @@
-import { CdcError } from "@cdc/errors";
+import { CdcError } from "@cdc/base";
 
 /** Whoever counts lines adds the place. */
 export class LineTooLong extends CdcError {

@@ -1,5 +1,5 @@
-import { CdcError } from "@cdc/errors";
-import { type Json, type JsonObject, stringify } from "@cdc/json";
+import { CdcError } from "@cdc/base";
+import { type Json, type JsonObject, stringify } from "@cdc/values";
 import { META_KEY } from "./meta.ts";
 
 const CONTROL_FORMAT = 1;
@@ -17,13 +17,13 @@ export interface Begin {
   /** Where the run's files are, if not in the job's folder. */
   readonly folder?: string;
   /** Set if copies share the job: this one's partitions from here on, each as `TOPIC/NUMBER`. */
-  readonly shares?: readonly string[];
+  readonly assignment?: readonly string[];
   /** The loader will commit nothing. */
   readonly dry?: boolean;
   /** Rises whenever what the line says has changed for the stages. */
-  readonly turn?: number;
+  readonly generation?: number;
   /** How many partitions each topic has. */
-  readonly partitions?: ReadonlyMap<string, number>;
+  readonly partitionCounts?: ReadonlyMap<string, number>;
 }
 
 export interface Checkpoint {
@@ -44,6 +44,14 @@ export type Control = Begin | Checkpoint | { readonly op: "end" };
 /** `seq` counts a run's control lines from 0. */
 export type Numbered = Control & { readonly seq: number };
 
+/** The names that a `begin` line has for these members. */
+const NAMES_IN_LINE: Readonly<Record<string, string>> = {
+  assignment: "shares",
+  generation: "turn",
+  partitionCounts: "partitions",
+};
+const NAMES_IN_CODE = new Map(Object.entries(NAMES_IN_LINE).map(([inCode, inLine]) => [inLine, inCode]));
+
 const FOREIGN_STAGE = 'make every stage pass the lines whose _cdc.op is "begin", "checkpoint" or "end" on unchanged';
 
 /** FNV-1a over the sorted members, so that a stage may respell the line and not change it. */
@@ -61,7 +69,8 @@ export function formatControl(control: Numbered): string {
   const members: JsonObject = new Map([["op", control.op]]);
   if (control.op === "begin") members.set("format", CONTROL_FORMAT);
   for (const [name, value] of Object.entries(control)) {
-    if (value !== false && value !== undefined) members.set(name, value instanceof Map ? new Map(value) : value);
+    if (value !== false && value !== undefined)
+      members.set(NAMES_IN_LINE[name] ?? name, value instanceof Map ? new Map(value) : value);
   }
   return `{"${META_KEY}":${stringify(members.set("sum", checksum(members)))}}\n`;
 }
@@ -74,11 +83,13 @@ export function toControl(members: Json | undefined): Numbered | undefined {
   if ((members.get("format") ?? CONTROL_FORMAT) !== CONTROL_FORMAT) {
     throw new CdcError("the reader is of a newer version than this tool; use one version for the whole pipe");
   }
-  const control = { flush: false, ...Object.fromEntries(members) } as unknown as Numbered;
+  const renamed = [...members].map(([name, value]) => [NAMES_IN_CODE.get(name) ?? name, value]);
+  const control = { flush: false, ...Object.fromEntries(renamed) } as unknown as Numbered;
   if (control.op !== "begin") return control;
   if (!/^\w+$/.test(control.run)) throw new CdcError("a begin line names no run");
-  const { op, seq, job, store, run, checkpoint, stages, folder, shares, dry, turn, partitions } = control;
-  return { op, job, store, run, checkpoint, stages, folder, shares, dry, turn, partitions, seq };
+  const { op, seq, job, store, run, checkpoint, stages, folder, assignment, dry, generation, partitionCounts } =
+    control;
+  return { op, job, store, run, checkpoint, stages, folder, assignment, dry, generation, partitionCounts, seq };
 }
 
 export function missedControl(expected: number, found: number): CdcError {

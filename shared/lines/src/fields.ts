@@ -1,5 +1,4 @@
-import type { Settings } from "@cdc/cli";
-import type { Input, Json } from "@cdc/json";
+import type { Input, Json } from "@cdc/values";
 import type { LineScanner } from "./scanner.ts";
 
 /** A value within a row. */
@@ -21,16 +20,6 @@ export function parseField(text: string): Field | undefined {
   );
   if (typeof first !== "string" || matches.map(([step]) => step).join("") !== steps) return undefined;
   return { name: String([first, ...rest].findLast((step) => typeof step === "string")), path: [first, ...rest] };
-}
-
-/** None if the flag is absent. */
-export function fieldsFrom(settings: Settings, flag: string): Field[] {
-  if (!settings.has(flag)) return [];
-  return settings.parsed(flag, "fields with distinct names, such as id, .client.country or $.client.country", () => {
-    const fields = settings.list(flag).map(parseField);
-    const isGood = fields.length > 0 && new Set(fields.map((field) => field?.name)).size === fields.length;
-    return isGood && fields.every((field) => field !== undefined) ? fields : undefined;
-  });
 }
 
 function follow(start: Json | undefined, { path }: Field, from: number): Json | undefined {

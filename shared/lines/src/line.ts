@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
-import { BadRecord } from "@cdc/errors";
-import { type Json, JsonSyntaxError, parse } from "@cdc/json";
+import { BadRecord } from "@cdc/base";
+import { type Json, JsonSyntaxError, parse } from "@cdc/values";
 import { type Numbered, toControl } from "./control.ts";
 import { META_KEY, type Meta, takeMeta } from "./meta.ts";
 
@@ -36,7 +36,8 @@ export function parseRecord(text: string): Json {
 /** The bytes that a dead letter keeps under `name`, as text or in base64. */
 export function keptBytes(members: Json | undefined, name: string): Buffer | undefined {
   if (!(members instanceof Map)) return undefined;
-  const [text, base64] = [members.get(name), members.get(`${name}_base64`)];
+  const text = members.get(name);
+  const base64 = members.get(`${name}_base64`);
   return typeof text === "string"
     ? Buffer.from(text)
     : typeof base64 === "string"

@@ -1,5 +1,5 @@
-import { BadRecord, quote } from "@cdc/errors";
-import { type Json, type JsonObject, stringify, textOf } from "@cdc/json";
+import { BadRecord, quote } from "@cdc/base";
+import { type Json, type JsonObject, stringify, textOf } from "@cdc/values";
 
 export const META_KEY = "_cdc";
 

@@ -1,4 +1,5 @@
-import { type Cell, FALSE, type Input, Literal, MISSING, OBJECT, Picker, STRING } from "@cdc/json";
+import { FALSE, MISSING, OBJECT, STRING } from "@cdc/kernel";
+import { type Cell, type Input, Literal, Picker } from "@cdc/values";
 import { META_KEY, OPS, type Op } from "./meta.ts";
 
 const OP_TOKENS = OPS.map((op) => new Literal(`"${op}"`));

@@ -1,6 +1,5 @@
 import { closeSync, fsyncSync, openSync, readSync } from "node:fs";
-import { statOf, writeAll } from "@cdc/cli";
-import { CdcError, codeOf, messageOf, UsageError } from "@cdc/errors";
+import { CdcError, codeOf, messageOf, statOf, UsageError, writeAll } from "@cdc/base";
 
 /** A file of lines that a stage sets aside. Its failures name it, so that none is taken for one of the input or the sink. */
 export class SideFile {

@@ -1,3 +1,1 @@
-export * from "./law.ts";
-export * from "./recipe.ts";
-export * from "./tool.ts";
+export { type InputOptions, Upstream } from "./upstream.ts";

@@ -1,7 +1,6 @@
 // A stage's working copy of its state, in LevelDB. It may be lost at any time; what must last is in the journal.
 import { join } from "node:path";
-import { statOf } from "@cdc/cli";
-import { CdcError, codeOf, messageOf } from "@cdc/errors";
+import { CdcError, codeOf, messageOf, statOf } from "@cdc/base";
 import type { ClassicLevel } from "classic-level";
 
 const WRITES_PER_BATCH = 4096;

@@ -1,13 +1,5 @@
-export * from "./bag.ts";
-export * from "./canonical.ts";
-export * from "./clock.ts";
-export * from "./event-options.ts";
-export * from "./events.ts";
-export * from "./operator.ts";
-export * from "./partitioning.ts";
-export * from "./results.ts";
-export * from "./run.ts";
-export * from "./slots.ts";
-export * from "./state.ts";
-export * from "./table.ts";
-export * from "./timeline.ts";
+export { HeapGauge } from "./heap.ts";
+export { loosePages, Multiset, type Pages } from "./multiset.ts";
+export { State, type StateOptions } from "./state.ts";
+export { type Shape, StoredState } from "./stored.ts";
+export { asJson, Table } from "./table.ts";

@@ -1,6 +1,6 @@
 import { closeSync } from "node:fs";
-import { chunksIn, randomId } from "@cdc/files";
-import { Checksum, checksumOfFile, Damaged, type JobStore, type Segment, segmentProblem } from "@cdc/job";
+import { chunksIn, randomId } from "@cdc/base";
+import { type CheckpointStore, Checksum, checksumOfFile, Damaged, type Segment, segmentProblem } from "@cdc/job";
 import type { Write } from "./disk.ts";
 import { chunksOf, lineOf, linesOf, merged, writesOf } from "./segments.ts";
 
@@ -20,13 +20,13 @@ const HELD_BYTES = 256 * 1024;
  */
 export class Journal {
   chain: readonly Segment[];
-  readonly #store: JobStore;
+  readonly #store: CheckpointStore;
   readonly #folder: string;
   readonly #held = new Map<string, Buffer[]>();
   /** Those that have left the chain, by the checkpoint that says so. The newest have none yet. */
   #dropped: { readonly name: string; checkpoint?: number }[] = [];
 
-  constructor(store: JobStore, position: string, chain: readonly Segment[]) {
+  constructor(store: CheckpointStore, position: string, chain: readonly Segment[]) {
     this.#store = store;
     this.#folder = `${position}/`;
     this.chain = chain;
@@ -52,7 +52,8 @@ export class Journal {
     let bytes = lines.reduce((sum, { length }) => sum + length + 1, 0);
     let kept = this.chain.length;
     while (kept > 0 && this.chain[kept - 1][1] <= Math.max(GROWTH * bytes, SMALL_BYTES)) bytes += this.chain[--kept][1];
-    const [name, ended] = [randomId(), this.chain.slice(kept)];
+    const name = randomId();
+    const ended = this.chain.slice(kept);
     const held: Buffer[] = [];
     const checksum = new Checksum();
     let size = 0;
@@ -65,7 +66,7 @@ export class Journal {
     }
     const isMade = await this.#reading(ended, (older) => {
       const all = older.reduceRight<Iterable<string>>((newer, old) => merged(old, newer), lines);
-      return this.#store.shelf.create(this.#folder + name, measured(checksum.of(chunksOf(all, kept === 0))));
+      return this.#store.storage.create(this.#folder + name, measured(checksum.of(chunksOf(all, kept === 0))));
     });
     if (!isMade) throw this.#store.fenced();
     if (size <= HELD_BYTES) this.#held.set(name, held);
@@ -84,12 +85,12 @@ export class Journal {
 
   /** The files that are not in the chain. */
   async strays(): Promise<string[]> {
-    const names = await this.#store.shelf.list(this.#folder);
+    const names = await this.#store.storage.list(this.#folder);
     return names.filter((name) => !name.endsWith("/") && !this.chain.some(([own]) => own === name));
   }
 
   async remove(names: readonly string[]): Promise<void> {
-    await Promise.all(names.map((name) => this.#store.shelf.remove(this.#folder + name)));
+    await Promise.all(names.map((name) => this.#store.storage.remove(this.#folder + name)));
   }
 
   async #reading<T>(
@@ -98,7 +99,7 @@ export class Journal {
   ): Promise<T> {
     const files: number[] = [];
     const open = async (segment: Segment): Promise<Iterable<Buffer>> => {
-      const fd = await this.#store.shelf.open(this.#folder + segment[0]);
+      const fd = await this.#store.storage.open(this.#folder + segment[0]);
       if (fd !== undefined) files.push(fd);
       const problem = fd === undefined ? "is missing" : segmentProblem(fd, segment);
       if (fd !== undefined && problem === undefined) return chunksIn(fd);

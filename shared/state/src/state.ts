@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { parse, stringify } from "@cdc/json";
-import { Bag, type Page, type Pages } from "./bag.ts";
+import { parse, stringify } from "@cdc/values";
 import { Disk, type Write } from "./disk.ts";
+import { Multiset, type Page, type Pages } from "./multiset.ts";
 import { asJson, type Codec, Table } from "./table.ts";
 
 /** A key that is touched often is stamped only this many times in a lifetime, so it may live that share longer. */
@@ -39,7 +39,7 @@ export class State {
   readonly #singles = new Map<string, { readonly save: () => string; saved: string | undefined }>();
   readonly #expirers = new Map<string, (key: string) => void>();
   readonly #deadlines: Table<number>;
-  readonly #expiries: Bag;
+  readonly #expiries: Multiset;
   readonly #counter: [number];
   #backing: Backing | undefined;
 
@@ -83,8 +83,8 @@ export class State {
     return value;
   }
 
-  bag(name: string): Bag {
-    return this.single(name, Bag.codec(this.pages), new Bag(this.pages));
+  bag(name: string): Multiset {
+    return this.single(name, Multiset.codec(this.pages), new Multiset(this.pages));
   }
 
   /** The table's keys that start so. It may change meanwhile, and a key that comes then is left out. */
@@ -131,7 +131,8 @@ export class State {
   }
 
   #touch(name: string, ttlMs: number): void {
-    const [known, due] = [this.#deadlines.get(name), Date.now() + ttlMs];
+    const known = this.#deadlines.get(name);
+    const due = Date.now() + ttlMs;
     if (known !== undefined && known >= due) return;
     const deadline = Math.ceil(due + ttlMs / STAMPS_PER_TTL);
     this.#deadlines.put(name, deadline);

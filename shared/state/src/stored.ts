@@ -2,21 +2,20 @@
 import { promises as fs } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { CdcError, quote } from "@cdc/errors";
+import { CdcError, quote } from "@cdc/base";
 import {
   assertFormat,
   formatChain,
   parseChain,
+  partitionOf,
   type Run,
   START_PREFIX,
   type StoredPositions,
-  shareOf,
   stageOf,
   stateName,
 } from "@cdc/job";
 import { Disk, type Write } from "./disk.ts";
 import { Journal } from "./journal.ts";
-import type { Shape } from "./operator.ts";
 import type { Backing } from "./state.ts";
 import { discard, WorkingCopies } from "./working-copy.ts";
 
@@ -36,11 +35,13 @@ export interface Opening {
 /** Throws if the job has read rows that no state has seen. */
 function assertNew({ run, stage, positions }: Opening, share: string | undefined): void {
   const job = quote(run.store.job);
-  if (positions.some(([name]) => stageOf(name) === stage && (shareOf(name) === undefined) !== (share === undefined)))
+  if (
+    positions.some(([name]) => stageOf(name) === stage && (partitionOf(name) === undefined) !== (share === undefined))
+  )
     throw new CdcError(
       `the state of the job ${job} was made with --copies ${share === undefined ? "many" : "one"}; give cdc-read that, ${ANEW}`,
     );
-  if (positions.some(([name]) => (share === undefined ? !name.startsWith(START_PREFIX) : shareOf(name) === share)))
+  if (positions.some(([name]) => (share === undefined ? !name.startsWith(START_PREFIX) : partitionOf(name) === share)))
     throw new CdcError(
       `the job ${job} has loaded rows that this stage has not seen, so the stage is new; take it out, ${ANEW}`,
     );
@@ -66,7 +67,10 @@ export class StoredState implements Backing {
     if (text === undefined) assertNew(opening, share);
     const journal = new Journal(run.store, position, text === undefined ? [] : parseChain(position, text));
     const { disk, isFilled } = run.isDry
-      ? { disk: await Disk.open(await fs.mkdtemp(join(tmpdir(), "cdc-state-")), run.shares?.length), isFilled: false }
+      ? {
+          disk: await Disk.open(await fs.mkdtemp(join(tmpdir(), "cdc-state-")), run.assignment?.length),
+          isFilled: false,
+        }
       : await takeCopy(run, position, journal);
     const stored = new StoredState(opening, position, journal, disk);
     try {
@@ -147,3 +151,6 @@ async function takeCopy(run: Run, position: string, journal: Journal): Promise<{
   await journal.remove(strays);
   return copies.take(listed, journal.chain.at(-1)?.[0] ?? "");
 }
+
+/** What the state's meaning depends on, by the names that users have for it. */
+export type Shape = Readonly<Record<string, string | undefined>>;

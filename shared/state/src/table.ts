@@ -1,4 +1,4 @@
-import { type Json, parse, stringify } from "@cdc/json";
+import { type Json, parse, stringify } from "@cdc/values";
 import type { Write } from "./disk.ts";
 
 export interface Codec<T> {
@@ -66,7 +66,8 @@ export class Table<T> {
 
   *takeChanges(): Generator<Write> {
     const changed = this.#changed;
-    [this.#changed, this.#missed] = [new Map(), undefined];
+    this.#changed = new Map();
+    this.#missed = undefined;
     for (const [key, isNew] of changed) {
       const value = this.#values.get(key);
       if (value !== undefined || !isNew)

@@ -1,7 +1,7 @@
 // A working copy that a run leaves for the next is a cache. It is used only if every file is as that run left it.
 import { closeSync, promises as fs, openSync } from "node:fs";
 import { join } from "node:path";
-import { makeFolder, randomId, unlessMissing } from "@cdc/files";
+import { makeFolder, randomId, unlessMissing } from "@cdc/base";
 import { checksumOfFile, type Run } from "@cdc/job";
 import { DamagedCopy, Disk } from "./disk.ts";
 
@@ -62,7 +62,7 @@ export class WorkingCopies {
   /** Opens the copy that ends at the segment `last`, or else an empty one. It removes the others that are `listed`. */
   async take(listed: readonly string[], last: string): Promise<{ disk: Disk; isFilled: boolean }> {
     const folder = join(this.#parent, `open-${randomId()}`);
-    const among = this.#run.shares?.length;
+    const among = this.#run.assignment?.length;
     if (listed.includes(last)) await unlessMissing(fs.rename(join(this.#parent, last), folder));
     for (const name of listed) await removeFolder(join(this.#parent, name));
     const filled = await openChecked(folder, last, among);

@@ -3,9 +3,13 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { seeded } from "../../../test/support/random.ts";
-import { Depot, firstState, moveOn, Run, segmentsIn } from "../../job/src/index.ts";
-import { asJson, Bag, loosePages, State } from "../src/index.ts";
+import { mergePositions, segmentsIn } from "../../job/src/positions.ts";
+import { Run } from "../../job/src/run.ts";
+import { firstState, JobStore } from "../../job/src/store.ts";
+import { loosePages, Multiset } from "../src/multiset.ts";
+import { State } from "../src/state.ts";
 import { StoredState } from "../src/stored.ts";
+import { asJson } from "../src/table.ts";
 
 function scratch(): string {
   const folder = mkdtempSync(join(tmpdir(), "cdc-test-"));
@@ -14,15 +18,16 @@ function scratch(): string {
 }
 
 test("a bag is a sorted list, as it grows to many pages and shrinks again", () => {
-  const [random, pages] = [seeded(1), loosePages()];
-  let bag = new Bag(pages);
+  const random = seeded(1);
+  const pages = loosePages();
+  let bag = new Multiset(pages);
   const list: number[] = [];
   for (let step = 0; step < 12_000; step++) {
     if (list.length > 0 && random.chance(step < 5000 ? 0.1 : 0.85))
       bag.add(list.splice(random.below(list.length), 1)[0], -1);
     else bag.add(list[list.push(random.below(3000)) - 1]);
     if (step % 200 !== 0) continue;
-    bag = new Bag(pages, structuredClone(bag.save()));
+    bag = new Multiset(pages, structuredClone(bag.save()));
     list.sort((a, b) => a - b);
     expect([list.map((_, rank) => bag.at(rank)), [...bag.values()], bag.distinct]).toEqual([
       list,
@@ -34,7 +39,7 @@ test("a bag is a sorted list, as it grows to many pages and shrinks again", () =
 
 /** A job of one run, whose state opens at any positions. */
 async function job() {
-  const store = new Depot(scratch(), { environment: {}, warn() {} }).job("j");
+  const store = JobStore.inFolder(scratch()).job("j");
   await store.swap(firstState("run", "nowhere"));
   const open = async (positions) => {
     const stored = await StoredState.open({ run: new Run(store, "run"), stage: 1, shape: {}, positions }, undefined);
@@ -45,7 +50,8 @@ async function job() {
 }
 
 test("state goes back to any checkpoint from the committed one on, whatever has left memory since", async () => {
-  const [random, { store, open }] = [seeded(2), await job()];
+  const random = seeded(2);
+  const { store, open } = await job();
   let history = [{ checkpoint: 0, positions: [], values: new Map<string, string>() }];
   for (let run = 0; run < 12; run++) {
     history = [history[random.chance(0.3) ? history.length - 1 : random.below(history.length)]];
@@ -57,7 +63,8 @@ test("state goes back to any checkpoint from the committed one on, whatever has 
     for (let step = 0; step < 600; step++) {
       const key = `${random.pick(["é", "\t", '"', "😀", "\uffee"])}${random.below(60)}`;
       if (random.chance(0.7)) expect(table.get(key)).toBe(model.get(key));
-      const [action, value] = [random.chance(0.3) ? "delete" : "put", `${step}\n`.repeat(random.below(600))];
+      const action = random.chance(0.3) ? "delete" : "put";
+      const value = `${step}\n`.repeat(random.below(600));
       table[action](key, value);
       model[action === "put" ? "set" : action](key, value);
       if (random.chance(0.02)) await state.spill();
@@ -66,7 +73,7 @@ test("state goes back to any checkpoint from the committed one on, whatever has 
       history.splice(0, random.below(history.length));
       const { checkpoint, positions } = history.at(-1);
       const chain = await stored.pass(checkpoint + 1, history[0].checkpoint);
-      const moved = moveOn(positions, chain ? [[stored.position, chain]] : []);
+      const moved = mergePositions(positions, chain ? [[stored.position, chain]] : []);
       history.push({ checkpoint: checkpoint + 1, positions: moved, values: new Map(model) });
     }
     await state.close();

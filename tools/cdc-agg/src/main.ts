@@ -1,7 +1,13 @@
-import { runTool } from "@cdc/cli";
-import { OUTPUT_FLAGS, RECORD_FLAGS } from "@cdc/lines";
-import { VARIABLE_FLAGS } from "@cdc/stage";
-import { EVENT_FLAGS, runStateful, STATE_FLAGS, TIME_FLAGS } from "@cdc/state";
+import {
+  EVENT_FLAGS,
+  OUTPUT_FLAGS,
+  RECORD_FLAGS,
+  runStateful,
+  runTool,
+  STATE_FLAGS,
+  TIME_FLAGS,
+  VARIABLE_FLAGS,
+} from "@cdc/cli";
 import { planAggregation } from "./plan.ts";
 import { WINDOW_FLAGS } from "./windows.ts";
 

@@ -1,11 +1,7 @@
-import type { Settings } from "@cdc/cli";
-import { UsageError } from "@cdc/errors";
+import { UsageError } from "@cdc/base";
+import { eventOptions, programSpecFrom, type Settings } from "@cdc/cli";
 import { readSource } from "@cdc/jq";
-import { recipeFrom } from "@cdc/stage";
-import { Events, eventOptions, type Plan, Results, Timeline } from "@cdc/state";
-import { Groups } from "./groups.ts";
-import { compileQuery } from "./query.ts";
-import { sessions } from "./sessions.ts";
+import { compileQuery, Events, Groups, type Plan, Results, sessions, Timeline } from "@cdc/operators";
 import { WINDOW_FLAGS, windowsFrom } from "./windows.ts";
 
 export function planAggregation(settings: Settings): Plan {
@@ -13,7 +9,7 @@ export function planAggregation(settings: Settings): Plan {
   if (text === undefined || more.length > 0)
     throw new UsageError("give one program, in quotes, as in cdc-agg --by game '{bets: count}'");
   const source = /^[^{\n]*\.jq$/.test(text) ? readSource(text) : { name: "PROGRAM", text };
-  const recipe = recipeFrom(settings, { source, filters: false, raw: false });
+  const recipe = programSpecFrom(settings, { source, filters: false, raw: false });
   const windows = windowsFrom(settings);
   const query = compileQuery(recipe, settings.switch("append-only"));
   const options = eventOptions(settings, recipe, query.inputs);

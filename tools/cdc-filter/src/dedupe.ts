@@ -1,8 +1,6 @@
-import type { Settings } from "@cdc/cli";
-import { UsageError } from "@cdc/errors";
-import { fieldsFrom } from "@cdc/lines";
-import { meetingBy, type Plan } from "@cdc/state";
-import { Deduplicator } from "./deduplicator.ts";
+import { UsageError } from "@cdc/base";
+import { fieldsFrom, type Settings } from "@cdc/cli";
+import { Deduplicator, meetingBy, type Plan } from "@cdc/operators";
 
 export function planDedupe(settings: Settings): Plan {
   if (settings.operands.length > 0)

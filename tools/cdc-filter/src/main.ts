@@ -1,6 +1,5 @@
-import { UsageError } from "@cdc/errors";
-import { runStage } from "@cdc/stage";
-import { runStateful, STATE_FLAGS } from "@cdc/state";
+import { UsageError } from "@cdc/base";
+import { runStage, runStateful, STATE_FLAGS } from "@cdc/cli";
 import { planDedupe } from "./dedupe.ts";
 
 runStage({

@@ -1,9 +1,10 @@
 // State that holds only the values which have passed: `true` under their canonical JSON, in the table `seen`.
 import { tmpdir } from "node:os";
-import { parseLine } from "@cdc/lines";
-import { asJson, State } from "@cdc/state";
 import { expect, onTestFinished, test } from "vitest";
-import { Deduplicator } from "../src/deduplicator.ts";
+import { parseLine } from "../../../shared/lines/src/line.ts";
+import { Deduplicator } from "../../../shared/operators/src/dedupe/deduplicator.ts";
+import { State } from "../../../shared/state/src/state.ts";
+import { asJson } from "../../../shared/state/src/table.ts";
 
 const change = (op, id, mail, more = {}) => ({ _cdc: { op, table: "t", key: { id }, ...more }, id, mail });
 

@@ -1,26 +1,26 @@
-import type { Io, Settings, Usage } from "@cdc/cli";
-import { CdcError, quote, UsageError } from "@cdc/errors";
-import { Depot, type JobStore, type Standing } from "@cdc/job";
+import { CdcError, type Io, quote, UsageError } from "@cdc/base";
+import { jobStoreFrom, type Settings, type Usage } from "@cdc/cli";
+import type { CheckpointStore, JobSnapshot } from "@cdc/job";
 
 export interface Command extends Usage {
   run(settings: Settings, io: Io): Promise<void>;
 }
 
 /** The job that the first operand names. `more` names the operands that must follow it. */
-export function jobFrom(settings: Settings, io: Io, ...more: string[]): JobStore {
+export function jobFrom(settings: Settings, io: Io, ...more: string[]): CheckpointStore {
   if (settings.operands.length !== 1 + more.length)
     throw new UsageError(`give ${["the job's name", ...more].join(" and ")}; see --help`);
-  return Depot.from(settings, io).job(settings.operands[0]);
+  return jobStoreFrom(settings, io).job(settings.operands[0]);
 }
 
-export function unknownJob({ job, depot }: JobStore): CdcError {
-  return new CdcError(`no job ${quote(job)} has run in ${depot.root}; check --state, and see cdc-job list`);
+export function unknownJob({ job, jobStore }: CheckpointStore): CdcError {
+  return new CdcError(`no job ${quote(job)} has run in ${jobStore.root}; check --state, and see cdc-job list`);
 }
 
-export async function standingOf(store: JobStore): Promise<Standing> {
-  const standing = await store.standing();
-  if (standing === undefined) throw unknownJob(store);
-  return standing;
+export async function snapshotOf(store: CheckpointStore): Promise<JobSnapshot> {
+  const snapshot = await store.snapshot();
+  if (snapshot === undefined) throw unknownJob(store);
+  return snapshot;
 }
 
 export function print(io: Io, lines: readonly string[]): Promise<void> {
@@ -30,6 +30,6 @@ export function print(io: Io, lines: readonly string[]): Promise<void> {
 /** What the commands about one job have in common. */
 export const ABOUT_A_JOB = {
   async firstOperands(settings: Settings, io: Io): Promise<string[]> {
-    return (await Depot.from(settings, io).jobs()).map(({ job }) => job);
+    return (await jobStoreFrom(settings, io).jobs()).map(({ job }) => job);
   },
 };

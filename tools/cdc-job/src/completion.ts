@@ -1,5 +1,5 @@
+import { UsageError } from "@cdc/base";
 import { COMPLETE_WORD } from "@cdc/cli";
-import { UsageError } from "@cdc/errors";
 import manifest from "../../../package.json" with { type: "json" };
 import { type Command, print } from "./command.ts";
 

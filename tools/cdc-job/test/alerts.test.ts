@@ -8,10 +8,12 @@ import { Shell, until } from "../../../test/support/run.ts";
 
 /** A webhook and a mail server that keep what they get. `answer` gives the status and the body for each request. */
 async function receivers(answer = (_path: string): [number, string] => [200, "{}"]) {
-  const [hooks, mails] = [[], []];
+  const hooks = [];
+  const mails = [];
   const web = await listen(
     createServer(async (request, response) => {
-      const [body, [status, reply]] = [JSON.parse(await text(request)), answer(request.url)];
+      const body = JSON.parse(await text(request));
+      const [status, reply] = answer(request.url);
       if (status === 200) hooks.push({ path: request.url, authorization: request.headers.authorization, ...body });
       response.writeHead(status).end(reply);
     }),

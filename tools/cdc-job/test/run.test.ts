@@ -44,7 +44,8 @@ describe("cdc-job run", () => {
   });
 
   test("waits between restarts, and forgets failures that are older than --failure-rate's time", async () => {
-    const [shell, startedMs] = [new Shell(), Date.now()];
+    const shell = new Shell();
+    const startedMs = Date.now();
     await shell.out(
       `cdc-job run j --restart-delay 300ms --failure-rate 1/250ms -- 'printf x >> attempts; grep -q xxxx attempts'`,
     );

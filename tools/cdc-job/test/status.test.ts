@@ -19,7 +19,8 @@ describe("cdc-job status", () => {
   });
 
   test("says that a job waits for its destination, which also makes it not ready", async ({ onTestFinished }) => {
-    const [simulator, [port]] = [await startSimulator(), await freePorts(1)];
+    const simulator = await startSimulator();
+    const [port] = await freePorts(1);
     onTestFinished(simulator.stop);
     simulator.sql("CREATE TABLE t (n BIGINT) DUPLICATE KEY(n)");
     const shell = new Shell({ ...simulator.env, CDC_FLUSH_INTERVAL: "100ms" });

@@ -1,5 +1,5 @@
 import type { Settings, Usage } from "@cdc/cli";
-import type { Plan } from "@cdc/state";
+import type { Plan } from "@cdc/operators";
 
 export interface JoinKind extends Usage {
   /** Checks the settings, without touching a server. */

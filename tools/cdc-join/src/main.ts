@@ -1,6 +1,4 @@
-import { runTool } from "@cdc/cli";
-import { OUTPUT_FLAGS, RECORD_FLAGS } from "@cdc/lines";
-import { runStateful, STATE_FLAGS } from "@cdc/state";
+import { OUTPUT_FLAGS, RECORD_FLAGS, runStateful, runTool, STATE_FLAGS } from "@cdc/cli";
 import type { JoinKind } from "./kind.ts";
 import { lookup } from "./lookup/index.ts";
 import { tables } from "./tables/index.ts";

@@ -51,10 +51,8 @@ describe.runIf(ARE_RUNNABLE).for(["PostgreSQL", "MySQL", "DuckDB"])("a lookup in
       "CREATE TABLE t (uid varchar(9) PRIMARY KEY, n SERIAL); INSERT INTO t (uid) VALUES ('u1')",
     );
     const input = lines(...range(0, 3000).map((n) => ({ uid: `u${n % 1200}` })));
-    const [first, second] = [
-      await shell.out(`${lookup} --on uid --insert-missing`, input),
-      await shell.out(`${lookup} --on uid --insert-missing`, input),
-    ];
+    const first = await shell.out(`${lookup} --on uid --insert-missing`, input);
+    const second = await shell.out(`${lookup} --on uid --insert-missing`, input);
     const ids = new Map(await sql("SELECT uid, n FROM t"));
     expect([ids.size, parseLines(first), second]).toEqual([
       1200,

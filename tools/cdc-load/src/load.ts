@@ -1,17 +1,17 @@
 import { tmpdir } from "node:os";
-import { type Flags, type Io, QuietExit, type Settings } from "@cdc/cli";
-import { CdcError } from "@cdc/errors";
-import { type Begin, LineTooLong, RECORD_FLAGS, Rejects, Upstream } from "@cdc/lines";
-import { FIRST_CONTACT_MS, RETRY_FLAGS, Retry } from "@cdc/retry";
-import { Batcher, FLUSH_FLAGS, flushLimits, spillBytes } from "./batcher.ts";
-import { Buffers } from "./buffers.ts";
-import { Courier } from "./courier.ts";
-import { dryLedger } from "./dry-run.ts";
-import { Intake } from "./intake.ts";
-import { PlainLedger } from "./ledger.ts";
-import { Session } from "./session.ts";
-import type { SinkKind } from "./sink.ts";
-import { Tally } from "./tally.ts";
+import { CdcError, FIRST_CONTACT_MS, type Io, QuietExit, Retry } from "@cdc/base";
+import { type Flags, inputOptions, RECORD_FLAGS, RETRY_FLAGS, type Settings } from "@cdc/cli";
+import { BadRecords, type Begin, LineTooLong } from "@cdc/lines";
+import { Upstream } from "@cdc/stage";
+import { Batcher, FLUSH_FLAGS, flushLimits, spillBytes } from "./batch/batcher.ts";
+import { Buffers } from "./batch/buffers.ts";
+import { PlainCommitter } from "./commit/committer.ts";
+import { dryRunCommitter } from "./commit/dry-run.ts";
+import { Session } from "./commit/session.ts";
+import { SinkWriter } from "./commit/sink-writer.ts";
+import { Tally } from "./commit/summary.ts";
+import { LineReader } from "./input/line-reader.ts";
+import type { SinkKind } from "./sinks/sink.ts";
 
 export const LOAD_FLAGS: Flags = {
   ...FLUSH_FLAGS,
@@ -32,19 +32,22 @@ export async function load(settings: Settings, io: Io, kind: SinkKind): Promise<
   const isQuiet = settings.switch("quiet");
   const flush = flushLimits(settings);
   const retry = new Retry(settings.durationMs("retry-for"), warn);
-  const upstream = new Upstream(io, settings.sizeBytes("max-line-bytes"));
+  const upstream = new Upstream(io, inputOptions(settings, io));
   const tally = new Tally(io.counts);
-  const rejects = new Rejects(settings, io, show !== undefined);
-  const helpers = { buffers: new Buffers(), rejects, retry, tally, counts: io.counts };
+  const badRecords = new BadRecords(inputOptions(settings, io), io, show !== undefined);
+  const helpers = { buffers: new Buffers(), badRecords, retry, tally, counts: io.counts };
   // The temporary folder may be held in memory; the job store is known to be on a disk.
   const scratchFolder = (): string => upstream.run?.store.local ?? tmpdir();
   const sink = await kind.create({ ...helpers, settings, show, scratchFolder, warn });
   const { collector } = sink;
   const limits = sink.rolls ?? flush;
-  const courier = new Courier(sink, helpers, { resend: [...settings.all("resend")], skip: [...settings.all("skip")] });
+  const writer = new SinkWriter(sink, helpers, {
+    resend: [...settings.all("resend")],
+    skip: [...settings.all("skip")],
+  });
   const onFailure = (thrown: unknown): void => upstream.interrupt(thrown);
-  const ledger = show ? dryLedger(false, show, tally) : new PlainLedger(courier);
-  const batcher = new Batcher(ledger, limits, {
+  const committer = show ? dryRunCommitter(false, show, tally) : new PlainCommitter(writer);
+  const batcher = new Batcher(committer, limits, {
     ...helpers,
     collector,
     onFailure,
@@ -60,21 +63,21 @@ export async function load(settings: Settings, io: Io, kind: SinkKind): Promise<
     if (upstream.run === undefined) return;
     session ??= new Session(upstream.run, {
       io,
-      courier,
+      writer,
       limits,
       opened,
-      dryLedger: show && dryLedger(true, show, tally),
+      dryRunCommitter: show && dryRunCommitter(true, show, tally),
     });
     await batcher.finish();
-    batcher.ledger = await session.begin(begin);
+    batcher.committer = await session.begin(begin);
   };
-  const intake = new Intake({ ...helpers, upstream, collector, batcher, opened, joinJob });
+  const lineReader = new LineReader({ ...helpers, upstream, collector, batcher, opened, joinJob });
 
   try {
     try {
       for await (const blocks of upstream.blocks()) {
         await batcher.exclusively(async () => {
-          for (const block of blocks) await intake.take(block);
+          for (const block of blocks) await lineReader.take(block);
         });
       }
       await opened;
@@ -83,7 +86,7 @@ export async function load(settings: Settings, io: Io, kind: SinkKind): Promise<
     } catch (thrown) {
       // An interrupted load outside a job keeps what it has read.
       if (thrown instanceof QuietExit) await batcher.exclusively(() => batcher.flush());
-      throw thrown instanceof LineTooLong ? thrown.at(`line ${intake.lineNumber + 1}`) : thrown;
+      throw thrown instanceof LineTooLong ? thrown.at(`line ${lineReader.lineNumber + 1}`) : thrown;
     } finally {
       await batcher.stop();
     }
@@ -95,7 +98,7 @@ export async function load(settings: Settings, io: Io, kind: SinkKind): Promise<
   } finally {
     await sink.close();
   }
-  rejects.finish();
+  badRecords.finish();
   if (collector.ignored) warn(`ignored deletes, retractions or truncates: ${collector.ignored}`);
   if (!isQuiet) warn(tally.summary(show !== undefined));
 }

@@ -1,11 +1,12 @@
-import { BadRecord } from "@cdc/errors";
-import { Input } from "@cdc/json";
-import { LineScanner, parseLine } from "@cdc/lines";
-import { findZone } from "@cdc/time";
 import { expect, test } from "vitest";
+import { BadRecord } from "../../../shared/base/src/errors.ts";
+import { parseLine } from "../../../shared/lines/src/line.ts";
+import { LineScanner } from "../../../shared/lines/src/scanner.ts";
+import { Input } from "../../../shared/values/src/json/input.ts";
+import { findZone } from "../../../shared/values/src/time/zone.ts";
 import { damaged, jsonText } from "../../../test/support/json-text.ts";
 import { seeded } from "../../../test/support/random.ts";
-import { Buffers } from "../src/buffers.ts";
+import { Buffers } from "../src/batch/buffers.ts";
 import { typeNamed } from "../src/sinks/stream-load/types.ts";
 import { TableBatch } from "../src/table/batch.ts";
 import { TableRules } from "../src/table/rules.ts";

@@ -64,9 +64,11 @@ describe.runIf(canRun("the tests of Hologres' own features", postgresProblem() ?
       };
       const keys = [...Object.keys(makers).map((type) => [type]), ["int8", "date"], ["text", "bool", "int8"]];
       const { shell, sql, copies, judge } = await setUp("SELECT");
-      const [questions, found] = [[], []];
+      const questions = [];
+      const found = [];
       for (const [number, types] of keys.entries()) {
-        const [table, shards] = [`t${number}`, random.pick([7, 20, 48])];
+        const table = `t${number}`;
+        const shards = random.pick([7, 20, 48]);
         const columns = types.map((type, at) => `c${at} ${type}`);
         await sql(`CREATE TABLE ${table} (id int PRIMARY KEY, ${columns}); CALL set_table_property('${table}', 'shard_count', '${shards}');
         CALL set_table_property('${table}', 'distribution_key', '${types.map((_, at) => `c${at}`)}')`);

@@ -1,5 +1,5 @@
-import { Unreachable } from "@cdc/retry";
 import { expect, test } from "vitest";
+import { Unreachable } from "../../../shared/base/src/retry.ts";
 import { Producer } from "../src/sinks/kafka/producer.ts";
 
 // A real broker gives these only in a race, so this one is scripted.

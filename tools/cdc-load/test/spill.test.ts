@@ -5,7 +5,7 @@ import { storedState } from "../../../test/support/crash.ts";
 import { duck } from "../../../test/support/duckdb.ts";
 import { range } from "../../../test/support/rows.ts";
 import { lines, parseLines, Shell, until } from "../../../test/support/run.ts";
-import { SpillPolicy } from "../src/spill.ts";
+import { SpillPolicy } from "../src/batch/spill.ts";
 import { INJECTOR } from "./faults/trial.ts";
 import { rowsOf, TABLE_SINKS } from "./targets/index.ts";
 

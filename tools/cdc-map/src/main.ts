@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
-import { quote, UsageError } from "@cdc/errors";
+import { quote, UsageError } from "@cdc/base";
+import { runStage } from "@cdc/cli";
 import { readSource, type Source } from "@cdc/jq";
-import { runStage } from "@cdc/stage";
 
 function sourceOf(text: string | undefined, operands: readonly string[]): Source {
   const extra = operands.at(text === undefined ? 1 : 0);

@@ -1,23 +1,21 @@
-import { runTool, type Settings } from "@cdc/cli";
-import { UsageError } from "@cdc/errors";
-import { OUTPUT_FLAGS, RECORD_FLAGS } from "@cdc/lines";
-import { compileRecipe, recipeFrom, VARIABLE_FLAGS } from "@cdc/stage";
+import { UsageError } from "@cdc/base";
 import {
   EVENT_FLAGS,
-  Events,
   eventOptions,
-  type Plan,
-  Results,
+  OUTPUT_FLAGS,
+  programSpecFrom,
+  RECORD_FLAGS,
   runStateful,
+  runTool,
+  type Settings,
   STATE_FLAGS,
   TIME_FLAGS,
-  Timeline,
-} from "@cdc/state";
-import { Pattern } from "./pattern.ts";
-import { parseSteps, withVariables } from "./steps.ts";
+  VARIABLE_FLAGS,
+} from "@cdc/cli";
+import { compileSpec, Events, Pattern, type Plan, parseSteps, Results, Timeline, withVariables } from "@cdc/operators";
 
 function planMatching(settings: Settings): Plan {
-  const recipe = recipeFrom(settings, { source: { name: "the row", text: "." }, filters: false, raw: false });
+  const recipe = programSpecFrom(settings, { source: { name: "the row", text: "." }, filters: false, raw: false });
   const steps = parseSteps(settings.operands, recipe);
   if (!settings.has("time")) throw new UsageError("a sequence needs the rows' time; name its field with --time");
   const names = steps.map(({ name }) => name);
@@ -25,7 +23,7 @@ function planMatching(settings: Settings): Plan {
   const select = withVariables(recipe, { name: "--select", text: settings.optional("select") ?? all }, names);
   const pattern = { steps, select, withinMs: settings.durationMs("within"), isStrict: settings.switch("strict") };
   if (pattern.withinMs === 0) throw new UsageError("--within must be above 0");
-  const options = eventOptions(settings, recipe, [compileRecipe(recipe)]);
+  const options = eventOptions(settings, recipe, [compileSpec(recipe)]);
   return {
     // The state holds whole rows, so the steps may change from run to run.
     shape: { "the tool": "cdc-match", ...options.shape },

@@ -1,10 +1,19 @@
-import { type Flags, type Io, QuietExit, type Settings } from "@cdc/cli";
-import { Depot, limitDraining, STORE_FLAGS } from "@cdc/job";
-import { OUTPUT_FLAGS, RECORD_FLAGS, Rejects } from "@cdc/lines";
-import { LineFeed } from "./feed.ts";
+import { type Io, QuietExit } from "@cdc/base";
+import {
+  type Flags,
+  inputOptions,
+  jobStoreFrom,
+  OUTPUT_FLAGS,
+  RECORD_FLAGS,
+  type Settings,
+  STORE_FLAGS,
+} from "@cdc/cli";
+import { limitDraining } from "@cdc/job";
+import { BadRecords } from "@cdc/lines";
 import { Memory } from "./formats/memory.ts";
-import { Session } from "./session.ts";
-import type { ReadContext, SourceKind } from "./source.ts";
+import { LineFeed } from "./job/feed.ts";
+import { Session } from "./job/session.ts";
+import type { ReadContext, SourceKind } from "./sources/source.ts";
 
 export const READ_FLAGS: Flags = {
   key: { value: "COLS", describe: "The columns that identify a row; makes plain rows upserts" },
@@ -26,13 +35,13 @@ export async function read(settings: Settings, io: Io, kind: SourceKind): Promis
   const keepsMeta = !settings.switch("no-meta");
   const maxLineBytes = settings.sizeBytes("max-line-bytes");
   const timeoutMs = settings.durationMs("loader-timeout");
-  const rejects = new Rejects(settings, io);
+  const badRecords = new BadRecords(inputOptions(settings, io), io);
   const name =
     settings.switch("peek") || io.outputIsTerminal
       ? undefined
       : (settings.optional("job") ?? kind.defaultJob?.(settings));
-  const store = name === undefined ? undefined : Depot.from(settings, io).job(name);
-  const isCopy = store !== undefined && (kind.hasCopies?.(settings, store.depot.isRemote) ?? false);
+  const store = name === undefined ? undefined : jobStoreFrom(settings, io).job(name);
+  const isCopy = store !== undefined && (kind.hasCopies?.(settings, store.jobStore.isRemote) ?? false);
   const session = store && new Session(io, store, { isCopy, timeoutMs });
   const source = await kind.create({
     settings,
@@ -58,7 +67,7 @@ export async function read(settings: Settings, io: Io, kind: SourceKind): Promis
       keyColumns: settings.list("key"),
       memory: new Memory(job?.positions),
     };
-    const feed = new LineFeed(io, { decoding, keepsMeta, maxLineBytes, rejects, session });
+    const feed = new LineFeed(io, { decoding, keepsMeta, maxLineBytes, badRecords, session });
     const take: ReadContext["take"] =
       isCopy && session
         ? async (shares, partitions) => decoding.memory.takeOver(await session.take(source, shares, partitions))
@@ -70,7 +79,7 @@ export async function read(settings: Settings, io: Io, kind: SourceKind): Promis
     });
     await Promise.race([reading, session?.watch(source, stop, () => isOver) ?? reading]);
     isOver = true;
-    rejects.finish();
+    badRecords.finish();
     await session?.end(source, stopping.signal.aborted);
   } catch (thrown) {
     // A job whose pipe broke has failed, and the stage that broke it has said why.

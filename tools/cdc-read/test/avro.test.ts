@@ -142,7 +142,8 @@ describe("an Avro message", () => {
   test.runIf(HAS_KAFKA)(
     "in a topic keeps its order while schemas are fetched, and its dead letter can be read again",
     async () => {
-      const [KEY, WIDER] = [record("Key", { id: "int" }), record("Row", { id: "int", name: "string", n: "int" })];
+      const KEY = record("Key", { id: "int" });
+      const WIDER = record("Row", { id: "int", name: "string", n: "int" });
       const entries = { "/schemas/ids/1": entry(ROW), "/schemas/ids/2": entry(WIDER), "/schemas/ids/3": entry(KEY) };
       const { env, asked } = await registryOf(entries);
       const { admin, addresses } = await kafka();

@@ -97,7 +97,8 @@ describe.runIf(ARE_RUNNABLE).for(ALL)("capture from %s through SIGKILL and freez
         `cdc-load postgres "$TARGET" --table '{table}' --key k --create --flush-interval 20ms`,
       ],
     ];
-    let [version, isWriting] = [0, true];
+    let version = 0;
+    let isWriting = true;
     const write = async (random: Random) => {
       while (isWriting) {
         const transactions = range(0, 5).map(

@@ -2,7 +2,7 @@ import { afterEach, describe, expect, test, vi } from "vitest";
 import { damaged, jsonText } from "../../../test/support/json-text.ts";
 import { type Random, seeded } from "../../../test/support/random.ts";
 import { parseLines } from "../../../test/support/run.ts";
-import { QuickDecoder } from "../src/formats/quick/decoder.ts";
+import { QuickDecoder } from "../src/formats/fast-path/decoder.ts";
 import { decoder } from "./decode.ts";
 
 const TOAST = "__debezium_unavailable_value";
@@ -34,10 +34,8 @@ describe("auto leaves an ordinary row alone", () => {
 });
 
 describe("a relational envelope", () => {
-  const [before, after] = [
-    { id: 7, name: "old", n: 1 },
-    { id: 7, name: "new", n: 2 },
-  ];
+  const before = { id: 7, name: "old", n: 1 };
+  const after = { id: 7, name: "new", n: 2 };
   const fillers = { id: 7, name: "", n: 0 };
 
   test("says where and when the change was made", () => {
@@ -290,7 +288,8 @@ test("messages decode the same on bytes as parsed, invalid ones too", () => {
     const [quick, general] = [true, false].map((isQuick) => decoder({ ...options, quick: isQuick }));
     for (let count = 0; count < 100; count++) {
       const [value, keyText] = generated(random);
-      const [got, wanted] = [quick(value, keyText), general(value, keyText)];
+      const got = quick(value, keyText);
+      const wanted = general(value, keyText);
       if (got !== wanted)
         expect({ options, value, keyText, lines: got }).toEqual({ options, value, keyText, lines: wanted });
     }

@@ -1,11 +1,12 @@
 // Real messages with random damage. Each must give lines that read again, or be a bad record, and the same on both paths.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { BadRecord } from "@cdc/errors";
-import { parse, stringify } from "@cdc/json";
-import { parseLine } from "@cdc/lines";
 import avro from "avsc";
 import { expect, test } from "vitest";
+import { BadRecord } from "../../../shared/base/src/errors.ts";
+import { parseLine } from "../../../shared/lines/src/line.ts";
+import { parse } from "../../../shared/values/src/json/parse.ts";
+import { stringify } from "../../../shared/values/src/json/stringify.ts";
 import { damaged, jsonText } from "../../../test/support/json-text.ts";
 import { canRun, missingSamples, SAMPLES } from "../../../test/support/needs.ts";
 import { fuzzing, type Random } from "../../../test/support/random.ts";
@@ -72,7 +73,8 @@ test.runIf(canRun("the fuzzing of real messages", missingSamples()))(
     const { random, rounds } = fuzzing(3, 300);
     const counts = { read: 0, bad: 0 };
     for (let round = 0; round < rounds; round++) {
-      const [lines, keyColumns] = [random.pick(messages), random.pick([[], [], ["id"]])];
+      const lines = random.pick(messages);
+      const keyColumns = random.pick([[], [], ["id"]]);
       const [quick, general] = [true, false].map((isQuick) => decoder({ quick: isQuick, keyColumns }));
       for (let count = 0; count < 20; count++) {
         const message = parse(random.pick(lines));
@@ -107,7 +109,8 @@ test("damaged Avro, in its data or in its schema, is read or is a bad record", (
   const { random, rounds } = fuzzing(4, 3000);
   let read = 0;
   for (let round = 0; round < rounds; round++) {
-    const [bytes, given] = [Buffer.from(clean), parse(JSON.stringify(schema))];
+    const bytes = Buffer.from(clean);
+    const given = parse(JSON.stringify(schema));
     if (random.chance(0.5)) mutate(random, given);
     else bytes[random.below(bytes.length)] = random.below(256);
     try {

@@ -1,7 +1,7 @@
 import { readFileSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Depot } from "@cdc/job";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { JobStore } from "../../../shared/job/src/store.ts";
 import { kafkaProblem } from "../../../test/servers/kafka.ts";
 import { canRun } from "../../../test/support/needs.ts";
 import { loaded, numbersIn, range } from "../../../test/support/rows.ts";
@@ -224,7 +224,7 @@ describe.runIf(canRun("the tests of Kafka jobs", await kafkaProblem()))("a Kafka
   test("goes on from offsets that were stored alone, and checks the log from then on", async () => {
     const { topic, group, shell, rowsIn } = await setUp(3);
     await shell.out(CRON);
-    const store = new Depot(shell.env.CDC_STATE, { environment: {}, warn() {} }).job(group);
+    const store = JobStore.inFolder(shell.env.CDC_STATE).job(group);
     const state = await store.read();
     await store.swap({ ...state, positions: [[`kafka/${topic}/0`, "3"]] });
     await kafka.send(topic, numbered(3, 5));
@@ -236,7 +236,8 @@ describe.runIf(canRun("the tests of Kafka jobs", await kafkaProblem()))("a Kafka
   });
 
   test("stops at another log of the same id and epoch, as a restored cluster has, unless told to accept it", async () => {
-    const [{ topic, shell, rowsIn }, other] = [await setUp(5), await kafka.tools.topic()];
+    const { topic, shell, rowsIn } = await setUp(5);
+    const other = await kafka.tools.topic();
     await kafka.send(other, numbered(1, 6));
     await shell.out(CRON);
     writeFileSync(segmentOf(topic), readFileSync(segmentOf(other)), { flag: "r+" });
@@ -333,7 +334,8 @@ describe.runIf(canRun("the tests of Kafka jobs", await kafkaProblem()))("a Kafka
     const { topic, group, shell, rowsIn, untilLoaded } = await setUp(3);
     const service = shell.start(SERVICE);
     await untilLoaded(3);
-    const [running, stopped] = [await setUp(3), await setUp(3)];
+    const running = await setUp(3);
+    const stopped = await setUp(3);
     const keptBytes = statSync(segmentOf(running.topic)).size;
     for (const job of [running, stopped]) await kafka.send(job.topic, numbered(3, 8));
     await stopped.shell.out(CRON);

@@ -69,7 +69,8 @@ describe.runIf(
       for (const n of [from, from + 1]) await transaction.send({ topic, messages: numbered(n, n + 1, { key }) });
       return transaction;
     };
-    const [long, short] = [await begin(first, 100), await begin(second, 200)];
+    const long = await begin(first, 100);
+    const short = await begin(second, 200);
     await short.abort();
     await (await begin(second, 0)).commit();
     await long.abort();

@@ -89,7 +89,9 @@ function tableOf(random: Random, name: string, isNewest: boolean) {
   const insert = (id: number) => `INSERT INTO ${name} (id, k, body, ${columns.map((column) => column.name)})
     SELECT ${id}, ${keyOf(String(id))}, ${body()}, ${columns.map(valueIn)} WHERE ${isFree(id)}`;
   const write = () => {
-    const [id, other, column] = [random.below(IDS), random.below(IDS), random.pick(columns)];
+    const id = random.below(IDS);
+    const other = random.below(IDS);
+    const column = random.pick(columns);
     if (random.chance(0.01)) return `TRUNCATE ${name}`;
     return random.pick([
       insert(id),

@@ -1,4 +1,5 @@
-import { parse, stringify } from "@cdc/json";
+import { parse } from "../../../shared/values/src/json/parse.ts";
+import { stringify } from "../../../shared/values/src/json/stringify.ts";
 
 /** The tables that a capture's lines add up to. It throws at a line that does not follow from those before it. */
 export class Mirror {
@@ -8,7 +9,8 @@ export class Mirror {
     for (const line of text.split("\n").filter(Boolean)) {
       const fields = parse(line);
       const meta = fields.get("_cdc");
-      const [op, table] = [meta.get("op"), meta.get("table").replace(/^public\./, "")];
+      const op = meta.get("op");
+      const table = meta.get("table").replace(/^public\./, "");
       const row = new Map([...fields].slice(1).map(([name, value]) => [name, stringify(value)]));
       const rows = op === "truncate" ? [] : (this.#tables.get(table) ?? []);
       this.#tables.set(table, rows);

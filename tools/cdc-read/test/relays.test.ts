@@ -73,7 +73,8 @@ const dms = (operation: string, data?: object, more = {}) => ({
     "table-name": "eu.orders",
   },
 });
-const [one, two] = [{ id: 1 }, { id: 2 }];
+const one = { id: 1 };
+const two = { id: 2 };
 const row = { id: 2, n: 5 };
 
 test.for([

@@ -1,8 +1,8 @@
 // Numbers and dates under --types, as people write them.
 import { writeFileSync } from "node:fs";
-import { stringify } from "@cdc/json";
-import { UTC } from "@cdc/time";
 import { describe, expect, test } from "vitest";
+import { stringify } from "../../../shared/values/src/json/stringify.ts";
+import { UTC } from "../../../shared/values/src/time/zone.ts";
 import { debezium, propertiesFor } from "../../../test/servers/debezium.ts";
 import { BRIEFLY } from "../../../test/servers/maven.ts";
 import { postgresProblem, startPostgres } from "../../../test/servers/postgres.ts";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { parseLines } from "../../../test/support/run.ts";
-import { Progress } from "../src/sources/sql/progress.ts";
+import { Progress } from "../src/capture/progress.ts";
 import { ALL, ARE_RUNNABLE, databaseOn } from "./databases.ts";
 
 describe.runIf(ARE_RUNNABLE).for(ALL.slice(0, 2))("a table of %s with a dot in its name", (name) => {

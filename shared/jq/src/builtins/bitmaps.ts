@@ -1,5 +1,4 @@
-import { readBitmap } from "@cdc/bitmap";
-import type { Json } from "@cdc/json";
+import { type Json, readBitmap } from "@cdc/values";
 import { describe, raise } from "../errors.ts";
 import type { Pures } from "./builtin.ts";
 

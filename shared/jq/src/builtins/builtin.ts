@@ -1,4 +1,4 @@
-import { isNumber, type Json, toDouble } from "@cdc/json";
+import { isNumber, type Json, toDouble } from "@cdc/values";
 import { describe, raise } from "../errors.ts";
 import type { Pure } from "../forms/construct.ts";
 import type { Emit, Filter, Item } from "../runtime.ts";

@@ -1,19 +1,23 @@
 // The builtins that jq lacks and change data needs. Each gives null for null.
-import { Decimal, fromBigInt, isNumber, type Json, toDecimal } from "@cdc/json";
 import {
+  Decimal,
   type EpochUnit,
   findZone,
   formatDate,
   formatInstant,
   formatWall,
+  fromBigInt,
   fromEpoch,
   inRange,
+  isNumber,
+  type Json,
   type Moment,
   parseTime,
+  toDecimal,
   toInstant,
   toWall,
   type Zone,
-} from "@cdc/time";
+} from "@cdc/values";
 import { brief, describe, raise } from "../errors.ts";
 import type { Pure } from "../forms/construct.ts";
 import { computed, type Host, plain, type Route } from "../runtime.ts";

@@ -1,4 +1,4 @@
-import { isNumber, type Json, type JsonObject, toDouble } from "@cdc/json";
+import { isNumber, type Json, type JsonObject, toDouble } from "@cdc/values";
 import { describe, raise, typeOf } from "../errors.ts";
 import { compare, equals, sortedKeys, truthy } from "../values/compare.ts";
 import { add, negate } from "../values/operators.ts";
@@ -88,7 +88,8 @@ function indices(value: Json, part: Json): Json {
 
 export function search(value: Json, wanted: Json): number {
   const items = asArray(value, "cannot be searched from");
-  let [low, high] = [0, items.length];
+  let low = 0;
+  let high = items.length;
   while (low < high) {
     // The upper of two middles, as in jq: it decides which of several equal items is found.
     const middle = (low + high) >> 1;

@@ -1,5 +1,4 @@
-import { isNumber, type Json, toDouble } from "@cdc/json";
-import { SECONDS_PER_DAY, toEpochDays, toInstant, UTC, type Zone } from "@cdc/time";
+import { isNumber, type Json, SECONDS_PER_DAY, toDouble, toEpochDays, toInstant, UTC, type Zone } from "@cdc/values";
 import { raise } from "../errors.ts";
 import type { Host } from "../runtime.ts";
 import { asDouble, asText, type Pures } from "./builtin.ts";
@@ -51,7 +50,8 @@ export function dateBuiltins({ zone }: Host): Pures {
     "strflocaltime/1": formatIn(zone, "strflocaltime/1"),
     "strptime/1"(input, pattern) {
       const problem = "strptime/1 requires string inputs and arguments";
-      const [text, format] = [asText(input, problem), asText(pattern, problem)];
+      const text = asText(input, problem);
+      const format = asText(pattern, problem);
       return brokenDown(strptime(format, text) ?? raise(`date "${text}" does not match format "${format}"`));
     },
   };

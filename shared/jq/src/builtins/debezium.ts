@@ -1,5 +1,5 @@
 // Debezium's decimals where no schema came with them: the unscaled number in two's complement, as base64.
-import { Decimal, type Json } from "@cdc/json";
+import { Decimal, type Json } from "@cdc/values";
 import { brief, describe, raise } from "../errors.ts";
 
 const BASE64 = /^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/;

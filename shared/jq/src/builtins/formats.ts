@@ -1,4 +1,4 @@
-import { type Json, stringify } from "@cdc/json";
+import { type Json, stringify } from "@cdc/values";
 import { describe, raise } from "../errors.ts";
 import { whole } from "../values/partial.ts";
 import { asArray, asText, type Pures } from "./builtin.ts";

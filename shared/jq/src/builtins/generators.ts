@@ -1,4 +1,4 @@
-import { isNumber, type Json } from "@cdc/json";
+import { isNumber, type Json } from "@cdc/values";
 import { raise } from "../errors.ts";
 import { children, step } from "../forms/access.ts";
 import {

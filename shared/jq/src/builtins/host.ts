@@ -1,5 +1,5 @@
 // The builtins that reach outside the program.
-import { type JsonObject, stringify } from "@cdc/json";
+import { type JsonObject, stringify } from "@cdc/values";
 import { Halt, raise } from "../errors.ts";
 import { describeModule } from "../modules.ts";
 import { computed, type Host } from "../runtime.ts";

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
-import { messageOf } from "@cdc/errors";
-import { isNumber, type Json } from "@cdc/json";
+import { messageOf } from "@cdc/base";
+import { isNumber, type Json } from "@cdc/values";
 import { raise } from "../errors.ts";
 
 let library: typeof import("jsonpath-plus") | undefined;

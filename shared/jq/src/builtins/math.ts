@@ -1,4 +1,4 @@
-import { Decimal, fromBigInt, type Json } from "@cdc/json";
+import { Decimal, fromBigInt, type Json } from "@cdc/values";
 import type { Pure } from "../forms/construct.ts";
 import { compare } from "../values/compare.ts";
 import { negate } from "../values/operators.ts";

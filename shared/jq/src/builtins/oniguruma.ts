@@ -1,5 +1,5 @@
 // jq's regular expressions are Oniguruma's. This spells them for JavaScript's engine.
-import { messageOf } from "@cdc/errors";
+import { messageOf } from "@cdc/base";
 import { raise } from "../errors.ts";
 
 export interface Pattern {
@@ -76,7 +76,8 @@ function withEmptyGroups(pieces: string[]): string {
     if (/^\((\?(<\w+>)?)?$/.test(piece)) open.push(at);
     const start = piece === ")" ? open.pop() : undefined;
     if (start === undefined || pieces[at + 1] !== "?" || pieces[at + 2] === "?" || pieces[at + 2] === "+") continue;
-    [pieces[start], pieces[at + 1]] = [`(?:${pieces[start]}`, "|)"];
+    pieces[start] = `(?:${pieces[start]}`;
+    pieces[at + 1] = "|)";
   }
   return pieces.join("");
 }
@@ -107,10 +108,8 @@ export function translate(source: string, modifiers: string): Pattern {
     return OUTSIDE_CLASS[token] ?? (token.startsWith("\\") ? escaped(token) : token);
   });
   try {
-    const [spelled, flags] = [
-      onWholeCharacters(withEmptyGroups(pieces)),
-      `gu${on("i") ? "i" : ""}${inline.includes("m") ? "m" : ""}`,
-    ];
+    const spelled = onWholeCharacters(withEmptyGroups(pieces));
+    const flags = `gu${on("i") ? "i" : ""}${inline.includes("m") ? "m" : ""}`;
     return { regex: new RegExp(spelled, `d${flags}`), bare: new RegExp(spelled, flags), names };
   } catch (thrown) {
     return raise(`${source} is not a valid regex: ${messageOf(thrown).split(": ").at(-1)}`);

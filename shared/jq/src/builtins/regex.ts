@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from "@cdc/json";
+import type { Json, JsonObject } from "@cdc/values";
 import { describe, raise } from "../errors.ts";
 import type { Pure } from "../forms/construct.ts";
 import { add } from "../values/operators.ts";
@@ -72,7 +72,8 @@ function between(text: Json, found: Json): string[] {
   const piece = (start: number, end?: number): string => [points.slice(start, end)].flat().join("");
   let from = 0;
   const pieces = itemsOf(found).map((match) => {
-    const [start, offset] = [from, asDouble(index(match, "offset"))];
+    const start = from;
+    const offset = asDouble(index(match, "offset"));
     from = offset + asDouble(index(match, "length"));
     return piece(start, offset);
   });

@@ -4,7 +4,8 @@
 export function logGamma(x: number): number {
   if (x <= 0) return Math.log(Math.PI / Math.abs(x % 1 === 0 ? 0 : Math.sin(Math.PI * x))) - logGamma(1 - x);
   if (x === 1 || x === 2) return 0;
-  let [z, product] = [x, 1];
+  let z = x;
+  let product = 1;
   for (; z < 20; z++) product *= z;
   const series = [1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188].reduceRight((sum, term) => term + sum / z ** 2) / z;
   return (z - 0.5) * Math.log(z) - z + Math.log(2 * Math.PI) / 2 + series - Math.log(product);
@@ -26,8 +27,12 @@ export function erfc(x: number): number {
 
 export function erf(x: number): number {
   if (!(Math.abs(x) < 2)) return Math.sign(x) * (1 - erfc(Math.abs(x)));
-  let [sum, term] = [0, x];
-  for (let k = 1; k < 60; k++) [sum, term] = [sum + term, (term * 2 * x * x) / (2 * k + 1)];
+  let sum = 0;
+  let term = x;
+  for (let k = 1; k < 60; k++) {
+    sum = sum + term;
+    term = (term * 2 * x * x) / (2 * k + 1);
+  }
   return (2 / Math.sqrt(Math.PI)) * Math.exp(-x * x) * sum;
 }
 
@@ -46,7 +51,9 @@ function integral(f: (t: number) => number, end: number, swings: number): number
 const FAR = 10_000;
 
 function farBessel(n: number, x: number, shift: number): number {
-  const [m, z, phase] = [4 * n * n, 8 * x, x - (n / 2 + 0.25 + shift) * Math.PI];
+  const m = 4 * n * n;
+  const z = 8 * x;
+  const phase = x - (n / 2 + 0.25 + shift) * Math.PI;
   return (
     Math.sqrt(2 / Math.PI / x) *
     ((1 - ((m - 1) * (m - 9)) / 2 / z / z) * Math.cos(phase) - ((m - 1) / z) * Math.sin(phase))

@@ -1,5 +1,5 @@
 // C's date formats, in the C locale.
-import { SECONDS_PER_DAY, toEpochDays } from "@cdc/time";
+import { SECONDS_PER_DAY, toEpochDays } from "@cdc/values";
 
 const DAYS = ["Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"];
 const MONTHS = "January February March April May June July August September October November December".split(" ");
@@ -28,7 +28,9 @@ export function dayOfYear(date: Date): number {
 /** `wallSeconds` is the time on a clock that runs `offset` seconds ahead of UTC. */
 export function strftime(format: string, wallSeconds: number, offset: number, zoneName: string): string {
   const date = new Date(Math.floor(wallSeconds) * 1000);
-  const [year, hour, weekday] = [date.getUTCFullYear(), date.getUTCHours(), date.getUTCDay()];
+  const year = date.getUTCFullYear();
+  const hour = date.getUTCHours();
+  const weekday = date.getUTCDay();
   const thursday = new Date(date.getTime() + (4 - (weekday || 7)) * SECONDS_PER_DAY * 1000);
   const numbers: Readonly<Record<string, readonly [value: number, width: number, padding?: string]>> = {
     C: [Math.floor(year / 100), 2],
@@ -104,7 +106,9 @@ export function strptime(format: string, text: string): number | undefined {
   const month = monthName ? MONTHS.findIndex((name) => name.toLowerCase().startsWith(monthName)) + 1 : number("m", 1);
   const year = number("Y", found("y") === undefined ? 1900 : 1969 + ((number("y", 0) + 31) % 100));
   const hour = number("Hk", (number("Il", 0) % 12) + (found("p")?.toUpperCase() === "PM" ? 12 : 0));
-  const [day, minute, second] = [number("de", 1), number("M", 0), number("S", 0)];
+  const day = number("de", 1);
+  const minute = number("M", 0);
+  const second = number("S", 0);
   if (month < 1 || month > 12 || day < 1 || day > 31 || hour > 23 || minute > 59 || second > 61) return undefined;
   const days = found("j") === undefined ? toEpochDays(year, month, day) : toEpochDays(year, 1, number("j", 1));
   return days * SECONDS_PER_DAY + hour * 3600 + minute * 60 + second;

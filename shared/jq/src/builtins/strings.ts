@@ -1,4 +1,4 @@
-import { fromNumberToken, isNumber, type Json, JsonSyntaxError, parse, stringify, textOf, toDouble } from "@cdc/json";
+import { fromNumberToken, isNumber, type Json, JsonSyntaxError, parse, stringify, textOf, toDouble } from "@cdc/values";
 import { describe, raise } from "../errors.ts";
 import { add, splitText } from "../values/operators.ts";
 import { whole } from "../values/partial.ts";
@@ -62,7 +62,8 @@ const SPACE = /(?!\ufeff)[\s\u0085]/;
 
 function trim(value: Json, left: boolean, right: boolean): string {
   const text = asText(value, "trim input must be a string");
-  let [start, end] = [0, text.length];
+  let start = 0;
+  let end = text.length;
   while (left && start < end && SPACE.test(text[start])) start++;
   while (right && start < end && SPACE.test(text[end - 1])) end--;
   return text.slice(start, end);

@@ -1,6 +1,5 @@
 // The comparisons and sorts that a time from `timestamp` or `datetime` can reach go by time. All others stay jq's.
-import type { Json } from "@cdc/json";
-import { parseTime, type Zone } from "@cdc/time";
+import { type Json, parseTime, type Zone } from "@cdc/values";
 import { greatest, groups, least, search, sorted } from "../builtins/collections.ts";
 import { iterateForm } from "../forms/access.ts";
 import { applyForm, arrayForm } from "../forms/construct.ts";

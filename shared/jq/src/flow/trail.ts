@@ -1,4 +1,4 @@
-import type { JsonObject } from "@cdc/json";
+import type { JsonObject } from "@cdc/values";
 import type { Host } from "../runtime.ts";
 import type { Module } from "../syntax.ts";
 import { equals } from "../values/compare.ts";

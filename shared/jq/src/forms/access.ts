@@ -1,5 +1,5 @@
 // The forms that lead to a part of their input.
-import type { Json } from "@cdc/json";
+import type { Json } from "@cdc/values";
 import { brief, located, Raised, raise } from "../errors.ts";
 import { type Code, type Emit, each, type Item, mostOf, plain, Tracked } from "../runtime.ts";
 import type { NodeOf } from "../syntax.ts";
@@ -41,14 +41,16 @@ export function indexForm(node: NodeOf<"index">, target: Code, key: Code): Code 
   const emitFound = (item: Item | undefined, emit: Emit): void => {
     if (item !== undefined) emit(item);
   };
-  const [oneTarget, oneKey] = [target.one, key.one];
+  const oneTarget = target.one;
+  const oneKey = key.one;
   const mostTarget = mostOf(target);
   return {
     most:
       mostTarget &&
       oneKey &&
       ((input, env) => {
-        const [name, within] = [oneKey(input, env), mostTarget(input, env)];
+        const name = oneKey(input, env);
+        const within = mostTarget(input, env);
         return within === undefined ? within : (find(within, name) as Json | undefined);
       }),
     run: (input, env, emit) =>

@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from "@cdc/json";
+import type { Json, JsonObject } from "@cdc/values";
 import { located } from "../errors.ts";
 import {
   bound,
@@ -36,7 +36,8 @@ export function fixedPaths(node: Node): string[][] | undefined {
     const path = fixedPath(node);
     return path && [path];
   }
-  const [left, right] = [fixedPaths(node.left), fixedPaths(node.right)];
+  const left = fixedPaths(node.left);
+  const right = fixedPaths(node.right);
   return left && right && [...left, ...right];
 }
 

@@ -1,5 +1,5 @@
 // Calls of functions that are written in jq, and of their arguments.
-import type { Json } from "@cdc/json";
+import type { Json } from "@cdc/values";
 import { located } from "../errors.ts";
 import type { Argument, Code, Env, Most } from "../runtime.ts";
 import { type Meaning, type Outputs, outward, slotValue } from "../scope.ts";

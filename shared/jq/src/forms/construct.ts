@@ -1,5 +1,5 @@
 // The forms that compute new values.
-import type { Json, JsonObject } from "@cdc/json";
+import type { Json, JsonObject } from "@cdc/values";
 import { describe, located, Raised } from "../errors.ts";
 import { type Code, computed, each, eachOrUnknown, plain, single } from "../runtime.ts";
 import type { Position } from "../syntax.ts";

@@ -1,5 +1,5 @@
 // The forms that decide what runs next.
-import type { Json } from "@cdc/json";
+import type { Json } from "@cdc/values";
 import { Raised } from "../errors.ts";
 import {
   type Code,
@@ -21,8 +21,10 @@ import { attempt, NeedsColumn } from "../values/partial.ts";
 export const IDENTITY: Code = { run: (input, _, emit) => emit(input), one: (input) => input };
 
 export function pipeForm(left: Code, right: Code): Code {
-  const [first, second] = [left.one, right.one];
-  const [before, after] = [mostOf(left), mostOf(right)];
+  const first = left.one;
+  const second = right.one;
+  const before = mostOf(left);
+  const after = mostOf(right);
   return {
     run: (input, env, emit) => left.run(input, env, (item) => right.run(item, env, emit)),
     one: first && second && ((input, env) => second(first(input, env), env)),
@@ -46,8 +48,11 @@ export function commaForm(left: Code, right: Code): Code {
 }
 
 export function ifForm(condition: Code, yes: Code, no: Code): Code {
-  const [test, oneYes, oneNo] = [condition.one, yes.one, no.one];
-  const [mostYes, mostNo] = [mostOf(yes), mostOf(no)];
+  const test = condition.one;
+  const oneYes = yes.one;
+  const oneNo = no.one;
+  const mostYes = mostOf(yes);
+  const mostNo = mostOf(no);
   return {
     most: test && mostYes && mostNo && ((input, env) => (truthy(test(input, env)) ? mostYes : mostNo)(input, env)),
     run: (input, env, emit) => each(condition, input, env, (value) => (truthy(value) ? yes : no).run(input, env, emit)),
@@ -57,7 +62,8 @@ export function ifForm(condition: Code, yes: Code, no: Code): Code {
 
 /** `decisive` is the value of one side that settles the result: true for `or`, false for `and`. */
 export function logicForm(decisive: boolean, left: Code, right: Code): Code {
-  const [first, second] = [left.one, right.one];
+  const first = left.one;
+  const second = right.one;
   if (first && second) {
     return single((input, env) => {
       const value = attempt(() => first(input, env));
@@ -102,7 +108,8 @@ export function alternativeForm(left: Code, right: Code): Code {
 }
 
 export function tryForm(body: Code, handler: Code | undefined): Code {
-  const [first, rescue] = [mostOf(body), handler ? mostOf(handler) : () => undefined];
+  const first = mostOf(body);
+  const rescue = handler ? mostOf(handler) : () => undefined;
   return {
     run(input, env, emit) {
       const failure = guarded((pass) => body.run(input, env, pass), emit, Raised);

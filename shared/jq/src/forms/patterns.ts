@@ -1,4 +1,4 @@
-import type { Json } from "@cdc/json";
+import type { Json } from "@cdc/values";
 import { located, Raised } from "../errors.ts";
 import { type Code, type Env, each } from "../runtime.ts";
 import { type Node, type Pattern, variablesOf } from "../syntax.ts";

@@ -1,4 +1,4 @@
-import { isNumber, type Json, type JsonNumber, type JsonObject, toDecimal, toDouble } from "@cdc/json";
+import { isNumber, type Json, type JsonNumber, type JsonObject, toDecimal, toDouble } from "@cdc/values";
 import { typeOf } from "../errors.ts";
 import { whole } from "./partial.ts";
 

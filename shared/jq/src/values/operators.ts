@@ -10,7 +10,7 @@ import {
   NumberText,
   toDecimal,
   toDouble,
-} from "@cdc/json";
+} from "@cdc/values";
 import { describe, raise } from "../errors.ts";
 import type { Arithmetic, Comparison } from "../syntax.ts";
 import { compare, equals } from "./compare.ts";
@@ -33,12 +33,14 @@ function numeric(
   return (left, right) => {
     const result = doubles(toDouble(left), toDouble(right));
     if (left instanceof Decimal || right instanceof Decimal) {
-      const [a, b] = [toDecimal(left), toDecimal(right)];
+      const a = toDecimal(left);
+      const b = toDecimal(right);
       return a === undefined || b === undefined ? result : decimals(a, b);
     }
     if (Math.abs(result) <= Number.MAX_SAFE_INTEGER && typeof left !== "bigint" && typeof right !== "bigint")
       return result;
-    const [a, b] = [exactInteger(left), exactInteger(right)];
+    const a = exactInteger(left);
+    const b = exactInteger(right);
     return a === undefined || b === undefined
       ? result
       : fromBigInt(decimals(new Decimal(a, 0), new Decimal(b, 0)).unscaled);

@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from "@cdc/json";
+import type { Json, JsonObject } from "@cdc/values";
 
 /** The program read a column that a partial row lacks. `try` does not catch it: the value is unknown, not wrong. */
 export class NeedsColumn {

@@ -1,4 +1,4 @@
-import { isNumber, type Json, type JsonObject, MAX_DEPTH, toDouble } from "@cdc/json";
+import { isNumber, type Json, type JsonObject, MAX_DEPTH, toDouble } from "@cdc/values";
 import { describe, raise, typeOf } from "../errors.ts";
 import { equals } from "./compare.ts";
 import { NeedsColumn, objectLike, PartialRow, whole } from "./partial.ts";

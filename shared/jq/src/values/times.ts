@@ -1,6 +1,5 @@
 // Times are text with any offset and any number of places, so their order as text is not their order in time.
-import type { Json } from "@cdc/json";
-import { formatWall, parseTime, toInstant, type Zone } from "@cdc/time";
+import { formatWall, type Json, parseTime, toInstant, type Zone } from "@cdc/values";
 import { compare, compareText } from "./compare.ts";
 
 const USUAL_SPELLING = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,9})?Z?$/;

@@ -1,5 +1,5 @@
 // What it means for a job to go from some positions to others.
-import { clip } from "@cdc/errors";
+import { clip } from "@cdc/base";
 import { OFFSET_PREFIX, START_PREFIX, type StoredPositions, stageOf } from "@cdc/job";
 import { counted, printable } from "../words.ts";
 
@@ -36,7 +36,8 @@ function otherEffect(
   before: string | undefined,
   after: string | undefined,
 ): [line: string, repeats: boolean] {
-  const [was, will] = [countIn(before), countIn(after)];
+  const was = countIn(before);
+  const will = countIn(after);
   const subject = name === "messages" ? "The generator" : name.replace(/^file\/+/, "/");
   if (name.startsWith("table/"))
     return [
@@ -66,7 +67,8 @@ export function effectsOf(before: StoredPositions, after: StoredPositions): stri
       effects.push([`Topic ${topic}: up to ${counted(total(-1), "message")} will be loaded again.`, true]);
     if (total(1) > 0) effects.push([`Topic ${topic}: up to ${counted(total(1), "message")} will be skipped.`, false]);
   }
-  const [was, will] = [new Map(before), new Map(after)];
+  const was = new Map(before);
+  const will = new Map(after);
   for (const name of new Set([...was.keys(), ...will.keys()])) {
     const isShown = !INNER.test(name) && stageOf(name) === undefined && was.get(name) !== will.get(name);
     if (isShown) effects.push(otherEffect(name, was.get(name), will.get(name)));

@@ -1,6 +1,6 @@
-import { CdcError, quote } from "@cdc/errors";
+import { CdcError, quote } from "@cdc/base";
 import { lastDisagreement, waysOut } from "@cdc/job";
-import { ABOUT_A_JOB, type Command, jobFrom, print, standingOf } from "../command.ts";
+import { ABOUT_A_JOB, type Command, jobFrom, print, snapshotOf } from "../command.ts";
 import { printable } from "../words.ts";
 import { assertStopped, CHANGE_FLAGS, carryOut, rewind } from "./rewind.ts";
 
@@ -20,7 +20,7 @@ export const recover: Command = {
   async run(settings, io) {
     const store = jobFrom(settings, io);
     await assertStopped(store);
-    const standing = await standingOf(store);
+    const snapshot = await snapshotOf(store);
     const disagreement = await lastDisagreement(store);
     if (disagreement === undefined)
       return print(io, [
@@ -31,7 +31,7 @@ export const recover: Command = {
       const effect =
         "It goes on from where the store stands. Rows that only the destination has come again, and rows that it lacks stay missing.";
       return carryOut(settings, io, [finding, effect], () =>
-        rewind(store, standing, { positions: standing.positions }),
+        rewind(store, snapshot, { positions: snapshot.positions }),
       );
     }
     const { positions, ...mark } = disagreement.found;
@@ -40,8 +40,8 @@ export const recover: Command = {
         `the destination does not say how far the job ${quote(store.job)} had read, so the job cannot go on from there; ${waysOut(store, disagreement)}`,
       );
     // The mark is not adopted but expected, so the next run notices if the destination has changed again meanwhile.
-    const changes = { positions, mark, adoptsMark: undefined, batch: Math.max(standing.state.batch, mark.batch) };
+    const changes = { positions, mark, adoptsMark: undefined, batch: Math.max(snapshot.state.batch, mark.batch) };
     const effect = `It goes on after batch ${mark.batch} of the destination, so no row is lost or repeated.`;
-    await carryOut(settings, io, [finding, effect], () => rewind(store, standing, changes));
+    await carryOut(settings, io, [finding, effect], () => rewind(store, snapshot, changes));
   },
 };

@@ -1,21 +1,21 @@
 import { promises as fs } from "node:fs";
-import { Damaged, type Shelf, STARTED_FILE, type Standing } from "@cdc/job";
+import { Damaged, type JobSnapshot, STARTED_FILE, type Storage } from "@cdc/job";
 import { ABOUT_A_JOB, type Command, jobFrom, unknownJob } from "../command.ts";
 import { effectsOf, offsetsOf } from "./effects.ts";
 import { assertSettled, assertStopped, CHANGE_FLAGS, carryOut, hasPending, rewind } from "./rewind.ts";
 
 /** Folders go before files, so a removal that is cut off leaves a job that can be removed again. */
-async function empty(shelf: Shelf, folder = ""): Promise<void> {
-  const names = await shelf.list(folder);
-  for (const name of names) if (name.endsWith("/")) await empty(shelf, folder + name);
+async function empty(storage: Storage, folder = ""): Promise<void> {
+  const names = await storage.list(folder);
+  for (const name of names) if (name.endsWith("/")) await empty(storage, folder + name);
   // Without a state beside it, this file would say that the job is damaged.
-  if (names.includes(STARTED_FILE)) await shelf.remove(folder + STARTED_FILE);
-  await Promise.all(names.map((name) => shelf.remove(folder + name)));
+  if (names.includes(STARTED_FILE)) await storage.remove(folder + STARTED_FILE);
+  await Promise.all(names.map((name) => storage.remove(folder + name)));
 }
 
-function effectsOfRemoving(standing: Standing | undefined): string[] {
-  const { positions = [] } = standing ?? {};
-  const effects = hasPending(standing) ? ["Its last batch may or may not be in the destination."] : [];
+function effectsOfRemoving(snapshot: JobSnapshot | undefined): string[] {
+  const { positions = [] } = snapshot ?? {};
+  const effects = hasPending(snapshot) ? ["Its last batch may or may not be in the destination."] : [];
   if (offsetsOf(positions).size > 0)
     return [
       ...effects,
@@ -44,20 +44,20 @@ export const remove: Command = {
   async run(settings, io) {
     const store = jobFrom(settings, io);
     const forces = settings.switch("force");
-    const names = await store.shelf.list("");
+    const names = await store.storage.list("");
     // The store may be a folder that holds other things too.
     if (!names.some((name) => name === STARTED_FILE || /^(state-\d+|failure|live-\w+)\.json$/.test(name)))
       throw unknownJob(store);
     await assertStopped(store);
-    const standing = await store.standing().catch((thrown) => (forces ? undefined : Promise.reject(thrown)));
-    if (!forces) await assertSettled(store, standing);
-    await carryOut(settings, io, effectsOfRemoving(standing), async () => {
-      if (standing !== undefined) {
-        await rewind(store, standing, { positions: standing.positions }).catch((thrown) => {
+    const snapshot = await store.snapshot().catch((thrown) => (forces ? undefined : Promise.reject(thrown)));
+    if (!forces) await assertSettled(store, snapshot);
+    await carryOut(settings, io, effectsOfRemoving(snapshot), async () => {
+      if (snapshot !== undefined) {
+        await rewind(store, snapshot, { positions: snapshot.positions }).catch((thrown) => {
           if (!(forces && thrown instanceof Damaged)) throw thrown;
         });
       }
-      await empty(store.shelf);
+      await empty(store.storage);
       await fs.rm(store.local, { recursive: true, force: true });
     });
   },

@@ -1,8 +1,7 @@
-import { quote, UsageError } from "@cdc/errors";
+import { quote, UsageError } from "@cdc/base";
+import { BROKER_FLAGS, SECURITY_FLAGS, SOURCE_TIMEOUT_FLAGS } from "@cdc/cli";
 import { formatChain, lastDisagreement, type StoredPositions, stageOf } from "@cdc/job";
-import { BROKER_FLAGS, SECURITY_FLAGS } from "@cdc/kafka";
-import { SOURCE_TIMEOUT_FLAGS } from "@cdc/retry";
-import { ABOUT_A_JOB, type Command, jobFrom, standingOf } from "../command.ts";
+import { ABOUT_A_JOB, type Command, jobFrom, snapshotOf } from "../command.ts";
 import { effectsOf, offsetsOf } from "./effects.ts";
 import { assertSettled, assertStopped, CHANGE_FLAGS, carryOut, rewind } from "./rewind.ts";
 import { assertNoTopicFlags, resetTopic, startsIn, TOPIC_FLAGS } from "./topics.ts";
@@ -37,32 +36,32 @@ export const reset: Command = {
     const store = jobFrom(settings, io);
     const isEarliest = settings.text("to") === "earliest";
     await assertStopped(store);
-    const standing = await standingOf(store);
-    await assertSettled(store, standing);
+    const snapshot = await snapshotOf(store);
+    await assertSettled(store, snapshot);
     if (settings.has("topic")) {
-      const { positions, effects } = await resetTopic(standing.positions, settings, io);
+      const { positions, effects } = await resetTopic(snapshot.positions, settings, io);
       return carryOut(settings, io, effects, () =>
-        rewind(store, standing, { positions, sinkMemory: standing.state.sinkMemory }),
+        rewind(store, snapshot, { positions, sinkMemory: snapshot.state.sinkMemory }),
       );
     }
     assertNoTopicFlags(settings);
-    const topics = [...offsetsOf(standing.positions).keys()];
+    const topics = [...offsetsOf(snapshot.positions).keys()];
     if (topics.length === 0 && !isEarliest)
       throw new UsageError(`the job ${quote(store.job)} has read no Kafka topic, so it can only go --to earliest`);
-    const hasState = standing.positions.some(([name]) => stageOf(name) !== undefined);
+    const hasState = snapshot.positions.some(([name]) => stageOf(name) !== undefined);
     if (hasState && !isEarliest && !settings.switch("drop-state"))
       throw new UsageError(
         "the job's stages have state, which cannot go back to that place; restore a savepoint, go --to earliest, or pass --drop-state",
       );
     // After a disagreement the place in the log is of no use: the log may have moved past it, and the target is emptied.
     const disagrees = (await lastDisagreement(store)) !== undefined;
-    const kept = disagrees ? [] : keptOf(standing.positions);
+    const kept = disagrees ? [] : keptOf(snapshot.positions);
     const positions = topics.length > 0 ? await startsIn(topics, settings, io) : kept;
-    const effects = effectsOf(standing.positions, positions);
+    const effects = effectsOf(snapshot.positions, positions);
     if (disagrees) effects.push("The destination did not agree with the store, so empty it before the next run.");
     if (hasState) effects.push("The stages start with no state, so results count only the rows from there on.");
     await carryOut(settings, io, effects, () =>
-      rewind(store, standing, { positions, sinkMemory: standing.state.sinkMemory }),
+      rewind(store, snapshot, { positions, sinkMemory: snapshot.state.sinkMemory }),
     );
   },
 };

@@ -1,15 +1,13 @@
 import { closeSync } from "node:fs";
-import type { Io } from "@cdc/cli";
-import { CdcError, quote, UsageError } from "@cdc/errors";
-import { chunksIn } from "@cdc/files";
-import { type Pending, type Standing, spooledParts } from "@cdc/job";
-import { ABOUT_A_JOB, type Command, jobFrom, print, standingOf } from "../command.ts";
+import { CdcError, chunksIn, type Io, quote, UsageError } from "@cdc/base";
+import { type JobSnapshot, type Pending, spooledParts } from "@cdc/job";
+import { ABOUT_A_JOB, type Command, jobFrom, print, snapshotOf } from "../command.ts";
 import { counted, printable } from "../words.ts";
 import { assertStopped, CHANGE_FLAGS, carryOut } from "./rewind.ts";
 
-type Question = Standing["parts"][number] & { readonly pending: Pending & Required<Pick<Pending, "question">> };
+type Question = JobSnapshot["parts"][number] & { readonly pending: Pending & Required<Pick<Pending, "question">> };
 
-function questionsIn({ parts }: Standing): Question[] {
+function questionsIn({ parts }: JobSnapshot): Question[] {
   return parts.flatMap((part) => {
     const { pending } = part.state;
     return pending?.question ? [{ ...part, pending: { ...pending, question: pending.question } }] : [];
@@ -55,7 +53,7 @@ export const resolve: Command = {
     if (more.length > 0) throw new UsageError(`--${choice} cannot go with --${more[0]}`);
     if (choice === "skip" || choice === "resend") await assertStopped(store);
     const load = settings.optional("load");
-    const questions = questionsIn(await standingOf(store)).filter(
+    const questions = questionsIn(await snapshotOf(store)).filter(
       ({ pending }) => (load ?? pending.question.load) === pending.question.load,
     );
     if (choice === "rows") {

@@ -1,16 +1,15 @@
 // What the commands that change a stopped job have in common.
-import type { Flags, Io, Settings } from "@cdc/cli";
-import { CdcError, quote } from "@cdc/errors";
-import { randomId } from "@cdc/files";
+
+import { CdcError, type Io, quote, randomId } from "@cdc/base";
+import { type Flags, type Settings, STORE_FLAGS } from "@cdc/cli";
 import {
+  type CheckpointStore,
   clearDisagreement,
   firstState,
+  heartbeatsIn,
+  type JobSnapshot,
   type JobState,
-  type JobStore,
   lastDisagreement,
-  presencesIn,
-  STORE_FLAGS,
-  type Standing,
 } from "@cdc/job";
 import { print } from "../command.ts";
 
@@ -19,22 +18,22 @@ export const CHANGE_FLAGS: Flags = {
   ...STORE_FLAGS,
 };
 
-export async function assertStopped(store: JobStore): Promise<void> {
-  const [alive] = await presencesIn(store);
+export async function assertStopped(store: CheckpointStore): Promise<void> {
+  const [alive] = await heartbeatsIn(store);
   if (alive !== undefined)
     throw new CdcError(
       `the job ${quote(store.job)} is running, as process ${alive.pid} on ${alive.host}; stop it first`,
     );
 }
 
-export function hasPending(standing: Standing | undefined): boolean {
-  return standing?.parts.some(({ state }) => state.pending !== undefined) ?? false;
+export function hasPending(snapshot: JobSnapshot | undefined): boolean {
+  return snapshot?.parts.some(({ state }) => state.pending !== undefined) ?? false;
 }
 
 /** A job whose destination disagrees with its store cannot finish its batch, so there that batch is dropped. */
-export async function assertSettled(store: JobStore, standing: Standing | undefined): Promise<void> {
+export async function assertSettled(store: CheckpointStore, snapshot: JobSnapshot | undefined): Promise<void> {
   const { job } = store;
-  if (hasPending(standing) && (await lastDisagreement(store)) === undefined)
+  if (hasPending(snapshot) && (await lastDisagreement(store)) === undefined)
     throw new CdcError(
       `the job ${quote(job)} has a batch that may or may not be in its destination; run the job to finish that, and see cdc-job resolve if it asks`,
     );
@@ -50,27 +49,27 @@ function released({ batch, pending }: JobState): Partial<JobState> {
 /**
  * Sets the job's positions, and fences any run that went unseen. Its id and its batch numbers stay, so that no load
  * takes the identity of an earlier one. Its next run takes the destination as it finds it. It fails if the job has moved
- * since `standing` was read.
+ * since `snapshot` was read.
  */
 export async function rewind(
-  store: JobStore,
-  standing: Standing | undefined,
+  store: CheckpointStore,
+  snapshot: JobSnapshot | undefined,
   changes: Pick<JobState, "positions"> & Partial<JobState>,
 ): Promise<void> {
   const owner = randomId();
-  const state = standing?.state ?? firstState(owner, "");
-  for (const lease of state.leases ?? []) {
-    const lane = store.lane(lease);
-    const seen = standing?.parts.find((part) => part.state.term === lease.term)?.state;
+  const state = snapshot?.state ?? firstState(owner, "");
+  for (const lease of state.assignments ?? []) {
+    const lane = store.workerStore(lease);
+    const seen = snapshot?.parts.find((part) => part.state.epoch === lease.epoch)?.state;
     const before = seen ?? (await lane.read()) ?? firstState(owner, state.destination);
-    if (seen === undefined && (before.term ?? 0) >= lease.term) throw store.fenced();
-    await lane.swap({ ...before, owner, term: lease.term, isClosed: true, positions: seen?.positions ?? [] });
+    if (seen === undefined && (before.epoch ?? 0) >= lease.epoch) throw store.fenced();
+    await lane.swap({ ...before, owner, epoch: lease.epoch, isClosed: true, positions: seen?.positions ?? [] });
   }
-  for (const lane of await store.lanes()) {
+  for (const lane of await store.workerStores()) {
     const closed = await lane.read();
     if (closed?.isClosed) await lane.swap({ ...closed, ...released(closed) });
   }
-  await store.swap({ ...state, owner, leases: undefined, ...(standing && released(state)), ...changes });
+  await store.swap({ ...state, owner, assignments: undefined, ...(snapshot && released(state)), ...changes });
   await clearDisagreement(store);
 }
 

@@ -1,20 +1,19 @@
 // A savepoint is a job's committed positions, with the files of state that they name. Its own file is written last.
 import { closeSync } from "node:fs";
-import { CdcError, messageOf, quote } from "@cdc/errors";
-import { chunksIn } from "@cdc/files";
+import { CdcError, chunksIn, messageOf, quote } from "@cdc/base";
+import { jobStoreAt, STORE_FLAGS } from "@cdc/cli";
 import {
   Damaged,
-  Depot,
   formatRecord,
   type JobState,
+  type JobStore,
   parseRecord,
   type Segment,
-  type Shelf,
-  STORE_FLAGS,
+  type Storage,
   segmentProblem,
   segmentsIn,
 } from "@cdc/job";
-import { ABOUT_A_JOB, type Command, jobFrom, print, standingOf } from "../command.ts";
+import { ABOUT_A_JOB, type Command, jobFrom, print, snapshotOf } from "../command.ts";
 import { counted } from "../words.ts";
 import { effectsOf } from "./effects.ts";
 import { assertSettled, assertStopped, CHANGE_FLAGS, carryOut, rewind } from "./rewind.ts";
@@ -29,8 +28,8 @@ interface Savepoint extends Pick<JobState, "destination" | "positions" | "sinkMe
   readonly time: string;
 }
 
-async function isWhole(shelf: Shelf, segment: Segment): Promise<boolean> {
-  const fd = await shelf.open(segment[0]);
+async function isWhole(storage: Storage, segment: Segment): Promise<boolean> {
+  const fd = await storage.open(segment[0]);
   if (fd === undefined) return false;
   try {
     return segmentProblem(fd, segment) === undefined;
@@ -40,18 +39,18 @@ async function isWhole(shelf: Shelf, segment: Segment): Promise<boolean> {
 }
 
 /** A segment never changes, so one of that name is the same, unless it is damaged. */
-async function put(shelf: Shelf, segment: Segment, fd: number): Promise<void> {
+async function put(storage: Storage, segment: Segment, fd: number): Promise<void> {
   const [path] = segment;
-  if ((await shelf.create(path, chunksIn(fd))) || (await isWhole(shelf, segment))) return;
-  await shelf.remove(path);
-  await shelf.create(path, chunksIn(fd));
+  if ((await storage.create(path, chunksIn(fd))) || (await isWhole(storage, segment))) return;
+  await storage.remove(path);
+  await storage.create(path, chunksIn(fd));
 }
 
 /** Gives those that are missing or damaged. The small ones go first, because a running job replaces them soonest. */
 async function copy(
   segments: readonly Segment[],
-  from: Shelf,
-  to: Shelf | undefined,
+  from: Storage,
+  to: Storage | undefined,
   done = new Set<string>(),
 ): Promise<string[]> {
   const queue = segments.filter(([path]) => !done.has(path)).sort(([, a], [, b]) => b - a);
@@ -72,8 +71,8 @@ async function copy(
   return missing;
 }
 
-async function readSavepoint({ shelf, root }: Depot): Promise<Savepoint> {
-  const text = await shelf.read(SAVEPOINT_FILE);
+async function readSavepoint({ storage, root }: JobStore): Promise<Savepoint> {
+  const text = await storage.read(SAVEPOINT_FILE);
   if (text === undefined)
     throw new CdcError(`${root} has no ${SAVEPOINT_FILE}; name the place that cdc-job save wrote`);
   const path = `${root}/${SAVEPOINT_FILE}`;
@@ -101,21 +100,21 @@ export const save: Command = {
 
   async run(settings, io) {
     const store = jobFrom(settings, io, "a place for the savepoint");
-    const { shelf, root } = new Depot(settings.operands[1], io);
+    const { storage, root } = jobStoreAt(settings.operands[1], io);
     const taken = (): CdcError => new CdcError(`${root} holds a savepoint already; name a new place`);
-    if ((await shelf.read(SAVEPOINT_FILE)) !== undefined) throw taken();
+    if ((await storage.read(SAVEPOINT_FILE)) !== undefined) throw taken();
     const done = new Set<string>();
     for (let attempt = 1; ; attempt++) {
-      const { state, positions } = await standingOf(store);
+      const { state, positions } = await snapshotOf(store);
       const segments = segmentsIn(positions);
-      const [missing] = await copy(segments, store.shelf, shelf, done);
+      const [missing] = await copy(segments, store.storage, storage, done);
       if (missing !== undefined && attempt < MAX_ATTEMPTS) continue;
       if (missing !== undefined)
         throw new CdcError(
           `${store.place}/${missing} is gone or damaged; if the job is running, stop it, and save it again`,
         );
       for (const [path] of segments) done.delete(path);
-      for (const path of done) await shelf.remove(path);
+      for (const path of done) await storage.remove(path);
       const { destination, sinkMemory } = state;
       const time = new Date().toISOString();
       const savepoint: Savepoint = {
@@ -125,7 +124,7 @@ export const save: Command = {
         positions,
         sinkMemory,
       };
-      if (!(await shelf.create(SAVEPOINT_FILE, [Buffer.from(formatRecord(SAVEPOINT_FORMAT, savepoint))])))
+      if (!(await storage.create(SAVEPOINT_FILE, [Buffer.from(formatRecord(SAVEPOINT_FORMAT, savepoint))])))
         throw taken();
       const bytes = segments.reduce((sum, [, size]) => sum + size, 0);
       return print(io, [
@@ -148,27 +147,27 @@ export const restore: Command = {
 
   async run(settings, io) {
     const store = jobFrom(settings, io, "the savepoint's place");
-    const depot = new Depot(settings.operands[1], io);
-    const { job, time, destination, positions, sinkMemory } = await readSavepoint(depot);
+    const jobStore = jobStoreAt(settings.operands[1], io);
+    const { job, time, destination, positions, sinkMemory } = await readSavepoint(jobStore);
     await assertStopped(store);
-    const standing = await store.standing();
-    await assertSettled(store, standing);
-    const [now, then] = [standing?.positions, positions].map((pairs) => new Map(pairs).get("lsn"));
+    const snapshot = await store.snapshot();
+    await assertSettled(store, snapshot);
+    const [now, then] = [snapshot?.positions, positions].map((pairs) => new Map(pairs).get("lsn"));
     if (now !== undefined && then !== undefined && now !== then)
       throw new CdcError(
         "PostgreSQL drops its log once the job has loaded it, so this job cannot go back; copy its tables again with cdc-job reset --to earliest",
       );
     const isDry = settings.switch("dry-run");
-    const [missing] = await copy(segmentsIn(positions), depot.shelf, isDry ? undefined : store.shelf);
+    const [missing] = await copy(segmentsIn(positions), jobStore.storage, isDry ? undefined : store.storage);
     if (missing !== undefined)
       throw new CdcError(
-        `${depot.root}/${missing} is missing or cut short, or its checksum does not match; use another savepoint`,
+        `${jobStore.root}/${missing} is missing or cut short, or its checksum does not match; use another savepoint`,
       );
-    const effects = standing?.positions.length
-      ? effectsOf(standing.positions, positions)
+    const effects = snapshot?.positions.length
+      ? effectsOf(snapshot.positions, positions)
       : [`All that the job ${quote(job)} has loaded into ${destination} since ${time} will be loaded again.`];
     await carryOut(settings, io, effects, () =>
-      rewind(store, standing, { positions, sinkMemory: standing?.state.sinkMemory ?? sinkMemory }),
+      rewind(store, snapshot, { positions, sinkMemory: snapshot?.state.sinkMemory ?? sinkMemory }),
     );
   },
 };

@@ -1,9 +1,9 @@
 // Where a job starts in its Kafka topics after a reset.
-import type { Flags, Io, Settings } from "@cdc/cli";
-import { quote, UsageError } from "@cdc/errors";
-import { moveOn, START_PREFIX, type StoredPositions, shareOf, stageOf } from "@cdc/job";
-import { boundFrom, clusterFrom, EARLIEST, resolveBound } from "@cdc/kafka";
-import { FIRST_CONTACT_MS, Retry } from "@cdc/retry";
+
+import { FIRST_CONTACT_MS, type Io, quote, Retry, UsageError } from "@cdc/base";
+import { boundFrom, clusterFrom, type Flags, type Settings } from "@cdc/cli";
+import { mergePositions, partitionOf, START_PREFIX, type StoredPositions, stageOf } from "@cdc/job";
+import { EARLIEST, resolveBound } from "@cdc/kafka";
 import { effectsOf, offsetsOf, TWICE } from "./effects.ts";
 
 /** Keeps the offsets, and forgets only which logs they are of. */
@@ -63,9 +63,11 @@ export async function resetTopic(
   const limited = settings.switch("only-back") ? starts.map((start, at) => Math.min(start, current[at] ?? 0)) : starts;
   const offsets = partition === undefined ? limited : current.with(partition, limited[partition] ?? 0);
   const isMoved = (name: string): boolean =>
-    partition === undefined ? shareOf(name)?.split("/")[0] === topic : shareOf(name) === `${topic}/${partition}`;
+    partition === undefined
+      ? partitionOf(name)?.split("/")[0] === topic
+      : partitionOf(name) === `${topic}/${partition}`;
   const kept = before.filter(([name]) => stageOf(name) !== undefined || !isMoved(name));
-  const positions = moveOn(kept, [[START_PREFIX + topic, offsets.join()]]);
+  const positions = mergePositions(kept, [[START_PREFIX + topic, offsets.join()]]);
   const effects = effectsOf(before, positions);
   if (effects.includes(TWICE))
     effects.push("Messages that have taken the place of lost ones are new, and are loaded only once.");

@@ -1,7 +1,6 @@
 import { hostname } from "node:os";
-import { type Flags, oneAtATime, type Settings } from "@cdc/cli";
-import { messageOf } from "@cdc/errors";
-import { Retry } from "@cdc/retry";
+import { messageOf, oneAtATime, Retry } from "@cdc/base";
+import type { Flags, Settings } from "@cdc/cli";
 import { counted } from "../words.ts";
 import { type Alert, type Channel, channelFor } from "./channels.ts";
 
@@ -32,13 +31,15 @@ export class Alerts {
   }
 
   send(event: Alert["event"], failures: number, error: string, reason = ""): void {
-    const [job, host] = [this.#job, hostname()];
+    const job = this.#job;
+    const host = hostname();
     const titles = {
       failing: `The job ${job} has failed, and is being restarted`,
       recovered: `The job ${job} has recovered after ${counted(failures, "failure")}`,
       gave_up: `The job ${job} has stopped for good: ${reason}`,
     };
-    const [title, time] = [titles[event], new Date().toISOString()];
+    const title = titles[event];
+    const time = new Date().toISOString();
     const text = `${title}.\nHost: ${host}\nTime: ${time}\nLast error: ${error}`;
     const alert = { job, event, host, time, failures, error, title, text };
     for (const [channel, inTurn] of this.#queues) {

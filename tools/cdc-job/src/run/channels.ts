@@ -1,6 +1,5 @@
 // The ways in which an alert reaches people.
-import { CdcError, clip, messageOf, UsageError } from "@cdc/errors";
-import { Unreachable } from "@cdc/retry";
+import { CdcError, clip, messageOf, Unreachable, UsageError } from "@cdc/base";
 
 const TIMEOUT_MS = 10_000;
 const FORMS = "https://…, slack+https://…, lark+https://…, or smtp://USER:PASSWORD@HOST:PORT?to=ADDRESS";
@@ -35,12 +34,16 @@ async function post(url: URL, body: object): Promise<string> {
   const headers: Record<string, string> = { "Content-Type": "application/json" };
   if (url.username)
     headers.Authorization = `Basic ${Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString("base64")}`;
-  [target.username, target.password, target.hash] = ["", "", ""];
-  let [status, text] = [0, ""];
+  target.username = "";
+  target.password = "";
+  target.hash = "";
+  let status = 0;
+  let text = "";
   try {
     const request = { method: "POST", headers, body: JSON.stringify(body), redirect: "manual" } as const;
     const response = await fetch(target, { ...request, signal: AbortSignal.timeout(TIMEOUT_MS) });
-    [status, text] = [response.status, await response.text()];
+    status = response.status;
+    text = await response.text();
   } catch (cause) {
     throw new Unreachable(messageOf((cause instanceof Error && cause.cause) || cause), { cause });
   }
@@ -55,7 +58,8 @@ function slackText(text: string): string {
 
 /** The URL's fragment is the bot's signing secret, if it has one. */
 async function sendToLark(url: URL, text: string): Promise<void> {
-  const [secret, timestamp] = [decodeURIComponent(url.hash.slice(1)), String(Math.floor(Date.now() / 1000))];
+  const secret = decodeURIComponent(url.hash.slice(1));
+  const timestamp = String(Math.floor(Date.now() / 1000));
   const { createHmac } = await import("node:crypto");
   const signed = secret && { timestamp, sign: createHmac("sha256", `${timestamp}\n${secret}`).digest("base64") };
   const reply = await post(url, {
@@ -70,10 +74,12 @@ async function sendToLark(url: URL, text: string): Promise<void> {
 function mailTo(url: URL): Channel["send"] {
   // A plus in an address is no space.
   const query = new URLSearchParams(url.search.replaceAll("+", "%2B"));
-  const [to, user] = [query.getAll("to"), decodeURIComponent(url.username)];
+  const to = query.getAll("to");
+  const user = decodeURIComponent(url.username);
   if (to.length === 0)
     throw new UsageError("an --alert by mail needs its readers, as in smtp://HOST?to=ops@example.com");
-  const [host, secure] = [url.hostname.replace(/^\[|\]$/g, ""), url.protocol === "smtps:"];
+  const host = url.hostname.replace(/^\[|\]$/g, "");
+  const secure = url.protocol === "smtps:";
   return async (alert) => {
     const { createTransport } = await import("nodemailer");
     const transport = createTransport({

@@ -1,7 +1,6 @@
 import { delimiter, dirname } from "node:path";
-import { QuietExit } from "@cdc/cli";
-import { UsageError } from "@cdc/errors";
-import { Depot, STORE_FLAGS } from "@cdc/job";
+import { QuietExit, UsageError } from "@cdc/base";
+import { jobStoreFrom, STORE_FLAGS } from "@cdc/cli";
 import { ABOUT_A_JOB, type Command } from "../command.ts";
 import { ALERT_FLAGS, Alerts } from "./alerts.ts";
 import { POLICY_FLAGS, Policy } from "./policy.ts";
@@ -25,11 +24,11 @@ export const run: Command = {
     const [name, ...words] = settings.operands;
     if (words.length === 0 || words[0].trim() === "")
       throw new UsageError("give the job's name and its pipe, as in cdc-job run NAME -- 'cdc-read … | cdc-load …'");
-    const store = Depot.from(settings, io).job(name);
+    const store = jobStoreFrom(settings, io).job(name);
     const alerts = new Alerts(settings, name, (message) => io.warn(message));
     // The other tools lie beside this one, also where it was started by its path.
     const PATH = [settings.environment.PATH, dirname(process.argv[1])].filter(Boolean).join(delimiter);
-    const environment = { ...settings.environment, PATH, CDC_JOB: name, CDC_STATE: store.depot.root };
+    const environment = { ...settings.environment, PATH, CDC_JOB: name, CDC_STATE: store.jobStore.root };
     const supervisor = new Supervisor({ io, store, policy: new Policy(settings), alerts, words, environment });
     await serve(settings, () => supervisor.health());
     const exitCode = await supervisor.run();

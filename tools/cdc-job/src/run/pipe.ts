@@ -3,8 +3,8 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { constants, tmpdir } from "node:os";
 import { join } from "node:path";
-import { type Environment, type Failure, failuresIn, RUN_FOLDER, sleep, statOf } from "@cdc/cli";
-import { CdcError, messageOf } from "@cdc/errors";
+import { CdcError, type Environment, type Failure, messageOf, RUN_FOLDER, sleep, statOf } from "@cdc/base";
+import { failuresIn } from "@cdc/cli";
 import { type StageReport, stageReports } from "@cdc/job";
 
 const GRACE_SECONDS = 10;

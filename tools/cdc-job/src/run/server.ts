@@ -1,5 +1,5 @@
+import { messageOf, UsageError } from "@cdc/base";
 import type { Flags, Settings } from "@cdc/cli";
-import { messageOf, UsageError } from "@cdc/errors";
 import { formatMetrics, type Health } from "./metrics.ts";
 
 /** A stage writes its figures each second, even while it is blocked. */

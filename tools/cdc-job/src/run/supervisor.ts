@@ -1,6 +1,5 @@
-import { type Environment, type Io, sleep } from "@cdc/cli";
-import { randomId } from "@cdc/files";
-import { announce, type JobStore, storeFailure } from "@cdc/job";
+import { type Environment, type Io, randomId, sleep } from "@cdc/base";
+import { type CheckpointStore, startHeartbeat, storeFailure } from "@cdc/job";
 import { duration } from "../words.ts";
 import type { Alerts } from "./alerts.ts";
 import type { Health } from "./metrics.ts";
@@ -11,7 +10,7 @@ const LOOK_MS = 100;
 
 export interface SupervisorParts {
   readonly io: Io;
-  readonly store: JobStore;
+  readonly store: CheckpointStore;
   readonly policy: Policy;
   readonly alerts: Alerts;
   readonly words: readonly string[];
@@ -53,7 +52,7 @@ export class Supervisor {
   async run(): Promise<number> {
     const { io, store, policy, alerts } = this.#parts;
     const id = randomId();
-    const tell = announce(store, id, io, () => ({
+    const tell = startHeartbeat(store, id, io, () => ({
       supervisor: { restarts: this.#restarts, restartsAtMs: this.#restartsAtMs },
     }));
     io.onSignal((exitCode) => {

@@ -1,6 +1,5 @@
-import { type Flags, type Io, type Settings, sleep } from "@cdc/cli";
-import { UsageError } from "@cdc/errors";
-import { Depot, STORE_FLAGS } from "@cdc/job";
+import { type Io, sleep, UsageError } from "@cdc/base";
+import { type Flags, jobStoreFrom, type Settings, STORE_FLAGS } from "@cdc/cli";
 import { ABOUT_A_JOB, type Command, jobFrom, print, unknownJob } from "../command.ts";
 import { listLines, statusLines } from "./render.ts";
 import { type Status, survey } from "./survey.ts";
@@ -20,7 +19,8 @@ async function show(
   look: () => Promise<Status[]>,
   render: (jobs: Status[]) => string[],
 ): Promise<void> {
-  const [isJson, watches] = [settings.switch("json"), settings.switch("watch")];
+  const isJson = settings.switch("json");
+  const watches = settings.switch("watch");
   for (; ; await sleep(WATCH_MS)) {
     const jobs = await look();
     const lines = isJson ? jobs.map((job) => JSON.stringify(job)) : render(jobs);
@@ -39,9 +39,9 @@ export const list: Command = {
   ],
   run(settings, io) {
     if (settings.operands.length > 0) throw new UsageError("list takes no name; see cdc-job status for one job");
-    const depot = Depot.from(settings, io);
+    const jobStore = jobStoreFrom(settings, io);
     const look = async (): Promise<Status[]> =>
-      (await Promise.all((await depot.jobs()).map(survey))).flatMap((job) => job ?? []);
+      (await Promise.all((await jobStore.jobs()).map(survey))).flatMap((job) => job ?? []);
     return show(settings, io, look, listLines);
   },
 };

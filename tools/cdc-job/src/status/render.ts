@@ -1,4 +1,4 @@
-import { clip } from "@cdc/errors";
+import { clip } from "@cdc/base";
 import { OFFSET_PREFIX } from "@cdc/job";
 import { columns, counted, duration, figure, printable } from "../words.ts";
 import type { CopyStatus, Status } from "./survey.ts";

@@ -1,9 +1,9 @@
 // What is known about a job. It is also the output of `--json`, so its names must last.
 import {
-  type JobStore,
+  type CheckpointStore,
+  type Heartbeat,
+  heartbeatsIn,
   lastFailure,
-  type Presence,
-  presencesIn,
   type StageReport,
   segmentsIn,
   stageOf,
@@ -69,7 +69,7 @@ export function bottleneckOf(stages: readonly StageReport[]): CopyStatus["bottle
   return stages[0]?.recent.cpuSeconds >= BUSY ? 1 : null;
 }
 
-function copyStatus({ host, pid, startedMs, atMs, shares, stages = [] }: Presence): CopyStatus {
+function copyStatus({ host, pid, startedMs, atMs, shares, stages = [] }: Heartbeat): CopyStatus {
   // The presence of a frozen loader stands still too.
   const nowMs = Date.now() - atMs > 2 * SILENT_MS ? Date.now() : atMs;
   return {
@@ -94,10 +94,10 @@ function copyStatus({ host, pid, startedMs, atMs, shares, stages = [] }: Presenc
 }
 
 /** Undefined for a job of which the store knows nothing. */
-export async function survey(store: JobStore): Promise<Status | undefined> {
-  const [standing, presences, failure] = await Promise.all([store.standing(), presencesIn(store), lastFailure(store)]);
-  if (standing === undefined && failure === undefined && presences.length === 0) return undefined;
-  const { parts = [], positions = [] } = standing ?? {};
+export async function survey(store: CheckpointStore): Promise<Status | undefined> {
+  const [snapshot, presences, failure] = await Promise.all([store.snapshot(), heartbeatsIn(store), lastFailure(store)]);
+  if (snapshot === undefined && failure === undefined && presences.length === 0) return undefined;
+  const { parts = [], positions = [] } = snapshot ?? {};
   const pipes = presences.filter(({ stages }) => stages !== undefined);
   const supervisors = presences.flatMap(({ supervisor }) => supervisor ?? []);
   const committedMs = Math.max(0, ...parts.map(({ state }) => state.committedMs ?? 0));
@@ -123,7 +123,7 @@ export async function survey(store: JobStore): Promise<Status | undefined> {
           : hasFailed
             ? "failed"
             : "stopped",
-    destination: standing?.state.destination || null,
+    destination: snapshot?.state.destination || null,
     last_commit: committedMs > 0 ? iso(committedMs) : null,
     last_error: failure ? { time: iso(failure.atMs), tool: failure.tool, message: failure.message } : null,
     question: question?.reason ?? null,

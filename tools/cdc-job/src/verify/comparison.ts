@@ -1,16 +1,16 @@
-import { BadRecord, CdcError, quote, UsageError } from "@cdc/errors";
-import type { Json, JsonObject } from "@cdc/json";
+import { BadRecord, CdcError, quote, UsageError } from "@cdc/base";
 import { type Change, removes } from "@cdc/lines";
-import { asJson, type Operator, type OperatorContext, type Table } from "@cdc/state";
-import type { DatabaseSide, Layout } from "@cdc/tables";
-import type { Zone } from "@cdc/time";
+import type { Operator, OperatorContext } from "@cdc/operators";
+import type { DatabaseTable, TableLayout } from "@cdc/sql";
+import { asJson, type Table } from "@cdc/state";
+import type { Json, JsonObject, Zone } from "@cdc/values";
 import { type Spelling, spellingFor } from "./values.ts";
 
 export type Finding = "missing" | "extra" | "different" | "repeated";
 
 export interface ComparisonOptions {
-  readonly side: DatabaseSide;
-  readonly layout: Layout;
+  readonly side: DatabaseTable;
+  readonly layout: TableLayout;
   readonly table: string;
   readonly key: readonly string[];
   readonly ignored: readonly string[];

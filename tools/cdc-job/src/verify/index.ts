@@ -1,9 +1,5 @@
-import { QuietExit } from "@cdc/cli";
-import { UsageError } from "@cdc/errors";
-import { OUTPUT_FLAGS, RECORD_FLAGS } from "@cdc/lines";
-import { FIRST_CONTACT_MS, Retry } from "@cdc/retry";
-import { runStateful, STATE_FLAGS } from "@cdc/state";
-import { tableAt } from "@cdc/tables";
+import { FIRST_CONTACT_MS, QuietExit, Retry, UsageError } from "@cdc/base";
+import { OUTPUT_FLAGS, RECORD_FLAGS, runStateful, STATE_FLAGS, tableAt } from "@cdc/cli";
 import type { Command } from "../command.ts";
 import { figure } from "../words.ts";
 import { Comparison } from "./comparison.ts";

@@ -1,8 +1,20 @@
 // Two values agree if the loader would store the same for them in a column of that type.
-import { isNumber, type Json, parse, textOf, toDouble } from "@cdc/json";
-import { canonical } from "@cdc/state";
-import { formatInstant, formatWall, parseTime, toInstant, toWall, type Zone } from "@cdc/time";
-import { parseType } from "@cdc/types";
+
+import { parseType } from "@cdc/schema";
+import {
+  canonical,
+  formatInstant,
+  formatWall,
+  isNumber,
+  type Json,
+  parse,
+  parseTime,
+  textOf,
+  toDouble,
+  toInstant,
+  toWall,
+  type Zone,
+} from "@cdc/values";
 
 const NUMBER = /^([+-]?)0*(\d+(?:\.\d+)?(?:[eE][+-]?\d{1,4})?)$/;
 
@@ -42,7 +54,8 @@ function converter(typeName: string | undefined, zone: Zone): (value: Json) => J
       return (value) => {
         const time = typeof value === "string" ? parseTime(value) : undefined;
         if (time === undefined) return value;
-        const [isInstant, wantsInstant] = [time.kind === "instant", type.kind === "instant"];
+        const isInstant = time.kind === "instant";
+        const wantsInstant = type.kind === "instant";
         return formatWall(isInstant === wantsInstant ? time : (wantsInstant ? toInstant : toWall)(time, zone));
       };
     case "text":

@@ -2,16 +2,15 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { statOf } from "@cdc/cli";
-import { CdcError } from "@cdc/errors";
-import { type Json, type JsonObject, parse } from "@cdc/json";
+import { CdcError, statOf } from "@cdc/base";
 import { readBlocks } from "@cdc/lines";
-import { assertColumns, looseKey, type Side } from "@cdc/tables";
+import { assertColumns, type LookupTable, looseKey } from "@cdc/sql";
+import { type Json, type JsonObject, parse } from "@cdc/values";
 
 const MAX_LINE_BYTES = 64 * 1024 * 1024;
 
 /** A file of any kind that `cdc-read file` reads. It is held in memory, and read again when it has changed. */
-export class FileSide implements Side {
+export class FileSide implements LookupTable {
   readonly #path: string;
   readonly #key: readonly string[];
   readonly #flags: readonly string[];
@@ -87,6 +86,7 @@ export class FileSide implements Side {
           .replace(/^.*cdc-read: /s, "")
           .replace(/, or set it aside.*/, ""),
       );
-    [this.#rows, this.#stamp] = [rows, stamp];
+    this.#rows = rows;
+    this.#stamp = stamp;
   }
 }

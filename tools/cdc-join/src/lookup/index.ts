@@ -1,12 +1,9 @@
-import type { Settings } from "@cdc/cli";
-import { quote, UsageError } from "@cdc/errors";
+import { FIRST_CONTACT_MS, quote, Retry, UsageError } from "@cdc/base";
+import { APPEND_FLAGS, namesServer, RETRY_FLAGS, type Settings, tableAt, typeNamesFrom } from "@cdc/cli";
 import { type Field, parseField } from "@cdc/lines";
-import { FIRST_CONTACT_MS, RETRY_FLAGS, Retry } from "@cdc/retry";
-import { APPEND_FLAGS } from "@cdc/state";
-import { assertColumns, namesServer, type Side, tableAt } from "@cdc/tables";
-import { typeNamesFrom } from "@cdc/types";
+import { Cache } from "@cdc/operators";
+import { assertColumns, type LookupTable } from "@cdc/sql";
 import type { JoinKind } from "../kind.ts";
-import { Cache } from "./cache.ts";
 import { FileSide } from "./file.ts";
 
 const FILE_FLAGS = ["types", "encoding"];
@@ -23,7 +20,11 @@ function pairsFrom(settings: Settings, flag: string): [Field, string][] {
   });
 }
 
-async function sideFor(settings: Settings, key: readonly string[], warn: (message: string) => void): Promise<Side> {
+async function sideFor(
+  settings: Settings,
+  key: readonly string[],
+  warn: (message: string) => void,
+): Promise<LookupTable> {
   const [place, ...more] = settings.operands;
   if (place === undefined || more.length > 0)
     throw new UsageError("name one place to look in: a file, a database's URL, or mysql, postgres or hologres");
@@ -90,7 +91,8 @@ export const lookup: JoinKind = {
     );
     if (inserts && side.insert === undefined) throw new UsageError("--insert-missing needs a database, not a file");
     const retry = new Retry(settings.durationMs("retry-for"), warn);
-    const [lifetimeMs, maxBytes] = [settings.durationMs("cache"), settings.sizeBytes("memory") / 4];
+    const lifetimeMs = settings.durationMs("cache");
+    const maxBytes = settings.sizeBytes("memory") / 4;
     const named = settings.list("columns").map((item) => [item.split(":")[0], item.split(":").at(-1) ?? item] as const);
     const twice = named.find(([, name], at) => named.findIndex(([, other]) => other === name) < at);
     if (twice !== undefined) throw new UsageError(`--columns gives the name ${quote(twice[1])} twice`);
@@ -98,7 +100,7 @@ export const lookup: JoinKind = {
     return {
       shape: { "the tool": "cdc-join lookup", "--append-only": String(isAppendOnly) },
       async start(context) {
-        const { Enricher } = await import("./enricher.ts");
+        const { Enricher } = await import("../../../../shared/operators/src/lookup/enricher.ts");
         const all = await retry
           .call(() => side.open(), FIRST_CONTACT_MS)
           .catch((thrown) => {

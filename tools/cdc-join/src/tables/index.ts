@@ -1,7 +1,5 @@
+import { Joiner, meetingOf, treeFrom } from "@cdc/operators";
 import type { JoinKind } from "../kind.ts";
-import { Joiner } from "./joiner.ts";
-import { meetingOf } from "./meeting.ts";
-import { treeFrom } from "./tree.ts";
 
 export const tables: JoinKind = {
   summary:
@@ -26,7 +24,7 @@ export const tables: JoinKind = {
   ],
 
   async plan(settings) {
-    const tree = treeFrom(settings);
+    const tree = treeFrom(settings.operands, { inner: settings.all("inner"), left: settings.all("left") });
     const links = tree.map(({ name, link }) => JSON.stringify([name, link?.parent.name, link?.isInner, link?.on]));
     return {
       shape: { "the tool": "cdc-join tables", "the tables and their conditions": links.join() },

@@ -1,9 +1,9 @@
-import { BadRecord, quote } from "@cdc/errors";
-import type { Input, Json, JsonObject } from "@cdc/json";
+import { BadRecord, quote } from "@cdc/base";
 import { type LineScanner, type Meta, removes } from "@cdc/lines";
-import type { Buffers } from "../buffers.ts";
-import { copyOf, type Origin } from "../origin.ts";
-import type { Action, Part } from "../part.ts";
+import type { Input, Json, JsonObject } from "@cdc/values";
+import type { Buffers } from "../batch/buffers.ts";
+import type { Action, Part } from "../batch/part.ts";
+import { copyOf, type Origin } from "../input/origin.ts";
 import { type Draft, Drafts, type Earlier } from "./drafts.ts";
 import { RowEncoder, type Shape } from "./encoder.ts";
 import { lineOf, ROW_FORMATS } from "./format.ts";

@@ -1,8 +1,7 @@
 // Values for columns of bytes and of bitmaps.
 
-import { readBitmap, writeBitmap } from "@cdc/bitmap";
-import { type Json, textOf } from "@cdc/json";
-import type { ColumnType } from "@cdc/types";
+import type { ColumnType } from "@cdc/schema";
+import { type Json, readBitmap, textOf, writeBitmap } from "@cdc/values";
 import { misfit } from "./misfit.ts";
 
 function fromBase64(value: Json): Buffer | undefined {

@@ -1,5 +1,5 @@
-import { splitTableName } from "@cdc/text";
-import type { ColumnType } from "@cdc/types";
+import type { ColumnType } from "@cdc/schema";
+import { splitTableName } from "@cdc/values";
 import type { Column, TableSchema } from "./schema.ts";
 
 /** How a sink wants its rows. */

@@ -1,8 +1,8 @@
 // The quick twin of convert.ts. A writer gives false for what it is not sure of, and the value goes the general way.
 
-import { type Cell, FALSE, Fixed, type Input, LOOSE, NUMBER, type Output, STRING, TRUE } from "@cdc/json";
-import { inRange, TimeSlot, writeTime, type Zone } from "@cdc/time";
-import type { ColumnType } from "@cdc/types";
+import { FALSE, LOOSE, NUMBER, STRING, TRUE } from "@cdc/kernel";
+import type { ColumnType } from "@cdc/schema";
+import { type Cell, Fixed, type Input, inRange, type Output, TimeSlot, writeTime, type Zone } from "@cdc/values";
 
 /** Writes a value that is not null, without quotes. */
 export type CellWriter = (input: Input, cell: Cell, out: Output) => boolean;
@@ -58,7 +58,8 @@ export function cellWriter(type: ColumnType, zone: Zone): CellWriter {
         return kind === TRUE || kind === FALSE;
       };
     case "integer": {
-      const [min, max] = [Number(type.min), Number(type.max)];
+      const min = Number(type.min);
+      const max = Number(type.max);
       return (input, cell, out) => {
         if (!readNumber(input, cell) || number.scale > 0 || number.units < min || number.units > max) return false;
         if (isPlain(cell)) return copy(input, cell, out);

@@ -1,18 +1,19 @@
-import { BadRecord } from "@cdc/errors";
-import { type Input, type JsonObject, MISSING, OBJECT } from "@cdc/json";
+import { BadRecord } from "@cdc/base";
+import { MISSING, OBJECT } from "@cdc/kernel";
 import { type Change, type LineScanner, parseLine, removes } from "@cdc/lines";
-import type { Collector } from "../collector.ts";
-import { copyOf, type Origin } from "../origin.ts";
-import type { Part } from "../part.ts";
-import { Removals } from "../removals.ts";
-import type { Route } from "../route.ts";
-import type { SinkContext } from "../sink.ts";
+import type { Input, JsonObject } from "@cdc/values";
+import type { Part } from "../batch/part.ts";
+import type { Collector } from "../input/collector.ts";
+import { copyOf, type Origin } from "../input/origin.ts";
+import { Removals } from "../input/removals.ts";
+import type { Route } from "../input/route.ts";
+import type { SinkContext } from "../sinks/sink.ts";
 import { TableBatch, type Target } from "./batch.ts";
 import type { Catalog } from "./catalog.ts";
 import { type TableOptions, tableOptions } from "./flags.ts";
-import { Maker } from "./maker.ts";
 import { inSafeOrder } from "./order.ts";
 import { TableRules } from "./rules.ts";
+import { TableCreator } from "./table-creator.ts";
 
 /** A missing table or column is made from this many lines, or from those of the open batch if that has fewer. */
 const SAMPLE_LINES = 10_000;
@@ -45,8 +46,8 @@ export function rowOf({ row }: Change): JsonObject {
 
 /** For a sink that has `TABLE_FLAGS`. */
 export function tableCollector(context: SinkContext, catalog: Catalog, route: Route): TableCollector {
-  const { settings, rejects, buffers } = context;
-  const options = { ...tableOptions(settings, catalog.dialect), keepsOrigins: !rejects.stops };
+  const { settings, badRecords, buffers } = context;
+  const options = { ...tableOptions(settings, catalog.dialect), keepsOrigins: !badRecords.stops };
   return new TableCollector(context, { catalog, route, options, targetFor: (rules) => new TableBatch(rules, buffers) });
 }
 
@@ -55,7 +56,7 @@ export class TableCollector implements Collector {
   readonly #context: SinkContext;
   readonly #setUp: Tables;
   readonly #removals: Removals;
-  readonly #maker: Maker;
+  readonly #maker: TableCreator;
   readonly #tables = new Map<string, Table>();
   /** By `_cdc.table`, or under an empty name if the route is fixed. */
   readonly #bySource = new Map<string, Table>();
@@ -64,7 +65,7 @@ export class TableCollector implements Collector {
     this.#context = context;
     this.#setUp = tables;
     this.#removals = new Removals(context.settings, tables.options.opColumn !== undefined);
-    this.#maker = new Maker(tables, context);
+    this.#maker = new TableCreator(tables, context);
   }
 
   get ignored(): number {
@@ -147,7 +148,7 @@ export class TableCollector implements Collector {
         table.target.add(rowOf(change), change.meta, origin);
       } catch (thrown) {
         if (!(thrown instanceof BadRecord)) throw thrown;
-        this.#context.rejects.line(thrown.message, origin.bytes, origin.lineNumber);
+        this.#context.badRecords.line(thrown.message, origin.bytes, origin.lineNumber);
       }
     }
   }

@@ -1,18 +1,25 @@
 // Checks a value against a column, and spells it as the column's type says. Nothing is rounded, cut or made null.
 
-import { BadRecord, clip, quote } from "@cdc/errors";
-import { Decimal, fromBigInt, isNumber, type Json, stringify, textOf, toDecimal, toDouble } from "@cdc/json";
+import { BadRecord, clip, quote } from "@cdc/base";
+import { type ColumnType, isTime, type TextType } from "@cdc/schema";
 import {
+  Decimal,
   formatDate,
   formatTimeOfDay,
+  fromBigInt,
   inRange,
+  isNumber,
+  type Json,
   parseTime,
   SECONDS_PER_DAY,
+  stringify,
+  textOf,
+  toDecimal,
+  toDouble,
   toInstant,
   toWall,
   type Zone,
-} from "@cdc/time";
-import { type ColumnType, isTime, type TextType } from "@cdc/types";
+} from "@cdc/values";
 import { bitmap, bytes } from "./binary.ts";
 import { Misfit, misfit } from "./misfit.ts";
 import type { Column } from "./schema.ts";

@@ -1,8 +1,8 @@
-import { BadRecord } from "@cdc/errors";
-import type { Output } from "@cdc/json";
-import type { Buffers } from "../buffers.ts";
-import { type Origin, writeOrigin } from "../origin.ts";
-import type { Action, Part } from "../part.ts";
+import { BadRecord } from "@cdc/base";
+import type { Output } from "@cdc/values";
+import type { Buffers } from "../batch/buffers.ts";
+import type { Action, Part } from "../batch/part.ts";
+import { type Origin, writeOrigin } from "../input/origin.ts";
 
 /** A part that is being filled. */
 export interface Draft {
@@ -63,7 +63,8 @@ export class Drafts {
       const index = this.#all.length;
       if (index === MAX_DRAFTS)
         throw new BadRecord("the rows of one batch have too many different sets of columns; lower --flush-rows");
-      const [out, origins] = [this.#buffers.take(), this.#keepsOrigins ? this.#buffers.take() : undefined];
+      const out = this.#buffers.take();
+      const origins = this.#keepsOrigins ? this.#buffers.take() : undefined;
       draft = { index, action, columns, out, origins, rows: 0, deletes: 0, keyed: [], dead: [] };
       this.#byColumns.set(name, draft);
       this.#all.push(draft);

@@ -1,6 +1,7 @@
-import { BadRecord } from "@cdc/errors";
-import { type Cell, type Input, Literal, MISSING, NULL, OBJECT, type Output, Picker } from "@cdc/json";
+import { BadRecord } from "@cdc/base";
+import { MISSING, NULL, OBJECT } from "@cdc/kernel";
 import { type LineScanner, OPS, type Op } from "@cdc/lines";
+import { type Cell, type Input, Literal, type Output, Picker } from "@cdc/values";
 import { type CellWriter, cellWriter, isQuoted } from "./cells.ts";
 import { fits } from "./convert.ts";
 import { ROW_FORMATS, type RowFormat } from "./format.ts";

@@ -1,8 +1,8 @@
-import type { Flags, Settings } from "@cdc/cli";
-import { UsageError } from "@cdc/errors";
-import type { Zone } from "@cdc/time";
-import { type ColumnType, parseType, typeNamesFrom } from "@cdc/types";
-import { REMOVAL_FLAGS } from "../removals.ts";
+import { UsageError } from "@cdc/base";
+import { type Flags, type Settings, typeNamesFrom } from "@cdc/cli";
+import { type ColumnType, parseType } from "@cdc/schema";
+import type { Zone } from "@cdc/values";
+import { REMOVAL_FLAGS } from "../input/removals.ts";
 import type { Dialect } from "./catalog.ts";
 
 export const COLUMN_FLAGS: Flags = {
@@ -71,7 +71,8 @@ export function tableOptions(settings: Settings, dialect: Dialect): TableOptions
   const given = settings.has("mode") ? settings.choice("mode", ["append", "upsert", "partial"]) : undefined;
   const mode = given ?? (shared.opColumn === undefined ? undefined : "append");
   const softDelete = settings.optional("soft-delete");
-  const [evolves, ignoresExtra] = [settings.switch("evolve"), settings.switch("ignore-extra")];
+  const evolves = settings.switch("evolve");
+  const ignoresExtra = settings.switch("ignore-extra");
   if (shared.opColumn !== undefined && mode !== "append") throw new UsageError("--op-column needs --mode append");
   if (softDelete !== undefined && mode === "append")
     throw new UsageError("--soft-delete marks rows by their key, so it cannot go with --mode append or --op-column");

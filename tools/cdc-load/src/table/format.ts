@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, parse, stringify, stringifyText, textOf } from "@cdc/json";
+import { type Json, type JsonObject, parse, stringify, stringifyText, textOf } from "@cdc/values";
 
 /** How checked values make a line of a part. A value is always spelled the same, so keys compare as text. */
 export interface RowFormat {

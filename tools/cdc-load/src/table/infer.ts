@@ -1,6 +1,5 @@
-import { isNumber, type Json, type JsonObject, stringify } from "@cdc/json";
-import { parseTime, type Zone } from "@cdc/time";
-import { type ColumnType, integerType, isTime } from "@cdc/types";
+import { type ColumnType, integerType, isTime } from "@cdc/schema";
+import { isNumber, type Json, type JsonObject, parseTime, stringify, type Zone } from "@cdc/values";
 import { fits } from "./convert.ts";
 
 const PRECISION = 38;

@@ -1,5 +1,5 @@
 // A batch keeps each key's last state, and not the order of the changes. This finds one that constraints allow.
-import type { Part } from "../part.ts";
+import type { Part } from "../batch/part.ts";
 import { splitName } from "./catalog.ts";
 import type { TableRules } from "./rules.ts";
 import { sameNames } from "./schema.ts";

@@ -1,7 +1,7 @@
-import { BadRecord, CdcError, quote, UsageError } from "@cdc/errors";
-import { type Json, type JsonObject, textOf } from "@cdc/json";
+import { BadRecord, CdcError, quote, UsageError } from "@cdc/base";
 import { type Meta, removes } from "@cdc/lines";
-import { isTime } from "@cdc/types";
+import { isTime } from "@cdc/schema";
+import { type Json, type JsonObject, textOf } from "@cdc/values";
 import { convert, fillerFor } from "./convert.ts";
 import type { TableOptions } from "./flags.ts";
 import { type Column, sameNames, type TableSchema } from "./schema.ts";

@@ -1,4 +1,4 @@
-import type { ColumnType } from "@cdc/types";
+import type { ColumnType } from "@cdc/schema";
 
 export interface Column {
   readonly name: string;

@@ -1,5 +1,5 @@
-import type { Json, JsonObject } from "@cdc/json";
 import type { Op } from "@cdc/lines";
+import type { Json, JsonObject } from "@cdc/values";
 
 /** One line to write. */
 export interface Decoded {

@@ -1,5 +1,5 @@
 // The column types in a Connect schema, under the names that `_cdc.types` gives them.
-import type { Json, JsonObject } from "@cdc/json";
+import type { Json, JsonObject } from "@cdc/values";
 import { member, textMember } from "./change.ts";
 import { logicalTypeOf } from "./logical.ts";
 

@@ -1,5 +1,5 @@
 // Kafka Connect's `{schema, payload}` wrapper.
-import type { Json } from "@cdc/json";
+import type { Json } from "@cdc/values";
 import { member, textMember } from "./change.ts";
 import { decodeLogical, type LogicalType, logicalTypeOf } from "./logical.ts";
 import { isUnavailable } from "./toast.ts";
@@ -27,7 +27,10 @@ export function layoutOf(schema: Json | undefined, ofTable = false): Layout | un
   const logical = logicalTypeOf(schema, ofTable);
   if (logical !== undefined) return logical;
   const inner = (name: string): Layout | undefined => layoutOf(schema.get(name), ofTable);
-  const [items, keys, values, list] = [inner("items"), inner("keys"), inner("values"), schema.get("fields")];
+  const items = inner("items");
+  const keys = inner("keys");
+  const values = inner("values");
+  const list = schema.get("fields");
   if (items) return { kind: "array", items };
   if (keys || values) return { kind: "map", keys, values };
   const name = textMember(schema, "name") ?? "";

@@ -1,6 +1,5 @@
-import { BadRecord } from "@cdc/errors";
-import { isNumber, type Json, type JsonObject, stringify, toDouble } from "@cdc/json";
-import { joinTableName } from "@cdc/text";
+import { BadRecord } from "@cdc/base";
+import { isNumber, type Json, type JsonObject, joinTableName, stringify, toDouble } from "@cdc/values";
 import { type Context, type Decoded, member, textMember } from "./change.ts";
 import { keyOf, namesNoRow } from "./keys.ts";
 import { decodeMongo } from "./mongodb.ts";
@@ -86,7 +85,8 @@ function deletion(before: JsonObject | undefined, mayHaveFillers: boolean, conte
 function decodeRelational(envelope: JsonObject, op: string, context: Context): Decoded[] {
   const source = envelope.get("source");
   const isPostgres = (textMember(source, "connector") ?? "postgresql") === "postgresql";
-  const [before, after] = [image(envelope, "before"), image(envelope, "after")];
+  const before = image(envelope, "before");
+  const after = image(envelope, "after");
   if (op === "d") return [deletion(before, isPostgres, context)];
   if (after === undefined) throw new BadRecord(`the envelope's op is "${op}", but it has no after`);
   const old = op === "u" && before ? available(before) : undefined;

@@ -1,9 +1,9 @@
-import { type Json, type JsonObject, KERNEL_OUTPUT, stringify } from "@cdc/json";
 import { formatLine, keep, withMembers } from "@cdc/lines";
-import type { Message } from "../source.ts";
+import { type Json, type JsonObject, KERNEL_OUTPUT, stringify } from "@cdc/values";
+import type { Message } from "../sources/source.ts";
 import type { Decoded } from "./change.ts";
+import { QuickDecoder } from "./fast-path/decoder.ts";
 import { type Decoding, decodeMessage, keyBytes, valueBytes } from "./general.ts";
-import { QuickDecoder } from "./quick/decoder.ts";
 
 const QUICK_FORMATS = ["auto", "json", "debezium", "raw"];
 
@@ -25,7 +25,8 @@ export function placeOfMessage({ origin, offset }: Message): string {
 
 /** The `_cdc` of the message's dead letter. */
 export function deadLetterOf(message: Message): JsonObject {
-  const [value, key] = [valueBytes(message), keyBytes(message)];
+  const value = valueBytes(message);
+  const key = keyBytes(message);
   const kept: [string, Json] = value
     ? keep(message.origin.kind === "file" ? "raw" : "message", value)
     : ["tombstone", true];

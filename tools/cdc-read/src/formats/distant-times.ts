@@ -7,7 +7,7 @@ import {
   NANOS_PER_UNIT,
   parseTime,
   SECONDS_PER_DAY,
-} from "@cdc/time";
+} from "@cdc/values";
 
 export type TimeKind = "date" | "wall" | "instant";
 

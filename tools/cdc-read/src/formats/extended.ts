@@ -1,7 +1,16 @@
 // MongoDB's Extended JSON, in its strict, canonical and relaxed spellings.
-import { BadRecord, clip } from "@cdc/errors";
-import { Decimal, fromNumberToken, isNumber, type Json, type JsonObject, stringify } from "@cdc/json";
-import { formatInstant, fromEpoch, parseTime } from "@cdc/time";
+import { BadRecord, clip } from "@cdc/base";
+import {
+  Decimal,
+  formatInstant,
+  fromEpoch,
+  fromNumberToken,
+  isNumber,
+  type Json,
+  type JsonObject,
+  parseTime,
+  stringify,
+} from "@cdc/values";
 import { textMember } from "./change.ts";
 
 function number(text: Json): Json | undefined {

@@ -1,7 +1,7 @@
 // The flags of the sources whose records are messages.
-import type { Flags, Settings } from "@cdc/cli";
-import { UsageError } from "@cdc/errors";
-import { typeNamesFrom } from "@cdc/types";
+
+import { UsageError } from "@cdc/base";
+import { type Flags, type Settings, typeNamesFrom } from "@cdc/cli";
 import { REGISTRY_FLAGS, Registry } from "./avro/registry.ts";
 import { type Decoding, FORMATS } from "./general.ts";
 import { DATE_ORDERS, DECIMAL_MARKS } from "./spellings.ts";

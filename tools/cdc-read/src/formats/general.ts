@@ -1,7 +1,7 @@
-import { BadRecord } from "@cdc/errors";
-import { type Json, type JsonObject, JsonSyntaxError, parse } from "@cdc/json";
+import { BadRecord } from "@cdc/base";
 import { decodeUtf8, keep, keptBytes, META_KEY, parseRecord, takeMeta, toControl } from "@cdc/lines";
-import type { Message } from "../source.ts";
+import { type Json, type JsonObject, JsonSyntaxError, parse } from "@cdc/values";
+import type { Message } from "../sources/source.ts";
 import { isFramed, type Registry } from "./avro/registry.ts";
 import { type Context, type Decoded, member } from "./change.ts";
 import { columnTypes } from "./columns.ts";
@@ -71,7 +71,8 @@ function readKey(message: Message, { registry }: Decoding): Json {
 }
 
 function decodeRaw(message: Message): Decoded {
-  const [key, value] = [keyBytes(message), valueBytes(message)];
+  const key = keyBytes(message);
+  const value = valueBytes(message);
   return {
     op: "insert",
     row: new Map([...(key ? [keep("key", key)] : []), value ? keep("value", value) : ["value", null]]),

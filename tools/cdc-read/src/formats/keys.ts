@@ -1,5 +1,5 @@
-import { BadRecord, quote } from "@cdc/errors";
-import type { Json, JsonObject } from "@cdc/json";
+import { BadRecord, quote } from "@cdc/base";
+import type { Json, JsonObject } from "@cdc/values";
 import type { Context } from "./change.ts";
 
 /** The column that a flag means: the one of that name, else the one that differs from it only in case. */

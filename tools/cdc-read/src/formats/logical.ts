@@ -1,16 +1,22 @@
 // The logical types of Kafka Connect and Debezium.
-import { BadRecord, clip } from "@cdc/errors";
-import { Decimal, fromBigInt, isNumber, type Json, parse, stringify, toDecimal } from "@cdc/json";
+import { BadRecord, clip } from "@cdc/base";
 import {
+  Decimal,
   type EpochUnit,
   formatDate,
   formatInstant,
   formatTimeOfDay,
   formatWall,
+  fromBigInt,
   fromEpoch,
+  isNumber,
+  type Json,
   NANOS_PER_UNIT,
+  parse,
   SECONDS_PER_DAY,
-} from "@cdc/time";
+  stringify,
+  toDecimal,
+} from "@cdc/values";
 import { member, textMember } from "./change.ts";
 import { distantFromEpoch, distantFromIso, type TimeKind, YEAR_ONE_SECONDS } from "./distant-times.ts";
 

@@ -1,4 +1,4 @@
-import type { Message, Origin, Positions } from "../source.ts";
+import type { Message, Origin, Positions } from "../sources/source.ts";
 import type { Habits } from "./change.ts";
 
 /**

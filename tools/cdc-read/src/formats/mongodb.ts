@@ -1,5 +1,5 @@
-import { BadRecord, quote } from "@cdc/errors";
-import { type Json, type JsonObject, JsonSyntaxError, parse } from "@cdc/json";
+import { BadRecord, quote } from "@cdc/base";
+import { type Json, type JsonObject, JsonSyntaxError, parse } from "@cdc/values";
 import { type Context, type Decoded, member } from "./change.ts";
 import { fromExtended } from "./extended.ts";
 import { keyOf, namesNoRow } from "./keys.ts";

@@ -1,5 +1,5 @@
 // Messages that are rows themselves: plain ones, and those that Debezium has flattened.
-import type { JsonObject } from "@cdc/json";
+import type { JsonObject } from "@cdc/values";
 import { type Context, type Decoded, textMember } from "./change.ts";
 import { onlyKeyIsReal, tableOf } from "./debezium.ts";
 import { keyOf } from "./keys.ts";

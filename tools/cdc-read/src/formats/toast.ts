@@ -1,5 +1,5 @@
 // PostgreSQL leaves an unchanged large value out of an update, and Debezium sends a stand-in for it.
-import { type Json, type JsonObject, stringify } from "@cdc/json";
+import { type Json, type JsonObject, stringify } from "@cdc/values";
 
 const TEXT = "__debezium_unavailable_value";
 const BYTES = Buffer.from(TEXT);

@@ -1,8 +1,23 @@
 // `--types`: values that came as text become what they stand for. Nothing is rounded, and no spelling is guessed.
-import { BadRecord, CdcError, clip, quote } from "@cdc/errors";
-import { Decimal, fromBigInt, fromNumberToken, type Json, type JsonObject, parse, stringify, textOf } from "@cdc/json";
-import { formatDate, formatInstant, formatWall, parseTime, toInstant, toWall, type Zone } from "@cdc/time";
-import { type ColumnType, isTime, parseType } from "@cdc/types";
+import { BadRecord, CdcError, clip, quote } from "@cdc/base";
+import { type ColumnType, isTime, parseType } from "@cdc/schema";
+import {
+  Decimal,
+  formatDate,
+  formatInstant,
+  formatWall,
+  fromBigInt,
+  fromNumberToken,
+  type Json,
+  type JsonObject,
+  parse,
+  parseTime,
+  stringify,
+  textOf,
+  toInstant,
+  toWall,
+  type Zone,
+} from "@cdc/values";
 import type { Decoded, Habits } from "./change.ts";
 import { columnNamed } from "./keys.ts";
 import { type DateOrder, type DecimalMark, isoTimes, plainNumber } from "./spellings.ts";

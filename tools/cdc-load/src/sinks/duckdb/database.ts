@@ -1,18 +1,15 @@
 import { closeSync, existsSync } from "node:fs";
-import { statOf } from "@cdc/cli";
-import { CdcError, messageOf } from "@cdc/errors";
-import { ScratchFile } from "@cdc/files";
-import { Unreachable } from "@cdc/retry";
-import { joinTableName } from "@cdc/text";
-import { withInfinities } from "@cdc/types";
+import { CdcError, messageOf, ScratchFile, statOf, Unreachable } from "@cdc/base";
+import { withInfinities } from "@cdc/schema";
+import { joinTableName } from "@cdc/values";
 import type { DuckDBConnection, DuckDBInstance, DuckDBValue, JS } from "@duckdb/node-api";
-import type { Load } from "../../sink.ts";
 import { columnList, doubleQuoted, primaryKey, splitName } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
-import type { Failure, StoredMark } from "../../transaction.ts";
+import type { Load } from "../sink.ts";
 import type { Database, Described, Placed } from "../sql/database.ts";
 import { markIn, tokenId } from "../sql/marks.ts";
 import { statementsFor } from "../sql/statements.ts";
+import type { Failure, StoredMark } from "../transaction.ts";
 import { assertAllRead, SETTINGS, selectFrom, typeFor, typeNamed } from "./sql.ts";
 
 const CONSTANT = /^(?:'((?:[^']|'')*)'|(-?\d+(?:\.\d+)?))$/s;
@@ -86,7 +83,8 @@ export class DuckFile implements Database {
     const [definition] = await this.#about(table, "duckdb_tables()");
     if (definition === undefined) return undefined;
     const columns = (await this.#about(table, "duckdb_columns()", "ORDER BY column_index")).map((row): Column => {
-      const [name, typeName] = [String(row.column_name), String(row.data_type)];
+      const name = String(row.column_name);
+      const typeName = String(row.data_type);
       // The catalog shows a generated column's expression as its default; only the definition tells them apart.
       const generated = [name, doubleQuoted(name)].some((spelled) =>
         new RegExp(`[(,] ?${spelled.replace(/\W/g, "\\$&")} ${typeName.replace(/\W/g, "\\$&")} GENERATED`).test(

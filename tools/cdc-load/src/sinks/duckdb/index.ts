@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
-import { UsageError } from "@cdc/errors";
-import { PLACEHOLDER_HELP, Route } from "../../route.ts";
-import type { SinkKind } from "../../sink.ts";
+import { UsageError } from "@cdc/base";
+import { PLACEHOLDER_HELP, Route } from "../../input/route.ts";
 import { TABLE_FLAGS } from "../../table/flags.ts";
+import type { SinkKind } from "../sink.ts";
 import { SqlSink } from "../sql/database.ts";
 import { DuckFile } from "./database.ts";
 

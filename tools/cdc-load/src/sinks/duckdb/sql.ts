@@ -1,9 +1,8 @@
 // DuckDB's types and statements. All names are quoted, and no row's value is ever part of a statement.
 
-import { CdcError } from "@cdc/errors";
-import type { ScratchFile } from "@cdc/files";
-import { bitsFor, type ColumnType, integerType } from "@cdc/types";
-import type { Part } from "../../part.ts";
+import { CdcError, type ScratchFile } from "@cdc/base";
+import { bitsFor, type ColumnType, integerType } from "@cdc/schema";
+import type { Part } from "../../batch/part.ts";
 import { doubleQuoted } from "../../table/catalog.ts";
 import type { Column } from "../../table/schema.ts";
 
@@ -118,7 +117,8 @@ export function selectFrom(
   const padded = (bytes: Buffer): Buffer =>
     isLone ? Buffer.from(bytes.toString("latin1").replaceAll("\n", "\t\n"), "latin1") : bytes;
   file.append(padded(Buffer.from(`${columns.map((_, at) => `c${at}`).join("\t")}\n`)));
-  let [longest, open] = [MIN_BUFFER_BYTES, 0];
+  let longest = MIN_BUFFER_BYTES;
+  let open = 0;
   for (const chunk of chunks) {
     file.append(padded(chunk));
     // No line is longer than the slices that it touches.

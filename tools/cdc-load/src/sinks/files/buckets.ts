@@ -1,8 +1,8 @@
 import { closeSync } from "node:fs";
-import { ScratchFile } from "@cdc/files";
-import { Output } from "@cdc/json";
-import type { Part } from "../../part.ts";
-import type { SinkContext } from "../../sink.ts";
+import { ScratchFile } from "@cdc/base";
+import { Output } from "@cdc/values";
+import type { Part } from "../../batch/part.ts";
+import type { SinkContext } from "../sink.ts";
 
 const FIRST_BYTES = 1024;
 

@@ -1,11 +1,10 @@
 // CSV and Parquet files have columns, and no server to keep them. A job remembers them, so that its files agree.
 
-import { BadRecord } from "@cdc/errors";
-import type { Input, JsonObject } from "@cdc/json";
+import { BadRecord } from "@cdc/base";
 import { type LineScanner, type Meta, removes } from "@cdc/lines";
-import { bitsFor, type ColumnType, nameOfType, parseType } from "@cdc/types";
-import type { Part } from "../../part.ts";
-import type { SinkContext } from "../../sink.ts";
+import { bitsFor, type ColumnType, nameOfType, parseType } from "@cdc/schema";
+import type { Input, JsonObject } from "@cdc/values";
+import type { Part } from "../../batch/part.ts";
 import type { Target } from "../../table/batch.ts";
 import type { Catalog, Ddl } from "../../table/catalog.ts";
 import { TableCollector } from "../../table/collector.ts";
@@ -14,6 +13,7 @@ import { columnOptions } from "../../table/flags.ts";
 import { lineOf, ROW_FORMATS } from "../../table/format.ts";
 import type { TableRules } from "../../table/rules.ts";
 import type { Column } from "../../table/schema.ts";
+import type { SinkContext } from "../sink.ts";
 import type { Bucket } from "./buckets.ts";
 import { Layout } from "./layout.ts";
 import type { Filing } from "./lines.ts";

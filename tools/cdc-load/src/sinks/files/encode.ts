@@ -1,11 +1,10 @@
 // Makes a file's bytes from a part, a chunk at a time.
 
 import { closeSync } from "node:fs";
-import { statOf } from "@cdc/cli";
-import { ScratchFile } from "@cdc/files";
+import { ScratchFile, statOf } from "@cdc/base";
 import { BlockSplitter } from "@cdc/lines";
-import { parseType } from "@cdc/types";
-import { chunksOf, type Part } from "../../part.ts";
+import { parseType } from "@cdc/schema";
+import { chunksOf, type Part } from "../../batch/part.ts";
 import { rowsIn } from "../../table/format.ts";
 import { assertAllRead, SETTINGS, selectFrom, singleQuoted, typeFor } from "../duckdb/sql.ts";
 
@@ -80,7 +79,8 @@ async function* parquetOf(part: Part, compression: string, scratchFolder: string
     // BigQuery would read Parquet's own JSON type as bytes.
     return { name, ...typeFor(type === undefined || type.kind === "json" ? { kind: "text" } : type) };
   });
-  const [rows, parquet] = [new ScratchFile(scratchFolder), new ScratchFile(scratchFolder)];
+  const rows = new ScratchFile(scratchFolder);
+  const parquet = new ScratchFile(scratchFolder);
   const instance = await DuckDBInstance.create(":memory:", SETTINGS);
   try {
     const select = selectFrom(rows, chunksOf(part), columns);

@@ -1,8 +1,6 @@
 import { existsSync, promises as fs, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { CdcError, codeOf, messageOf } from "@cdc/errors";
-import { createFile, draftName, linkFile, makeFolder } from "@cdc/files";
-import { Unreachable } from "@cdc/retry";
+import { CdcError, codeOf, createFile, draftName, linkFile, makeFolder, messageOf, Unreachable } from "@cdc/base";
 import type { Store } from "./store.ts";
 
 /** The file systems of macOS and Windows do by default. */
@@ -44,7 +42,8 @@ export function folderStore(given: string): Store {
     },
 
     async create(path, content, { sent, linkable }) {
-      const [folder, name] = [join(root, dirname(path)), basename(path)];
+      const folder = join(root, dirname(path));
+      const name = basename(path);
       try {
         if (path !== name) await makeFolder(folder);
         const isLinked = linkable !== undefined && (await linkFile(linkable, folder, name));

@@ -1,12 +1,11 @@
 import { join } from "node:path";
-import type { Flags, Settings } from "@cdc/cli";
-import { UsageError } from "@cdc/errors";
-import { fieldsFrom, OUTPUT_FLAGS } from "@cdc/lines";
-import { GCS_FLAGS, gcsBucket, parsePlace, S3_FLAGS, s3Bucket } from "@cdc/objects";
-import { type FlushLimits, flushLimits } from "../../batcher.ts";
-import { PLACEHOLDER_HELP, Route } from "../../route.ts";
-import type { Sink, SinkContext, SinkKind } from "../../sink.ts";
+import { UsageError } from "@cdc/base";
+import { bucketFrom, type Flags, fieldsFrom, GCS_FLAGS, OUTPUT_FLAGS, S3_FLAGS, type Settings } from "@cdc/cli";
+import { parsePlace } from "@cdc/objects";
+import { type FlushLimits, flushLimits } from "../../batch/batcher.ts";
+import { PLACEHOLDER_HELP, Route } from "../../input/route.ts";
 import { COLUMN_FLAGS } from "../../table/flags.ts";
+import type { Sink, SinkContext, SinkKind } from "../sink.ts";
 import { Buckets } from "./buckets.ts";
 import { ColumnCollector } from "./columns.ts";
 import { contentOf, extensionFor } from "./encode.ts";
@@ -81,7 +80,7 @@ async function storeAt(
   }
   if (parsed === undefined) return folderStore(place);
   const options = { timeoutMs: settings.durationMs("load-timeout"), retry, warn };
-  return bucketStore(await (scheme === "gs" ? gcsBucket : s3Bucket)(settings, parsed, options), scratchFolder);
+  return bucketStore(await bucketFrom(settings, parsed, options), scratchFolder);
 }
 
 async function sinkFor(context: SinkContext, schemes: readonly string[]): Promise<Sink> {

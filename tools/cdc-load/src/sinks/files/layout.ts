@@ -1,8 +1,7 @@
 // Which folder a row goes to. Hive's layout is TABLE/name=value/name=value.
-import { BadRecord, quote } from "@cdc/errors";
-import { type Input, type Json, textOf } from "@cdc/json";
-import type { LineScanner } from "@cdc/lines";
-import { type Field, valueIn, valueInScanned } from "@cdc/lines";
+import { BadRecord, quote } from "@cdc/base";
+import { type Field, type LineScanner, valueIn, valueInScanned } from "@cdc/lines";
+import { type Input, type Json, textOf } from "@cdc/values";
 
 const NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__";
 const MAX_NAME_BYTES = 255;

@@ -1,14 +1,15 @@
-import { BadRecord, quote } from "@cdc/errors";
-import { type Input, MISSING, OBJECT } from "@cdc/json";
+import { BadRecord, quote } from "@cdc/base";
+import { MISSING, OBJECT } from "@cdc/kernel";
 import { type Change, formatLine, type LineScanner, META_KEY, removes } from "@cdc/lines";
-import type { Collector } from "../../collector.ts";
-import { writeWithout } from "../../members.ts";
-import type { Origin } from "../../origin.ts";
-import type { Part } from "../../part.ts";
-import { Removals } from "../../removals.ts";
-import type { Route } from "../../route.ts";
-import type { SinkContext } from "../../sink.ts";
+import type { Input } from "@cdc/values";
+import type { Part } from "../../batch/part.ts";
+import type { Collector } from "../../input/collector.ts";
+import { writeWithout } from "../../input/members.ts";
+import type { Origin } from "../../input/origin.ts";
+import { Removals } from "../../input/removals.ts";
+import type { Route } from "../../input/route.ts";
 import { loggedOp } from "../../table/rules.ts";
+import type { SinkContext } from "../sink.ts";
 import type { Bucket, Buckets } from "./buckets.ts";
 import { Layout } from "./layout.ts";
 

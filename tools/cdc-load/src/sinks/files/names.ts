@@ -1,6 +1,6 @@
 // A place for files keeps no mark, so that readers meet nothing but rows there. The names of the files stand for it.
 import { type Mark, parseLoadId } from "@cdc/job";
-import type { Loaded } from "../../sink.ts";
+import type { Loaded } from "../sink.ts";
 import type { Store } from "./store.ts";
 
 /** A bucket gives a thousand names for each request. */

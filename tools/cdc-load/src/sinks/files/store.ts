@@ -1,5 +1,5 @@
 import { type Bucket, withUpload } from "@cdc/objects";
-import type { Load } from "../../sink.ts";
+import type { Load } from "../sink.ts";
 import type { Content } from "./encode.ts";
 
 /** A folder, or a prefix in a bucket. Its methods throw an Unreachable for what may pass. */

@@ -1,7 +1,8 @@
 // Record batches, made straight from a part's bytes.
-import { Input, Output } from "@cdc/json";
+
 import { murmur2, WireReader } from "@cdc/kafka";
 import { crc32c } from "@cdc/kernel";
+import { Input, Output } from "@cdc/values";
 import type { Codec } from "./codecs.ts";
 
 /** Below the 1 MB that a topic takes by default. A larger message gets a batch to itself. */
@@ -54,7 +55,8 @@ export function recordsByPartition(body: Buffer, partitions: number, turn: numbe
   for (let start = 0; start < body.length; ) {
     const tab = body.indexOf(0x09, start);
     const end = body.indexOf(0x0a, tab);
-    const [keyBytes, valueBytes] = [tab - start, end - tab - 1];
+    const keyBytes = tab - start;
+    const valueBytes = end - tab - 1;
     const partition = (keyBytes > 0 ? murmur2(body, start, tab) : Math.floor(keyless / BATCH_BYTES)) % partitions;
     if (keyBytes === 0) keyless += valueBytes;
     const queue = queues.get(partition) ?? [];

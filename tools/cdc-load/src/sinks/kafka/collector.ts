@@ -1,15 +1,16 @@
-import { BadRecord, quote } from "@cdc/errors";
-import { type Input, type Json, type JsonObject, Literal, MISSING, OBJECT, type Output, stringify } from "@cdc/json";
+import { BadRecord, quote } from "@cdc/base";
+import { MISSING, OBJECT } from "@cdc/kernel";
 import { type Change, type Field, type LineScanner, META_KEY, removes, valueIn, valueInScanned } from "@cdc/lines";
-import type { Collector } from "../../collector.ts";
-import { writeWithout } from "../../members.ts";
-import { copyOf, type Origin, writeOrigin } from "../../origin.ts";
-import type { Part } from "../../part.ts";
-import { Removals } from "../../removals.ts";
-import type { Route } from "../../route.ts";
-import type { SinkContext } from "../../sink.ts";
+import { type Input, type Json, type JsonObject, Literal, type Output, stringify } from "@cdc/values";
+import type { Part } from "../../batch/part.ts";
+import type { Collector } from "../../input/collector.ts";
+import { writeWithout } from "../../input/members.ts";
+import { copyOf, type Origin, writeOrigin } from "../../input/origin.ts";
+import { Removals } from "../../input/removals.ts";
+import type { Route } from "../../input/route.ts";
 import { rowOf } from "../../table/collector.ts";
 import { assertKeyHolds } from "../../table/rules.ts";
+import type { SinkContext } from "../sink.ts";
 import { assertFits, type Format, type Keyed, valuesOf } from "./messages.ts";
 
 const INSERT = new Literal(`{"${META_KEY}":{"op":"insert"}`);
@@ -146,10 +147,10 @@ export class TopicCollector implements Collector {
   #draft(topic: string): Draft {
     let draft = this.#drafts.get(topic);
     if (draft === undefined) {
-      const { buffers, rejects } = this.#context;
+      const { buffers, badRecords } = this.#context;
       draft = {
         out: buffers.take(),
-        origins: rejects.stops ? undefined : buffers.take(),
+        origins: badRecords.stops ? undefined : buffers.take(),
         rows: 0,
         deletes: 0,
         retracted: new Map(),

@@ -1,4 +1,4 @@
-import { Output } from "@cdc/json";
+import { Output } from "@cdc/values";
 
 /** The magic number; independent blocks of at most 64 KiB, with no checksums; and the checksum of those two bytes. */
 const FRAME_HEADER = Buffer.from([0x04, 0x22, 0x4d, 0x18, 0x60, 0x40, 0x82]);

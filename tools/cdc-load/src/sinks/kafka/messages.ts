@@ -1,8 +1,7 @@
 // What a change becomes on a topic.
-import { BadRecord } from "@cdc/errors";
-import { type Json, type JsonObject, stringify } from "@cdc/json";
+import { BadRecord } from "@cdc/base";
 import { formatLine, type Meta, removes, withMembers } from "@cdc/lines";
-import { splitTableName } from "@cdc/text";
+import { type Json, type JsonObject, splitTableName, stringify } from "@cdc/values";
 import { WHOLE_ROWS } from "../../table/rules.ts";
 
 export const FORMATS = ["json", "debezium", "lines"] as const;

@@ -1,11 +1,8 @@
-import { sleep } from "@cdc/cli";
-import { messageOf, quote } from "@cdc/errors";
-import { randomId } from "@cdc/files";
+import { messageOf, quote, randomId, sleep, Unreachable } from "@cdc/base";
 import type { Mark } from "@cdc/job";
 import { type Address, type Client, type Cluster, type Led, nameOf } from "@cdc/kafka";
-import { Unreachable } from "@cdc/retry";
-import type { Part } from "../../part.ts";
-import { type Failure, Refusal, type StoredMark, type Transactor } from "../../transaction.ts";
+import type { Part } from "../../batch/part.ts";
+import { type Failure, Refusal, type StoredMark, type Transactor } from "../transaction.ts";
 import { batchOf, type Identity, type Records, recordsByPartition, takeRecords } from "./batches.ts";
 import type { Codec } from "./codecs.ts";
 import { produceRequest, readOffsetsReply, readProduceReply, stableOffsetsRequest } from "./requests.ts";

@@ -1,13 +1,12 @@
-import { CdcError, codeOf, quote, UsageError } from "@cdc/errors";
-import { Unreachable } from "@cdc/retry";
-import { connectMysql, dropMysql, errnoOf, MYSQL_NAMES, type MysqlAccount, mysqlTrouble } from "@cdc/sql";
-import { joinTableName } from "@cdc/text";
+import { CdcError, codeOf, quote, Unreachable, UsageError } from "@cdc/base";
+import { connectMysql, dropMysql, errnoOf, MYSQL_NAMES, type MysqlAccount, mysqlTrouble } from "@cdc/mysql";
+import { joinTableName } from "@cdc/values";
 import type { Connection, ResultSetHeader } from "mysql2/promise";
 import { backquoted, columnList, primaryKey, splitName } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
-import { type Failure, Refusal, type StoredMark } from "../../transaction.ts";
 import type { Database, Described, Placed } from "../sql/database.ts";
 import { markIn, tokenId } from "../sql/marks.ts";
+import { type Failure, Refusal, type StoredMark } from "../transaction.ts";
 import { isClash, statementsFor } from "./statements.ts";
 import { columnFrom, type Row, typeFor } from "./types.ts";
 

@@ -1,9 +1,9 @@
-import { UsageError } from "@cdc/errors";
-import { MYSQL_FLAGS, mysqlAccount } from "@cdc/sql";
-import { Route } from "../../route.ts";
-import type { SinkKind } from "../../sink.ts";
+import { UsageError } from "@cdc/base";
+import { MYSQL_FLAGS, mysqlAccount } from "@cdc/cli";
+import { Route } from "../../input/route.ts";
 import { splitName } from "../../table/catalog.ts";
 import { TABLE_FLAGS } from "../../table/flags.ts";
+import type { SinkKind } from "../sink.ts";
 import { SqlSink } from "../sql/database.ts";
 import { sqlFlags } from "../sql/flags.ts";
 import { MySql } from "./database.ts";

@@ -1,6 +1,6 @@
 // The statements that apply a part. They need a session in which a backslash escapes, and whose zone is UTC.
-import { messageOf } from "@cdc/errors";
-import { errnoOf } from "@cdc/sql";
+import { messageOf } from "@cdc/base";
+import { errnoOf } from "@cdc/mysql";
 import { backquoted } from "../../table/catalog.ts";
 import { rowsIn } from "../../table/format.ts";
 import type { Column } from "../../table/schema.ts";

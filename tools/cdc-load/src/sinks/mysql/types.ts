@@ -1,4 +1,5 @@
-import { bitsFor, type ColumnType, MYSQL_INTEGERS, mysqlType } from "@cdc/types";
+import { MYSQL_INTEGERS, mysqlType } from "@cdc/mysql";
+import { bitsFor, type ColumnType } from "@cdc/schema";
 import type { Column } from "../../table/schema.ts";
 
 export type Row = Readonly<Record<string, string | number | null>>;

@@ -1,5 +1,5 @@
-import { CdcError, quote } from "@cdc/errors";
-import { joinTableName } from "@cdc/text";
+import { CdcError, quote } from "@cdc/base";
+import { joinTableName } from "@cdc/values";
 import { doubleQuoted, splitName } from "../../table/catalog.ts";
 import type { Column } from "../../table/schema.ts";
 import type { Described } from "../sql/database.ts";

@@ -1,9 +1,9 @@
-import { quote } from "@cdc/errors";
+import { quote } from "@cdc/base";
 import { doubleQuoted } from "../../table/catalog.ts";
 import type { Column } from "../../table/schema.ts";
-import { Refusal } from "../../transaction.ts";
 import type { Placed } from "../sql/database.ts";
 import { namesOf, sameKeyOf } from "../sql/statements.ts";
+import { Refusal } from "../transaction.ts";
 import type { Connection } from "./connection.ts";
 import type { Interference } from "./interference.ts";
 import { GIVEN, stage, UNSTAGE } from "./staging.ts";

@@ -1,7 +1,8 @@
 import { finished } from "node:stream/promises";
-import { type Account, connectPostgres, dropPostgres, postgresTrouble, sqlStateOf } from "@cdc/sql";
+import { connectPostgres, dropPostgres, postgresTrouble, sqlStateOf } from "@cdc/postgres";
+import type { Account } from "@cdc/sql";
 import type { Client } from "pg";
-import type { Failure } from "../../transaction.ts";
+import type { Failure } from "../transaction.ts";
 
 /** The server parses a message only once it has all of it. */
 const COPY_MESSAGE_BYTES = 256 * 1024;

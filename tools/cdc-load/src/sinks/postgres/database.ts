@@ -1,11 +1,11 @@
-import { Unreachable } from "@cdc/retry";
+import { Unreachable } from "@cdc/base";
 import type { Account } from "@cdc/sql";
 import { columnList, primaryKey, splitName } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
-import { type Failure, Refusal, type StoredMark } from "../../transaction.ts";
 import type { Database, Described, Placed } from "../sql/database.ts";
 import { markIn, tokenId } from "../sql/marks.ts";
 import { namesOf, statementsFor } from "../sql/statements.ts";
+import { type Failure, Refusal, type StoredMark } from "../transaction.ts";
 import { describeTable, identifier, type PostgresTable, tableName } from "./catalog.ts";
 import { CheckedWrite } from "./checked-write.ts";
 import { Connection, explain } from "./connection.ts";

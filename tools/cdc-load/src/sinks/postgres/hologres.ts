@@ -1,13 +1,12 @@
 // Hologres speaks PostgreSQL's protocol. It has no temporary tables, and by default no transactions for rows.
-import { CdcError, UsageError } from "@cdc/errors";
-import { randomId } from "@cdc/files";
+import { CdcError, randomId, UsageError } from "@cdc/base";
 import type { Mark } from "@cdc/job";
 import type { Account } from "@cdc/sql";
-import type { Load } from "../../sink.ts";
 import { rowsIn } from "../../table/format.ts";
-import type { StoredMark } from "../../transaction.ts";
+import type { Load } from "../sink.ts";
 import { lacksRequired, type Placed } from "../sql/database.ts";
 import { namesOf, statementsFor } from "../sql/statements.ts";
+import type { StoredMark } from "../transaction.ts";
 import type { PostgresTable } from "./catalog.ts";
 import { Connection } from "./connection.ts";
 import { Postgres } from "./database.ts";

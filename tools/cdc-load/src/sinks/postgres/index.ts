@@ -1,9 +1,8 @@
-import type { Flags, Settings } from "@cdc/cli";
-import { UsageError } from "@cdc/errors";
-import { postgresAccount, postgresFlags } from "@cdc/sql";
-import { Route } from "../../route.ts";
-import type { SinkContext, SinkKind } from "../../sink.ts";
+import { UsageError } from "@cdc/base";
+import { type Flags, postgresAccount, postgresFlags, type Settings } from "@cdc/cli";
+import { Route } from "../../input/route.ts";
 import { TABLE_FLAGS } from "../../table/flags.ts";
+import type { SinkContext, SinkKind } from "../sink.ts";
 import { sqlFlags } from "../sql/flags.ts";
 import { Hologres, type HologresOptions } from "./hologres.ts";
 import { PostgresSink } from "./sink.ts";

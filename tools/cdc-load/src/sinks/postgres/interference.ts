@@ -1,5 +1,5 @@
 // What lets PostgreSQL skip or change a write, and report no error.
-import { quote } from "@cdc/errors";
+import { quote } from "@cdc/base";
 import type { Connection } from "./connection.ts";
 
 /** A trigger's `tgtype` has 1 for FOR EACH ROW and 2 for BEFORE. Policies count only where they bind this account. */

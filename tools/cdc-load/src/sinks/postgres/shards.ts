@@ -1,6 +1,5 @@
 // Where Hologres keeps a row: a hash of its distribution key picks one of 65,536 slots, and each shard has a range.
-import { Decimal } from "@cdc/json";
-import { parseTime, SECONDS_PER_DAY } from "@cdc/time";
+import { Decimal, parseTime, SECONDS_PER_DAY } from "@cdc/values";
 import type { Column } from "../../table/schema.ts";
 
 const SEED = 104_729;
@@ -68,7 +67,8 @@ export function shardFinder(
   const forms = key.map(storedForm);
   if (forms.length === 0 || !forms.every((form) => form !== undefined)) return undefined;
   // The first shards have one slot more than the others.
-  const [size, larger] = [Math.floor(SLOTS / shards), SLOTS % shards];
+  const size = Math.floor(SLOTS / shards);
+  const larger = SLOTS % shards;
   return (values) => {
     const hash = values.reduce((sum, value, at) => sum ^ (value === null ? NULL_HASH : murmur(forms[at](value))), 0);
     const slot = (hash >>> 0) % SLOTS;

@@ -1,8 +1,8 @@
-import { CdcError } from "@cdc/errors";
-import type { Part } from "../../part.ts";
-import type { Delivery, Load, SinkContext } from "../../sink.ts";
-import { type Failure, failureOf } from "../../transaction.ts";
+import { CdcError } from "@cdc/base";
+import type { Part } from "../../batch/part.ts";
+import type { Delivery, Load, SinkContext } from "../sink.ts";
 import { type Placed, type SqlOptions, SqlSink } from "../sql/database.ts";
+import { type Failure, failureOf } from "../transaction.ts";
 import type { Hologres } from "./hologres.ts";
 
 /** On Hologres each part is a load of its own. Without transactions, keyed rows are made right by sending them again. */

@@ -1,4 +1,5 @@
-import { bitsFor, type ColumnType, POSTGRES_TEXT, postgresType, withInfinities } from "@cdc/types";
+import { POSTGRES_TEXT, postgresType } from "@cdc/postgres";
+import { bitsFor, type ColumnType, withInfinities } from "@cdc/schema";
 import type { Column } from "../../table/schema.ts";
 
 const CONSTANT = /^(?:'((?:[^']|'')*)'(?:::[\w ".]+)?|(-?\d+(?:\.\d+)?|true|false))$/s;

@@ -1,14 +1,12 @@
-import { oneAtATime, Timer } from "@cdc/cli";
-import { CdcError, quote } from "@cdc/errors";
+import { CdcError, oneAtATime, quote, Timer, Unreachable } from "@cdc/base";
 import type { Mark } from "@cdc/job";
-import { Unreachable } from "@cdc/retry";
-import type { Part } from "../../part.ts";
-import type { Route } from "../../route.ts";
-import type { Delivery, Load, Loaded, Sink, SinkContext } from "../../sink.ts";
+import type { Part } from "../../batch/part.ts";
+import type { Route } from "../../input/route.ts";
 import { type Catalog, ddlOf } from "../../table/catalog.ts";
 import { tableCollector } from "../../table/collector.ts";
 import { type Column, sameNames, type TableSchema } from "../../table/schema.ts";
-import { failureOf, Refusal, Transactions, type Transactor } from "../../transaction.ts";
+import type { Delivery, Load, Loaded, Sink, SinkContext } from "../sink.ts";
+import { failureOf, Refusal, Transactions, type Transactor } from "../transaction.ts";
 
 /** A table, with its name as statements spell it. */
 export interface Described extends TableSchema {

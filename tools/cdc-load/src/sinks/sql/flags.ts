@@ -1,5 +1,5 @@
 import type { Flags } from "@cdc/cli";
-import { PLACEHOLDER_HELP } from "../../route.ts";
+import { PLACEHOLDER_HELP } from "../../input/route.ts";
 
 /** `env` names the table. */
 export function sqlFlags(...env: string[]): Flags {

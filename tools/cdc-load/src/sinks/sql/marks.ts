@@ -1,6 +1,6 @@
 // A job's mark is two rows of a table with the columns `id` and `batch`: its number, and its token. The positions are in a
 // second table, which a job does without where its account may not make it.
-import type { StoredMark } from "../../transaction.ts";
+import type { StoredMark } from "../transaction.ts";
 
 export function tokenId(jobId: string): string {
   return `${jobId}/token`;

@@ -1,5 +1,5 @@
-import { UsageError } from "@cdc/errors";
-import type { ColumnType } from "@cdc/types";
+import { UsageError } from "@cdc/base";
+import type { ColumnType } from "@cdc/schema";
 import { backquoted } from "../../table/catalog.ts";
 import { fieldsOf } from "./reply.ts";
 import { columnFrom, isSortable, typeNamed, typeNameFor } from "./types.ts";
@@ -80,7 +80,8 @@ export function dorisWith(sequence: string | undefined): Vendor {
     },
 
     async rollBackEmpty(frontends, { label, database, table }) {
-      const [api, body] = [`/api/${encodeURIComponent(database)}`, Buffer.alloc(0)];
+      const api = `/api/${encodeURIComponent(database)}`;
+      const body = Buffer.alloc(0);
       const headers = { label, two_phase_commit: "true", group_commit: "off_mode", timeout: "60" };
       const reply = await frontends.send(`${api}/${encodeURIComponent(table)}/_stream_load`, {
         method: "PUT",

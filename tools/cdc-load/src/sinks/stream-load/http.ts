@@ -1,5 +1,4 @@
-import { messageOf } from "@cdc/errors";
-import { Unreachable } from "@cdc/retry";
+import { messageOf, Unreachable } from "@cdc/base";
 import type { Cluster } from "./settings.ts";
 
 const MAX_REDIRECTS = 4;

@@ -1,6 +1,6 @@
-import type { Sink, SinkContext, SinkKind } from "../../sink.ts";
 import { tableCollector } from "../../table/collector.ts";
 import { TABLE_FLAGS } from "../../table/flags.ts";
+import type { Sink, SinkContext, SinkKind } from "../sink.ts";
 import { dorisWith } from "./doris.ts";
 import { findMark } from "./labels.ts";
 import { StreamLoader } from "./loader.ts";

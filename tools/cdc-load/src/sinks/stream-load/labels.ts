@@ -1,6 +1,6 @@
 // A warehouse keeps no mark, only the labels of recent loads, and tells of one at a time. It forgets the oldest first.
 import { loadId, type Mark } from "@cdc/job";
-import type { Loaded } from "../../sink.ts";
+import type { Loaded } from "../sink.ts";
 import type { LabelState } from "./reply.ts";
 
 /** A batch may have left no label, as when it was refused early, so this many numbers in a row are asked about. */

@@ -1,10 +1,8 @@
-import { CdcError, clip } from "@cdc/errors";
-import { randomId } from "@cdc/files";
-import { Unreachable } from "@cdc/retry";
-import type { Part } from "../../part.ts";
-import type { Delivery, Load } from "../../sink.ts";
+import { CdcError, clip, randomId, Unreachable } from "@cdc/base";
+import type { Part } from "../../batch/part.ts";
 import { backquoted } from "../../table/catalog.ts";
 import type { TableSchema } from "../../table/schema.ts";
+import type { Delivery, Load } from "../sink.ts";
 import { exchange, Frontends } from "./http.ts";
 import { fieldsOf, type LabelState, messageIn, readLabelState, readLoadReply } from "./reply.ts";
 import { type Cluster, checkAccount } from "./settings.ts";

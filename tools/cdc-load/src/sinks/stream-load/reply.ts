@@ -1,4 +1,4 @@
-import { clip } from "@cdc/errors";
+import { clip } from "@cdc/base";
 import type { Response } from "./http.ts";
 
 export type LoadReply =

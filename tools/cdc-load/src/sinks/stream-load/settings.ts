@@ -1,6 +1,6 @@
+import { UsageError } from "@cdc/base";
 import type { Flags, Settings } from "@cdc/cli";
-import { UsageError } from "@cdc/errors";
-import { PLACEHOLDER_HELP, Route } from "../../route.ts";
+import { PLACEHOLDER_HELP, Route } from "../../input/route.ts";
 import { splitName } from "../../table/catalog.ts";
 import { sqlTlsFrom } from "./tls.ts";
 

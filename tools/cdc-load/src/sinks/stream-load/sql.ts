@@ -1,6 +1,6 @@
-import { CdcError, codeOf, messageOf, quote, UsageError } from "@cdc/errors";
-import { Unreachable } from "@cdc/retry";
-import { connectMysql, isCertificateFault } from "@cdc/sql";
+import { CdcError, codeOf, messageOf, quote, Unreachable, UsageError } from "@cdc/base";
+import { connectMysql } from "@cdc/mysql";
+import { isCertificateFault } from "@cdc/sql";
 import type { Connection } from "mysql2/promise";
 import { backquoted, type Catalog, columnList, type Ddl, type Dialect, ddlOf } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";

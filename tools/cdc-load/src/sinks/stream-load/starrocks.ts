@@ -1,4 +1,4 @@
-import { integerType } from "@cdc/types";
+import { integerType } from "@cdc/schema";
 import { backquoted } from "../../table/catalog.ts";
 import type { TableSchema } from "../../table/schema.ts";
 import { fieldsOf } from "./reply.ts";

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { messageOf, UsageError } from "@cdc/errors";
+import { messageOf, UsageError } from "@cdc/base";
 import type { Account } from "@cdc/sql";
 
 const MODES = ["DISABLED", "PREFERRED", "REQUIRED", "VERIFY_CA", "VERIFY_IDENTITY"];

@@ -1,5 +1,5 @@
 // The column types that StarRocks and Doris share.
-import { bitsFor, type ColumnType, integerType } from "@cdc/types";
+import { bitsFor, type ColumnType, integerType } from "@cdc/schema";
 import type { Column } from "../../table/schema.ts";
 import type { Row } from "./vendor.ts";
 

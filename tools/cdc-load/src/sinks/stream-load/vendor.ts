@@ -1,5 +1,5 @@
-import type { ColumnType } from "@cdc/types";
-import type { Part } from "../../part.ts";
+import type { ColumnType } from "@cdc/schema";
+import type { Part } from "../../batch/part.ts";
 import type { Catalog, Dialect } from "../../table/catalog.ts";
 import type { TableSchema } from "../../table/schema.ts";
 import type { Frontends } from "./http.ts";

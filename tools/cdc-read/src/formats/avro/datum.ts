@@ -1,6 +1,6 @@
-import { BadRecord } from "@cdc/errors";
-import { MAX_DEPTH } from "@cdc/json";
+import { BadRecord } from "@cdc/base";
 import { decodeUtf8 } from "@cdc/lines";
+import { MAX_DEPTH } from "@cdc/values";
 
 /** A null takes no bytes, so the size of a message does not limit how many it claims to hold. */
 const MAX_ITEMS = 2 ** 24;

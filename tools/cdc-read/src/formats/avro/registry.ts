@@ -1,10 +1,8 @@
 // Confluent's framing of Avro: a zero, the schema's id in four bytes, then the data.
 import { readFileSync } from "node:fs";
-import type { Flags, Settings } from "@cdc/cli";
-import { BadRecord, CdcError, messageOf, UsageError } from "@cdc/errors";
-import { type Json, parse } from "@cdc/json";
-import { RETRY_FLAGS, Retry, SOURCE_TIMEOUT_FLAGS, Unreachable } from "@cdc/retry";
-import { decodeText } from "@cdc/text";
+import { BadRecord, CdcError, messageOf, Retry, Unreachable, UsageError } from "@cdc/base";
+import { type Flags, RETRY_FLAGS, type Settings, SOURCE_TIMEOUT_FLAGS } from "@cdc/cli";
+import { decodeText, type Json, parse } from "@cdc/values";
 import { member, textMember } from "../change.ts";
 import { Datum } from "./datum.ts";
 import { AvroCompiler, type AvroType } from "./schema.ts";

@@ -1,6 +1,6 @@
 // An Avro schema, as a reader of its values and as the Connect schema that says what they mean.
-import { BadRecord, quote } from "@cdc/errors";
-import { fromBigInt, type Json, type JsonObject, shortestFloat } from "@cdc/json";
+import { BadRecord, quote } from "@cdc/base";
+import { fromBigInt, type Json, type JsonObject, shortestFloat } from "@cdc/values";
 import { member, textMember } from "../change.ts";
 import type { Datum } from "./datum.ts";
 
@@ -100,7 +100,8 @@ export class AvroCompiler {
       };
     }
     if (type !== "record" && type !== "error" && type !== "enum" && type !== "fixed") return this.compile(type, outer);
-    const [given, space] = [textMember(schema, "name") ?? "", textMember(schema, "namespace") ?? outer];
+    const given = textMember(schema, "name") ?? "";
+    const space = textMember(schema, "namespace") ?? outer;
     const name = given.includes(".") || space === "" ? given : `${space}.${given}`;
     const named: { read: AvroType["read"]; connect: JsonObject } = { read: () => null, connect: new Map() };
     this.#named.set(name, named);

@@ -1,6 +1,6 @@
 // Canal's flat messages, and the shorter ones that Flink and Flink CDC write in that format.
-import { BadRecord, quote } from "@cdc/errors";
-import type { Json, JsonObject } from "@cdc/json";
+import { BadRecord, quote } from "@cdc/base";
+import type { Json, JsonObject } from "@cdc/values";
 import { type Context, type Decoded, member, textMember } from "../change.ts";
 import { keyed, type Relay, replacement, rowOf, TRUNCATE, tableIn, whole } from "./relay.ts";
 

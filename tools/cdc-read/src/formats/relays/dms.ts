@@ -1,6 +1,6 @@
 // What AWS Database Migration Service writes to Kafka and Kinesis.
-import { BadRecord, quote } from "@cdc/errors";
-import { type JsonObject, stringify } from "@cdc/json";
+import { BadRecord, quote } from "@cdc/base";
+import { type JsonObject, stringify } from "@cdc/values";
 import { type Context, type Decoded, type Habits, member, textMember } from "../change.ts";
 import { onlyKeyIsReal } from "../debezium.ts";
 import { keyOf, namesNoRow } from "../keys.ts";

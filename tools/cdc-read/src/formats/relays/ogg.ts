@@ -1,5 +1,5 @@
-import { BadRecord } from "@cdc/errors";
-import type { JsonObject } from "@cdc/json";
+import { BadRecord } from "@cdc/base";
+import type { JsonObject } from "@cdc/values";
 import { type Context, type Decoded, textMember } from "../change.ts";
 import { keyOf, namesNoRow } from "../keys.ts";
 import { epochMs, keyed, oldKeyDeletion, type Relay, replacement, rowOf, TRUNCATE, whole } from "./relay.ts";

@@ -1,8 +1,6 @@
 // What the messages of Canal, Maxwell, Oracle GoldenGate and AWS DMS have in common.
-import { BadRecord } from "@cdc/errors";
-import { type Json, type JsonObject, stringify } from "@cdc/json";
-import { joinTableName } from "@cdc/text";
-import { parseTime } from "@cdc/time";
+import { BadRecord } from "@cdc/base";
+import { type Json, type JsonObject, joinTableName, parseTime, stringify } from "@cdc/values";
 import { type Context, type Decoded, textMember } from "../change.ts";
 import { keyOf } from "../keys.ts";
 

@@ -1,5 +1,4 @@
-import { statOf } from "@cdc/cli";
-import { CdcError } from "@cdc/errors";
+import { CdcError, statOf } from "@cdc/base";
 import { crc32c } from "@cdc/kernel";
 
 /** Stored as JSON, under the file's absolute path. */

@@ -1,6 +1,7 @@
 import { closeSync, createReadStream, openSync } from "node:fs";
-import { fileChunks, sleep, statOf } from "@cdc/cli";
-import { asUtf8, NotText, type TextOptions, withHead } from "@cdc/text";
+import { sleep, statOf } from "@cdc/base";
+import { fileChunks } from "@cdc/cli";
+import { asUtf8, NotText, type TextOptions, withHead } from "@cdc/values";
 
 const INFLATE_CHUNK_BYTES = 256 * 1024;
 const MAX_HEAD_BYTES = 64 * 1024;
@@ -60,7 +61,8 @@ export async function peek(
   judge: (head: string) => Sufficiency,
 ): Promise<[head: string, all: AsyncGenerator<Buffer>]> {
   const seen: Buffer[] = [];
-  let [head, verdict]: [string, Sufficiency] = ["", "short"];
+  let head = "";
+  let verdict: Sufficiency = "short";
   let pending: Promise<IteratorResult<Buffer>> | undefined;
   while (verdict !== "enough" && head.length < MAX_HEAD_BYTES / 4) {
     pending = chunks.next();

@@ -1,6 +1,5 @@
-import type { Flags, Settings } from "@cdc/cli";
-import { UsageError } from "@cdc/errors";
-import { typeNamesFrom } from "@cdc/types";
+import { UsageError } from "@cdc/base";
+import { type Flags, type Settings, typeNamesFrom } from "@cdc/cli";
 
 /** What PostgreSQL's and MySQL's text exports write for a null. */
 export const EXPORT_NULL = "\\N";

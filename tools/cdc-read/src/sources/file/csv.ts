@@ -1,6 +1,6 @@
-import { CdcError, codeOf, messageOf, quote } from "@cdc/errors";
+import { CdcError, codeOf, messageOf, quote } from "@cdc/base";
 import { LineTooLong } from "@cdc/lines";
-import type { SourceContext } from "../../source.ts";
+import type { SourceContext } from "../source.ts";
 import { peek } from "./chunks.ts";
 import { DIALECT, type Layout, layoutOf, seesCsvLayout, usedWidth } from "./csv-layout.ts";
 import { type CsvOptions, EXPORT_NULL } from "./csv-options.ts";

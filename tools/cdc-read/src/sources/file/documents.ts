@@ -1,5 +1,5 @@
 // JSON that is not one value to a line: pretty-printed values, or arrays of rows.
-import { CdcError } from "@cdc/errors";
+import { CdcError } from "@cdc/base";
 import { LineTooLong } from "@cdc/lines";
 import type { Sufficiency } from "./chunks.ts";
 import type { FileRecord, Records } from "./records.ts";
@@ -59,7 +59,11 @@ class Splitter {
         if (this.isOpen && (isGap || isBracket)) close(at);
         if (isBracket) this.isInArray = !this.isInArray;
         if (isGap || isBracket) continue;
-        if (!this.isOpen) [start, this.startLine, this.isOpen] = [at, this.line, true];
+        if (!this.isOpen) {
+          start = at;
+          this.startLine = this.line;
+          this.isOpen = true;
+        }
       }
       if (byte === QUOTE) this.#isInString = true;
       else if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) this.#depth++;

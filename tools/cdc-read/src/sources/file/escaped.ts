@@ -1,7 +1,7 @@
 // `--escape backslash`: the rows of a database's text export. It has no titles, and an empty line may be a row.
-import { CdcError, quote } from "@cdc/errors";
+import { CdcError, quote } from "@cdc/base";
 import { LineTooLong } from "@cdc/lines";
-import type { SourceContext } from "../../source.ts";
+import type { SourceContext } from "../source.ts";
 import { peek } from "./chunks.ts";
 import { seesCsvLayout } from "./csv-layout.ts";
 import type { CsvOptions } from "./csv-options.ts";

@@ -1,7 +1,6 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { statOf } from "@cdc/cli";
-import { CdcError } from "@cdc/errors";
+import { CdcError, statOf } from "@cdc/base";
 
 function isFolder(path: string): boolean {
   return statOf(path)?.isDirectory() ?? false;

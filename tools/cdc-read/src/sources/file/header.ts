@@ -1,5 +1,5 @@
-import { CdcError, quote } from "@cdc/errors";
-import { stringifyText } from "@cdc/json";
+import { CdcError, quote } from "@cdc/base";
+import { stringifyText } from "@cdc/values";
 import { columnNamed } from "../../formats/keys.ts";
 import { usedWidth } from "./csv-layout.ts";
 import type { FileRecord } from "./records.ts";

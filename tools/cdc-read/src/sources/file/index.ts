@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
-import { CdcError, codeOf, messageOf } from "@cdc/errors";
+import { CdcError, codeOf, messageOf } from "@cdc/base";
 import { LineTooLong } from "@cdc/lines";
-import { findEncoding, NotText } from "@cdc/text";
+import { findEncoding, NotText } from "@cdc/values";
 import { decodingFrom, formatFlags } from "../../formats/flags.ts";
-import type { ReadContext, SourceContext, SourceKind } from "../../source.ts";
+import type { ReadContext, SourceContext, SourceKind } from "../source.ts";
 import { inflated, openFile, peek, textChunks } from "./chunks.ts";
 import { rowsIn } from "./csv.ts";
 import { CSV_FLAGS, type CsvOptions, csvOptions } from "./csv-options.ts";

@@ -1,4 +1,4 @@
-import type { JsonObject } from "@cdc/json";
+import type { JsonObject } from "@cdc/values";
 
 /** One message of a file that does not have one on each line. */
 export interface FileRecord {

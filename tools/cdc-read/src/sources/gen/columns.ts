@@ -1,8 +1,15 @@
 // Made-up rows from a list such as `id:serial,qty:int(1..9),name:text(12)`.
-import { quote, UsageError } from "@cdc/errors";
-import { Decimal, type JsonObject, stringifyText } from "@cdc/json";
-import { formatDate, formatInstant, formatWall, SECONDS_PER_DAY } from "@cdc/time";
-import { type ColumnType, parseType, splitSpecs, TYPE_NAMES } from "@cdc/types";
+import { quote, UsageError } from "@cdc/base";
+import { type ColumnType, parseType, splitSpecs, TYPE_NAMES } from "@cdc/schema";
+import {
+  Decimal,
+  formatDate,
+  formatInstant,
+  formatWall,
+  type JsonObject,
+  SECONDS_PER_DAY,
+  stringifyText,
+} from "@cdc/values";
 import { mix } from "./wagers.ts";
 
 /** Gives a value's JSON. `draw` gives 32 random bits each time. */

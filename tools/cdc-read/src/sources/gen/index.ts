@@ -1,8 +1,7 @@
-import { nextTurn, sleep } from "@cdc/cli";
-import { CdcError, quote, UsageError } from "@cdc/errors";
-import { type JsonObject, stringify } from "@cdc/json";
+import { CdcError, nextTurn, quote, sleep, UsageError } from "@cdc/base";
+import { type JsonObject, stringify } from "@cdc/values";
 import { formatFlags } from "../../formats/flags.ts";
-import { blankMessage, type ReadContext, type SourceKind } from "../../source.ts";
+import { blankMessage, type ReadContext, type SourceKind } from "../source.ts";
 import { RowMaker } from "./columns.ts";
 import { ENVELOPES, spellerFor } from "./envelopes.ts";
 import { WagerStream } from "./wagers.ts";

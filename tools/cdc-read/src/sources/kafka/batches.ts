@@ -1,7 +1,7 @@
 // Fetch replies and the record batches in them, read straight from the bytes.
 import { WireReader } from "@cdc/kafka";
 import { crc32c } from "@cdc/kernel";
-import type { Message } from "../../source.ts";
+import type { Message } from "../source.ts";
 import type { Inflater } from "./codecs.ts";
 
 export interface Fetched {
@@ -46,11 +46,17 @@ export function readFetchReply(payload: Buffer): {
   errorCode: number;
 } {
   const wire = new WireReader(payload);
-  const [clientSideThrottleTime, errorCode] = [wire.int32(), wire.int16(), wire.int32()];
+  const clientSideThrottleTime = wire.int32();
+  const errorCode = wire.int16();
+  // The id of the fetch session.
+  wire.int32();
   const topics = wire.array(() => {
     const topic = wire.take(wire.int16()).toString();
     return wire.array((): Fetched => {
-      const [partition, code] = [wire.int32(), wire.int16(), wire.int64(), wire.int64(), wire.int64()];
+      const partition = wire.int32();
+      const code = wire.int16();
+      // The high watermark, the last stable offset and the start of the log.
+      wire.take(3 * 8);
       const aborted = wire.array(() => ({ producer: wire.int64(), firstOffset: wire.int64() }));
       wire.int32();
       return { topic, partition, errorCode: code, aborted, records: wire.take(wire.int32()) };

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { Output } from "@cdc/json";
+import { Output } from "@cdc/values";
 import { inflateLz4 } from "./lz4.ts";
 
 /** The Java client wraps Snappy's blocks in a stream that starts with these bytes; librdkafka sends one bare block. */

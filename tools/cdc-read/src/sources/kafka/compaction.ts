@@ -1,7 +1,6 @@
 // Compaction keeps a tombstone only for a while. A reader that comes later keeps a row that was deleted.
-import { quote } from "@cdc/errors";
+import { quote, Unreachable } from "@cdc/base";
 import { type Cluster, LATEST, nameOf } from "@cdc/kafka";
-import { Unreachable } from "@cdc/retry";
 import { type Batch, countOf } from "./batches.ts";
 import type { Cursor } from "./cursors.ts";
 import type { Haul } from "./fetcher.ts";

@@ -1,9 +1,9 @@
 // An offset alone does not name a message: a topic that is made again, or a log that is cut back, uses it a second time.
-import { CdcError, quote, shellWord } from "@cdc/errors";
+import { CdcError, quote, shellWord } from "@cdc/base";
 import { OFFSET_PREFIX, START_PREFIX, stageOf } from "@cdc/job";
 import { byTopic, type Cluster, endOfEpoch, leaderOf, nameOf, type Partition, shareName } from "@cdc/kafka";
 import { crc32c, giveBack } from "@cdc/kernel";
-import { blankMessage, type JobRun, type Message } from "../../source.ts";
+import { blankMessage, type JobRun, type Message } from "../source.ts";
 import { batchesIn, Records, readFetchReply } from "./batches.ts";
 import { Inflater } from "./codecs.ts";
 import type { Cursor } from "./cursors.ts";

@@ -1,4 +1,4 @@
-import { CdcError, quote } from "@cdc/errors";
+import { CdcError, quote, Unreachable } from "@cdc/base";
 import { OFFSET_PREFIX, START_PREFIX } from "@cdc/job";
 import {
   type Address,
@@ -12,8 +12,7 @@ import {
   shareName,
   type Topics,
 } from "@cdc/kafka";
-import { Unreachable } from "@cdc/retry";
-import { blankMessage, type JobRun, type Message, type Positions } from "../../source.ts";
+import { blankMessage, type JobRun, type Message, type Positions } from "../source.ts";
 import { Compaction } from "./compaction.ts";
 import { Continuity, identityName, type LogIdentity, resetCommand } from "./continuity.ts";
 import type { Group } from "./group.ts";

@@ -1,7 +1,6 @@
-import { CdcError, messageOf } from "@cdc/errors";
+import { CdcError, messageOf, Unreachable } from "@cdc/base";
 import { type Address, byTopic, type Client, nameOf, READ_COMMITTED } from "@cdc/kafka";
 import { giveBack } from "@cdc/kernel";
-import { Unreachable } from "@cdc/retry";
 import { type Batch, batchesIn, type Fetched, readFetchReply } from "./batches.ts";
 import { type Cursor, type Cursors, positionName } from "./cursors.ts";
 

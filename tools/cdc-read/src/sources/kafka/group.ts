@@ -1,5 +1,4 @@
-import { oneAtATime, sleep } from "@cdc/cli";
-import { CdcError, quote } from "@cdc/errors";
+import { CdcError, oneAtATime, quote, sleep, Unreachable } from "@cdc/base";
 import {
   type Address,
   type ByTopic,
@@ -10,8 +9,7 @@ import {
   type Partition,
   shareName,
 } from "@cdc/kafka";
-import { Unreachable } from "@cdc/retry";
-import type { JobRun } from "../../source.ts";
+import type { JobRun } from "../source.ts";
 import { assign, decodeAssignment, decodeSubscription, encodeAssignment, encodeSubscription } from "./assign.ts";
 
 /** How long a copy gets to commit what it has read. */
@@ -201,7 +199,10 @@ export class Group {
     this.#check(synced.errorCode);
     const assigned = decodeAssignment(synced.memberAssignment);
     if (assigned === undefined) throw taken();
-    [this.assigned, this.#generation, this.#isJoined, this.#isCalled] = [assigned, generationId, true, false];
+    this.assigned = assigned;
+    this.#generation = generationId;
+    this.#isJoined = true;
+    this.#isCalled = false;
   }
 
   #check(code: number): void {

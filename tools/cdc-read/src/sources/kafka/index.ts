@@ -1,9 +1,16 @@
-import type { Settings } from "@cdc/cli";
-import { UsageError } from "@cdc/errors";
-import { BROKER_FLAGS, boundFrom, clusterFrom, SECURITY_FLAGS, type Topics } from "@cdc/kafka";
-import { RETRY_FLAGS, Retry, SOURCE_TIMEOUT_FLAGS } from "@cdc/retry";
+import { Retry, UsageError } from "@cdc/base";
+import {
+  BROKER_FLAGS,
+  boundFrom,
+  clusterFrom,
+  RETRY_FLAGS,
+  SECURITY_FLAGS,
+  type Settings,
+  SOURCE_TIMEOUT_FLAGS,
+} from "@cdc/cli";
+import type { Topics } from "@cdc/kafka";
 import { decodingFrom, formatFlags } from "../../formats/flags.ts";
-import type { SourceKind } from "../../source.ts";
+import type { SourceKind } from "../source.ts";
 import { KafkaSource } from "./source.ts";
 
 function parsePattern(text: string): RegExp | undefined {

@@ -1,5 +1,5 @@
 import { type Cluster, LATEST } from "@cdc/kafka";
-import type { Lag, Positions } from "../../source.ts";
+import type { Lag, Positions } from "../source.ts";
 import { type Cursor, positionName } from "./cursors.ts";
 
 const LOOK_MS = 3000;
@@ -16,7 +16,8 @@ export class LagGauge {
 
   read(cursors: readonly Cursor[], committed: Positions): Lag {
     if (Date.now() >= this.#lookMs) this.#look(cursors);
-    let [lagRows, lagSeconds] = [0, 0];
+    let lagRows = 0;
+    let lagSeconds = 0;
     for (const cursor of cursors) {
       const { next, message } = cursor;
       const name = positionName(cursor);

@@ -1,4 +1,4 @@
-import type { Output } from "@cdc/json";
+import type { Output } from "@cdc/values";
 
 const MAGIC = 0x184d2204;
 const HAS_BLOCK_SUMS = 0x10;

@@ -1,8 +1,6 @@
-import { sleep } from "@cdc/cli";
-import { CdcError, messageOf } from "@cdc/errors";
+import { CdcError, FIRST_CONTACT_MS, messageOf, type Retry, sleep, Unreachable } from "@cdc/base";
 import { type Cluster, type Led, shareName } from "@cdc/kafka";
-import { FIRST_CONTACT_MS, type Retry, Unreachable } from "@cdc/retry";
-import type { Feed, JobRun, Lag, Positions, ReadContext, Source } from "../../source.ts";
+import type { Feed, JobRun, Lag, Positions, ReadContext, Source } from "../source.ts";
 import { type Batch, Records } from "./batches.ts";
 import { Inflater } from "./codecs.ts";
 import { checksumOf } from "./continuity.ts";

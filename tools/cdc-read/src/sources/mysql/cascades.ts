@@ -1,7 +1,7 @@
 // InnoDB carries out a foreign key's actions itself, so the binlog has the parent's change and not the children's.
-import type { CdcError } from "@cdc/errors";
-import { literal, type MySql, quotedName } from "@cdc/mysql";
-import { errnoOf, fullName, type TableName } from "@cdc/sql";
+import type { CdcError } from "@cdc/base";
+import { errnoOf, literal, type MySql, quotedName } from "@cdc/mysql";
+import { fullName, type TableName } from "@cdc/sql";
 import type { Catalog } from "./catalog.ts";
 import { Tokens } from "./tokens.ts";
 

@@ -1,9 +1,16 @@
-import type { Definition, MySql } from "@cdc/mysql";
-import { checkChoices, identifier, literal, quotedName, uncheckedChoices } from "@cdc/mysql";
+import {
+  checkChoices,
+  type Definition,
+  identifier,
+  literal,
+  type MySql,
+  quotedName,
+  uncheckedChoices,
+} from "@cdc/mysql";
 import { fullName, type TableName, unquotedName } from "@cdc/sql";
-import { joinTableName, splitTableName } from "@cdc/text";
-import type { LogEvent, Mark } from "../sql/log.ts";
-import type { TableChoice } from "../sql/source.ts";
+import { joinTableName, splitTableName } from "@cdc/values";
+import type { LogEvent, Mark } from "../../capture/log.ts";
+import type { TableChoice } from "../../capture/source.ts";
 import { checkColumns } from "./checks.ts";
 import { altered, created } from "./ddl.ts";
 import type { Notes } from "./notes.ts";

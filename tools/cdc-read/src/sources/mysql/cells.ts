@@ -1,11 +1,17 @@
 // Reads the values of a row in the binlog, as the same JSON that a query's values become.
 import { inflateRawSync, inflateSync } from "node:zlib";
-import { BadRecord } from "@cdc/errors";
-import { shortestFloat, stringifyText } from "@cdc/json";
-import type { ColumnDefinition } from "@cdc/mysql";
-import { base64Json, bitsJson, geometryJson, type Spelling, timeJson, uncheckedChoices } from "@cdc/mysql";
+import { BadRecord } from "@cdc/base";
+import {
+  base64Json,
+  bitsJson,
+  type ColumnDefinition,
+  geometryJson,
+  type Spelling,
+  timeJson,
+  uncheckedChoices,
+} from "@cdc/mysql";
 import { compactJson, fraction } from "@cdc/sql";
-import { formatWall } from "@cdc/time";
+import { formatWall, shortestFloat, stringifyText } from "@cdc/values";
 import type { ColumnMetadata } from "./library.ts";
 import { clockText, dateText, decimalReader, jsonText, pad } from "./packed.ts";
 
@@ -146,7 +152,8 @@ export function binlogReader(
       });
     case 17:
       return fixed(4 + fractionBytes, (bytes, at, end) => {
-        const [seconds, rest] = [bytes.readUInt32BE(at), fractionAt(bytes, at + 4, end)];
+        const seconds = bytes.readUInt32BE(at);
+        const rest = fractionAt(bytes, at + 4, end);
         return timeJson(
           seconds === 0 && rest === "" ? ZERO_TIME : formatWall({ seconds, nanos: 0 }) + rest,
           "Z",
@@ -155,7 +162,8 @@ export function binlogReader(
       });
     case 18:
       return fixed(5 + fractionBytes, (bytes, at, end) => {
-        const [date, time] = [(bytes.readUIntBE(at, 3) >> 1) & 0x3fffff, bytes.readUIntBE(at + 2, 3) & 0x1ffff];
+        const date = (bytes.readUIntBE(at, 3) >> 1) & 0x3fffff;
+        const time = bytes.readUIntBE(at + 2, 3) & 0x1ffff;
         return timeJson(`${dateText(date)}T${clockText(time)}${fractionAt(bytes, at + 5, end)}`, "", keepsZero);
       });
     case 19:

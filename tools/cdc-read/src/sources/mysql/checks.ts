@@ -1,8 +1,8 @@
 // Holds the server and its tables against what is known to be logged in full.
-import { CdcError, quote } from "@cdc/errors";
+import { CdcError, quote } from "@cdc/base";
 import { type Definition, GEOMETRY_TYPES, type MySql, TEXT_TYPES } from "@cdc/mysql";
 import { fullName, type TableName } from "@cdc/sql";
-import type { TableChoice } from "../sql/source.ts";
+import type { TableChoice } from "../../capture/source.ts";
 import type { Notes } from "./notes.ts";
 import { askByEitherName, endOfLog, type Server } from "./server.ts";
 import type { Unlogged } from "./unlogged.ts";

@@ -89,7 +89,8 @@ function declaration(tokens: Tokens): Declared {
   const sizes = tokens.bracket()?.map(soleText) ?? [];
   if (base === "float" && sizes.length === 1 && Number(sizes[0]) > 24) base = "double";
   let charset = /^n(ational|char|varchar)/.test(phrase ?? "") ? "utf8mb3" : undefined;
-  let [unsigned, isKey] = [phrase === "serial", false];
+  let unsigned = phrase === "serial";
+  let isKey = false;
   let after: Declared["after"];
   while (!tokens.isAtEnd) {
     const named = takeCharset(tokens);
@@ -172,7 +173,10 @@ export function created(tokens: Tokens, charset: string): Definition {
 export function altered(old: Definition, items: readonly Tokens[]): Definition {
   const kept: (ColumnDefinition | undefined)[] = [...old.columns];
   const placed: Declared[] = [];
-  let [keepsKey, addedKey, charset, converts]: [boolean, string[], string, boolean] = [true, [], old.charset, false];
+  let keepsKey = true;
+  let addedKey: string[] = [];
+  let { charset } = old;
+  let converts = false;
   const indexOf = (name: string): number => old.columns.findIndex((column) => same(column.name, name));
   const declare = (tokens: Tokens): Declared => {
     const declared = declaration(tokens);

@@ -1,8 +1,7 @@
 // A connection on which the server sends its binlog.
-import { CdcError, messageOf } from "@cdc/errors";
-import { coreOf, type MySql, socketOf } from "@cdc/mysql";
-import { Unreachable } from "@cdc/retry";
-import { dropMysql, errnoOf, Inbox } from "@cdc/sql";
+import { CdcError, messageOf, Unreachable } from "@cdc/base";
+import { coreOf, dropMysql, errnoOf, type MySql, socketOf } from "@cdc/mysql";
+import { Inbox } from "@cdc/sql";
 import { CODES } from "./events.ts";
 import type { DumpRequest, Library } from "./library.ts";
 import { GRANT } from "./server.ts";

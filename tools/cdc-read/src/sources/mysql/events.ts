@@ -56,7 +56,9 @@ const NO_BACKSLASH_ESCAPES = 0x10;
 const STATUS_BYTES: Readonly<Record<number, number>> = { 0: 4, 1: 8, 3: 4, 4: 6, 7: 2, 8: 2, 9: 8, 10: 4 };
 const STATUS = { sqlMode: 1, charset: 4, zone: 5, catalog: 6, invoker: 11, databases: 12 };
 const TOO_MANY_DATABASES = 254;
-const [PAYLOAD_END, PAYLOAD_CODEC, ZSTD] = [0, 2, 0];
+const PAYLOAD_END = 0;
+const PAYLOAD_CODEC = 2;
+const ZSTD = 0;
 const PACKED_STEP_BYTES = 8192;
 
 export interface QueryEvent {
@@ -126,7 +128,8 @@ export function readQuery(event: Buffer, library: Library): QueryEvent {
 /** Events that follow each other in chunks. Each has its size in its header. */
 export function* eventsIn(chunks: Iterable<Uint8Array>): Generator<Buffer> {
   let pieces: Uint8Array[] = [];
-  let [size, needed] = [0, HEADER_BYTES];
+  let size = 0;
+  let needed = HEADER_BYTES;
   for (const chunk of chunks) {
     pieces.push(chunk);
     size += chunk.length;
@@ -138,13 +141,15 @@ export function* eventsIn(chunks: Iterable<Uint8Array>): Generator<Buffer> {
       yield rest.subarray(0, needed);
       rest = rest.subarray(needed);
     }
-    [pieces, size] = [[rest], rest.length];
+    pieces = [rest];
+    size = rest.length;
   }
 }
 
 /** The content of a transaction that MySQL has compressed, a little at a time. Fields of a type, a size and a value come first. */
 export function* unpacked(event: Buffer): Generator<Uint8Array> {
-  let [at, isZstd] = [HEADER_BYTES, true];
+  let at = HEADER_BYTES;
+  let isZstd = true;
   for (; event[at] !== PAYLOAD_END; at += 2 + event[at + 1])
     if (event[at] === PAYLOAD_CODEC) isZstd = event[at + 2] === ZSTD;
   if (!isZstd) return yield event.subarray(at + 1);

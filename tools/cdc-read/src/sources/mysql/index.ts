@@ -1,6 +1,7 @@
-import { MYSQL_FLAGS, mysqlAccount, Watchdog } from "@cdc/sql";
-import type { SourceKind } from "../../source.ts";
-import { BATCH_FLAGS, CAPTURE_FLAGS, sqlSource, tableChoice } from "../sql/source.ts";
+import { MYSQL_FLAGS, mysqlAccount, watchdogFrom } from "@cdc/cli";
+import { MySql } from "@cdc/mysql";
+import { BATCH_FLAGS, CAPTURE_FLAGS, sqlSource, tableChoice } from "../../capture/source.ts";
+import type { SourceKind } from "../source.ts";
 import { Unlogged } from "./unlogged.ts";
 
 export const mysql: SourceKind = {
@@ -49,18 +50,14 @@ export const mysql: SourceKind = {
 
   async create(context) {
     const { settings, warn } = context;
-    const [{ MySql }, { Binlog }, { parseStart }] = await Promise.all([
-      import("@cdc/mysql"),
-      import("./log.ts"),
-      import("./start.ts"),
-    ]);
+    const [{ Binlog }, { parseStart }] = await Promise.all([import("./log.ts"), import("./start.ts")]);
     const account = mysqlAccount(settings);
     const zone = settings.zone("server-time-zone");
     const keepsZero = settings.choice("zero-dates", ["null", "text"]) === "text";
     const database = new MySql(account, {
       keepsZero,
       queryZone: settings.has("query") ? zone : undefined,
-      watchdog: Watchdog.from(settings, warn),
+      watchdog: watchdogFrom(settings, warn),
     });
     const unlogged = new Unlogged(settings.choice("on-gap", ["stop", "warn"]) === "stop", warn);
     const from = settings.parsed("from", "snapshot, earliest, latest, FILE:POSITION or a set of GTIDs", parseStart);

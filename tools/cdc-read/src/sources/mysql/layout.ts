@@ -1,6 +1,6 @@
 // Matches a table map with the table's definition. MariaDB logs more columns than a query shows: after the table's own
 // come the period of a system-versioned table, and then a hash for each long unique index.
-import { BadRecord } from "@cdc/errors";
+import { BadRecord } from "@cdc/base";
 import {
   BASES,
   type ColumnDefinition,

@@ -9,7 +9,8 @@ import type { Connection } from "mysql2";
 declare const importModule: <T>(url: string) => Promise<T>;
 
 export const HEADER_BYTES = 19;
-const [GEOMETRY, BLOB] = [255, 252];
+const GEOMETRY = 255;
+const BLOB = 252;
 
 export interface ColumnMetadata {
   readonly precision?: number;

@@ -1,8 +1,8 @@
 import type { MySql } from "@cdc/mysql";
 import type { Described } from "@cdc/sql";
-import type { JobRun } from "../../source.ts";
-import type { Listed, Log, LogEvent, Mark } from "../sql/log.ts";
-import type { TableChoice } from "../sql/source.ts";
+import type { Listed, Log, LogEvent, Mark } from "../../capture/log.ts";
+import type { TableChoice } from "../../capture/source.ts";
+import type { JobRun } from "../source.ts";
 import { Catalog } from "./catalog.ts";
 import { checkReplica, isSystemSchema } from "./checks.ts";
 import { type Dump, Dumps, serverIdFrom } from "./dump.ts";

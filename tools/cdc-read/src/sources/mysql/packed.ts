@@ -1,12 +1,16 @@
 // MySQL's binary forms of decimals, times and JSON.
-import { BadRecord } from "@cdc/errors";
-import { MAX_DEPTH, stringifyText } from "@cdc/json";
+import { BadRecord } from "@cdc/base";
 import { readUtf8 } from "@cdc/mysql";
+import { MAX_DEPTH, stringifyText } from "@cdc/values";
 
 /** How many bytes hold that many digits. */
 const DIGIT_BYTES = [0, 1, 1, 2, 2, 3, 3, 4, 4, 4];
 const LITERALS = ["null", "true", "false"];
-const [DATETIME_FIELD, DATE_FIELD, TIME_FIELD, TIMESTAMP_FIELD, DECIMAL_FIELD] = [12, 10, 11, 7, 246];
+const DATETIME_FIELD = 12;
+const DATE_FIELD = 10;
+const TIME_FIELD = 11;
+const TIMESTAMP_FIELD = 7;
+const DECIMAL_FIELD = 246;
 
 export function pad(value: number, width = 2): string {
   return width === 2 && value > 9 ? String(value) : String(value).padStart(width, "0");
@@ -26,7 +30,8 @@ export function decimalReader(
   const read = (bytes: Buffer, start: number): string => {
     // The first bit is set for a number from 0 up. A negative one has all its bits flipped.
     const flip = bytes[start] & 0x80 ? 0 : 0xff;
-    let [text, at] = ["", start];
+    let text = "";
+    let at = start;
     for (let index = 0; index < groups.length; index++) {
       let value = 0;
       for (const end = at + DIGIT_BYTES[groups[index]]; at < end; at++)
@@ -52,11 +57,9 @@ export function dateText(bits: number): string {
 /** As the server prints it, which keeps a double apart from an integer. */
 function doubleText(value: number): string {
   const [mantissa, power] = Math.abs(value).toExponential().split("e");
-  const [digits, point, sign] = [
-    mantissa.replace(".", ""),
-    Number(power) + 1,
-    value < 0 || Object.is(value, -0) ? "-" : "",
-  ];
+  const digits = mantissa.replace(".", "");
+  const point = Number(power) + 1;
+  const sign = value < 0 || Object.is(value, -0) ? "-" : "";
   if (point < -14 || (point > 15 && digits.length <= point)) return `${sign}${mantissa}e${Number(power)}`;
   if (point <= 0) return `${sign}0.${"0".repeat(-point)}${digits}`;
   return `${sign}${digits.slice(0, point).padEnd(point, "0")}.${digits.slice(point) || "0"}`;
@@ -64,7 +67,8 @@ function doubleText(value: number): string {
 
 /** The bytes that follow their count, which has seven bits to a byte. */
 function counted(bytes: Buffer, start: number): Buffer {
-  let [count, at] = [0, start];
+  let count = 0;
+  let at = start;
   do count += (bytes[at] & 0x7f) * 128 ** (at - start);
   while (bytes[at++] & 0x80);
   return bytes.subarray(at, at + count);
@@ -77,14 +81,16 @@ function opaqueText(field: number, data: Buffer): string {
     return stringifyText(`base64:type${field}:${data.toString("base64").replace(/.{76}(?=.)/g, "$&\n")}`);
   const signed = data.readBigInt64LE();
   const packed = signed < 0n ? -signed : signed;
-  const [date, micros] = [dateText(Number(packed >> 41n)), pad(Number(packed & 0xffffffn), 6)];
+  const date = dateText(Number(packed >> 41n));
+  const micros = pad(Number(packed & 0xffffffn), 6);
   if (field === TIME_FIELD) return `"${signed < 0n ? "-" : ""}${clockText(Number(packed >> 24n))}.${micros}"`;
   return field === DATE_FIELD ? `"${date}"` : `"${date} ${clockText(Number((packed >> 24n) & 0x1ffffn))}.${micros}"`;
 }
 
 /** A count and a size, a table of keys if it is an object, a table of values, and then what those point to. */
 function containerText(bytes: Buffer, start: number, type: number, depth: number): string {
-  const [width, isObject] = [type & 1 ? 4 : 2, type < 2];
+  const width = type & 1 ? 4 : 2;
+  const isObject = type < 2;
   const count = bytes.readUIntLE(start, width);
   const keys = start + 2 * width;
   const values = keys + (isObject ? count * (width + 2) : 0);

@@ -1,5 +1,5 @@
-import { CdcError } from "@cdc/errors";
-import { BOUNDARY, type LogEvent, type Mark } from "../sql/log.ts";
+import { CdcError } from "@cdc/base";
+import { BOUNDARY, type LogEvent, type Mark } from "../../capture/log.ts";
 import type { Catalog } from "./catalog.ts";
 import { CODES, endOf, eventsIn, isHarmless, isUnfinishedAlter, readQuery, unpacked } from "./events.ts";
 import { type GtidEvent, type Gtids, HEADER_BYTES, type Library } from "./library.ts";

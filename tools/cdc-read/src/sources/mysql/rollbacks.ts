@@ -1,7 +1,6 @@
 // A transaction that did something that cannot be undone, such as making a temporary table, is logged whole, with its
 // ROLLBACK or its ROLLBACK TO. So no row may be passed on before the end of its transaction has been seen.
-import { CdcError, quote } from "@cdc/errors";
-import { Unreachable } from "@cdc/retry";
+import { CdcError, quote, Unreachable } from "@cdc/base";
 import type { Dumps } from "./dump.ts";
 import { CHECKSUM_BYTES, CODES, endOf, isHeartbeat, isMariaStandalone, readQuery } from "./events.ts";
 import { HEADER_BYTES, type Library } from "./library.ts";

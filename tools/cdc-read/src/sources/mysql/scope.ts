@@ -1,6 +1,6 @@
 import type { MySql } from "@cdc/mysql";
 import { fullName } from "@cdc/sql";
-import type { TableChoice } from "../sql/source.ts";
+import type { TableChoice } from "../../capture/source.ts";
 import { type Cascade, findCascades } from "./cascades.ts";
 import type { Catalog } from "./catalog.ts";
 import { listTables, type StoredTable } from "./checks.ts";

@@ -1,12 +1,11 @@
 // Questions to the server about its binlog.
-import { sleep } from "@cdc/cli";
-import { CdcError } from "@cdc/errors";
-import type { MySql } from "@cdc/mysql";
+import { CdcError, sleep } from "@cdc/base";
+import { dropMysql, errnoOf, type MySql } from "@cdc/mysql";
 import type { Described } from "@cdc/sql";
-import { dropMysql, errnoOf } from "@cdc/sql";
-import type { Mark } from "../sql/log.ts";
+import type { Mark } from "../../capture/log.ts";
 
-const [SYNTAX_ERROR, NEEDS_PRIVILEGE] = [1064, 1227];
+const SYNTAX_ERROR = 1064;
+const NEEDS_PRIVILEGE = 1227;
 const DATABASE_DENIED = 1044;
 const ATTEMPTS = 100;
 const PAUSE_MS = 2;
@@ -116,7 +115,9 @@ async function snapshotMark(database: MySql): Promise<Mark> {
  */
 export async function haveCommitted(database: MySql): Promise<boolean> {
   const end = database.isMariaDb ? (await endOfLog(database)).mark : 0n;
-  let [owned, anonymous, left]: [string[] | undefined, number, number] = [undefined, 0, 0];
+  let owned: string[] | undefined;
+  let anonymous = 0;
+  let left = 0;
   for (let attempt = 0; attempt < ATTEMPTS; attempt++, await sleep(PAUSE_MS)) {
     if (database.isMariaDb) {
       if ((await snapshotMark(database)) >= end) return true;
@@ -125,7 +126,8 @@ export async function haveCommitted(database: MySql): Promise<boolean> {
     const now: string[] = (await database.ask("SELECT @@GLOBAL.gtid_owned"))[0][0]?.match(/\d+#\d+/g) ?? [];
     const count = Number((await database.ask("SHOW GLOBAL STATUS LIKE 'Ongoing_anonymous_transaction_count'"))[0][1]);
     left = owned === undefined ? count : Math.min(count, left - Math.max(0, anonymous - count));
-    [owned, anonymous] = [(owned ?? now).filter((gtid) => now.includes(gtid)), count];
+    owned = (owned ?? now).filter((gtid) => now.includes(gtid));
+    anonymous = count;
     if (owned.length === 0 && left <= 0) return true;
   }
   return false;

@@ -1,8 +1,6 @@
 // Where a job stands in the binlog.
-import { CdcError, quote, UsageError } from "@cdc/errors";
-import type { MySql } from "@cdc/mysql";
-import { literal } from "@cdc/mysql";
-import { Unreachable } from "@cdc/retry";
+import { CdcError, quote, Unreachable, UsageError } from "@cdc/base";
+import { literal, type MySql } from "@cdc/mysql";
 import type { Dumps } from "./dump.ts";
 import type { Library } from "./library.ts";
 import { askOfLog, endOfLog, markOf, type Server } from "./server.ts";

@@ -1,9 +1,9 @@
 // What a statement in the binlog means. One that is not known to be harmless counts as a change without its rows.
-import { BadRecord, quote } from "@cdc/errors";
+import { BadRecord, quote } from "@cdc/base";
 import type { MySql } from "@cdc/mysql";
 import { fullName, type TableName } from "@cdc/sql";
-import { type LogEvent, type Mark, NO_CHANGES } from "../sql/log.ts";
-import type { TableChoice } from "../sql/source.ts";
+import { type LogEvent, type Mark, NO_CHANGES } from "../../capture/log.ts";
+import type { TableChoice } from "../../capture/source.ts";
 import type { Catalog } from "./catalog.ts";
 import { isSystemSchema } from "./checks.ts";
 import type { QueryEvent } from "./events.ts";

@@ -1,9 +1,8 @@
 // Turns the binlog's table maps and rows into changes.
 
-import type { MySql } from "@cdc/mysql";
-import { readUtf8, typeNameOf } from "@cdc/mysql";
+import { type MySql, readUtf8, typeNameOf } from "@cdc/mysql";
 import { type Column, fullName, NULL, noteProblem, type Row, type Table } from "@cdc/sql";
-import type { Change } from "../sql/log.ts";
+import type { Change } from "../../capture/log.ts";
 import type { Catalog } from "./catalog.ts";
 import { type BinlogReader, binlogReader, type Cursor } from "./cells.ts";
 import { CODES } from "./events.ts";

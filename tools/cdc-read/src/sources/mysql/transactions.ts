@@ -1,9 +1,9 @@
 // What the rows within one of the binlog's transactions mean.
-import { CdcError } from "@cdc/errors";
+import { CdcError } from "@cdc/base";
 import type { MySql } from "@cdc/mysql";
 import { fullName } from "@cdc/sql";
-import { type Change, type LogEvent, NO_CHANGES } from "../sql/log.ts";
-import type { TableChoice } from "../sql/source.ts";
+import { type Change, type LogEvent, NO_CHANGES } from "../../capture/log.ts";
+import type { TableChoice } from "../../capture/source.ts";
 import type { Catalog } from "./catalog.ts";
 import { UNCHECKED_CHOICE } from "./cells.ts";
 import { CODES } from "./events.ts";

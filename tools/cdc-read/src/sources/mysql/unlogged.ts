@@ -1,4 +1,4 @@
-import { CdcError } from "@cdc/errors";
+import { CdcError } from "@cdc/base";
 
 /** What `--on-gap` does about rows that may change without the binlog's saying how. */
 export class Unlogged {

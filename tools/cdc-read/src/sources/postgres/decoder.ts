@@ -1,8 +1,8 @@
-import { CdcError } from "@cdc/errors";
+import { CdcError } from "@cdc/base";
 import type { Postgres } from "@cdc/postgres";
 import { fullName } from "@cdc/sql";
-import { BOUNDARY, type LogEvent, type Mark, NO_CHANGES } from "../sql/log.ts";
-import type { TableChoice } from "../sql/source.ts";
+import { BOUNDARY, type LogEvent, type Mark, NO_CHANGES } from "../../capture/log.ts";
+import type { TableChoice } from "../../capture/source.ts";
 import type { CatalogTable } from "./catalog.ts";
 import type { Gaps } from "./gaps.ts";
 import type { History } from "./history.ts";

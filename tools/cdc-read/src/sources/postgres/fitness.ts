@@ -1,5 +1,5 @@
 // The forms of table whose changes the log is known to give rightly. Any other form is refused.
-import { quote } from "@cdc/errors";
+import { quote } from "@cdc/base";
 import { quotedName } from "@cdc/postgres";
 import { fullName } from "@cdc/sql";
 import { type Catalog, type CatalogTable, GENERATED_VERSION } from "./catalog.ts";

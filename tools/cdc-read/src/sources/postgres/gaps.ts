@@ -1,9 +1,9 @@
 // Finds what has changed a table's rows without the log's saying so, by comparing the catalog with what the job has kept.
-import { CdcError } from "@cdc/errors";
+import { CdcError } from "@cdc/base";
 import { literal, type Postgres, quotedName } from "@cdc/postgres";
 import { fullName } from "@cdc/sql";
-import type { Positions } from "../../source.ts";
-import type { Mark } from "../sql/log.ts";
+import type { Mark } from "../../capture/log.ts";
+import type { Positions } from "../source.ts";
 import type { Catalog, CatalogTable } from "./catalog.ts";
 
 const TRUNCATED = "truncated/";

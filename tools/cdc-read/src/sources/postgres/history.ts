@@ -1,8 +1,8 @@
 // Makes sure that the server's log is the one that the job has read. A restored backup, or a standby that was promoted
 // while it lagged, has the same system identifier and maybe the slot, but other transactions at the same places.
-import { CdcError } from "@cdc/errors";
-import type { Positions } from "../../source.ts";
-import type { Mark } from "../sql/log.ts";
+import { CdcError } from "@cdc/base";
+import type { Mark } from "../../capture/log.ts";
+import type { Positions } from "../source.ts";
 import { lsnOf, lsnText } from "./pgoutput.ts";
 
 /** The job's last transaction, by where and when it committed. Without a time, it has had none since that place. */

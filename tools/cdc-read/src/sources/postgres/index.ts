@@ -1,7 +1,8 @@
-import { UsageError } from "@cdc/errors";
-import { postgresAccount, postgresFlags, Watchdog } from "@cdc/sql";
-import type { SourceKind } from "../../source.ts";
-import { BATCH_FLAGS, CAPTURE_FLAGS, sqlSource, tableChoice, tableNames } from "../sql/source.ts";
+import { UsageError } from "@cdc/base";
+import { postgresAccount, postgresFlags, watchdogFrom } from "@cdc/cli";
+import { Postgres } from "@cdc/postgres";
+import { BATCH_FLAGS, CAPTURE_FLAGS, sqlSource, tableChoice, tableNames } from "../../capture/source.ts";
+import type { SourceKind } from "../source.ts";
 
 const STARTS = ["snapshot", "earliest", "latest"] as const;
 
@@ -46,9 +47,10 @@ export const postgres: SourceKind = {
 
   async create(context) {
     const { settings, warn } = context;
-    const [{ Postgres }, { WalLog }] = await Promise.all([import("@cdc/postgres"), import("./log.ts")]);
-    const database = new Postgres(postgresAccount(settings), "PostgreSQL", Watchdog.from(settings, warn));
-    const [slot, publication] = [settings.optional("slot"), settings.optional("publication")];
+    const { WalLog } = await import("./log.ts");
+    const database = new Postgres(postgresAccount(settings), "PostgreSQL", watchdogFrom(settings, warn));
+    const slot = settings.optional("slot");
+    const publication = settings.optional("publication");
     if (slot !== undefined && !/^[a-z0-9_]{1,63}$/.test(slot))
       throw new UsageError("--slot must be up to 63 small letters, digits and _");
     const options = {
@@ -78,8 +80,7 @@ export const hologres: SourceKind = {
   ],
 
   async create(context) {
-    const { Postgres } = await import("@cdc/postgres");
     const { settings, warn } = context;
-    return sqlSource(context, new Postgres(postgresAccount(settings), "Hologres", Watchdog.from(settings, warn)));
+    return sqlSource(context, new Postgres(postgresAccount(settings), "Hologres", watchdogFrom(settings, warn)));
   },
 };

@@ -1,12 +1,10 @@
-import { sleep } from "@cdc/cli";
-import { CdcError, quote, UsageError } from "@cdc/errors";
-import { identifier, literal, type Postgres, type PostgresTable } from "@cdc/postgres";
-import { Unreachable } from "@cdc/retry";
-import { dropPostgres, Inbox } from "@cdc/sql";
+import { CdcError, quote, sleep, Unreachable, UsageError } from "@cdc/base";
+import { dropPostgres, identifier, literal, type Postgres, type PostgresTable } from "@cdc/postgres";
+import { Inbox } from "@cdc/sql";
 import type { Client } from "pg";
-import type { JobRun, Positions } from "../../source.ts";
-import type { Listed, Log, LogEvent, Mark } from "../sql/log.ts";
-import { Progress } from "../sql/progress.ts";
+import type { Listed, Log, LogEvent, Mark } from "../../capture/log.ts";
+import { Progress } from "../../capture/progress.ts";
+import type { JobRun, Positions } from "../source.ts";
 import { Decoder, KEEPALIVE } from "./decoder.ts";
 import { Gaps } from "./gaps.ts";
 import { History } from "./history.ts";
@@ -200,7 +198,9 @@ export class WalLog implements Log {
 
   /** Sees the last position arrive, or takes a peek's publication away. A failure leaves either to the next run. */
   async close(): Promise<void> {
-    const [slot, publication, isStreaming] = [this.#slot, this.#publication?.name, this.#inbox?.isEnded === false];
+    const slot = this.#slot;
+    const publication = this.#publication?.name;
+    const isStreaming = this.#inbox?.isEnded === false;
     // A frozen connection must not hold up the end of the run.
     const timer = setTimeout(() => this.#database.disconnect(), CONFIRM_MS);
     try {

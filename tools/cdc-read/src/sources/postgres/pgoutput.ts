@@ -1,8 +1,7 @@
 // The messages of pgoutput, in version 1 of its protocol.
-import { CdcError } from "@cdc/errors";
-import type { Column, Row, Table, TableName } from "@cdc/sql";
-import { type CellReader, NULL, noteProblem } from "@cdc/sql";
-import type { Change } from "../sql/log.ts";
+import { CdcError } from "@cdc/base";
+import { type CellReader, type Column, NULL, noteProblem, type Row, type Table, type TableName } from "@cdc/sql";
+import type { Change } from "../../capture/log.ts";
 
 const [NEW, KEY, IS_NULL, IS_TEXT, UPDATE] = Buffer.from("NKntU");
 /** The server counts microseconds from the year 2000. */
@@ -39,7 +38,8 @@ export function readRelation(bytes: Buffer): RelationMessage {
     at = bytes.indexOf(0, at) + 1;
     return bytes.toString("utf8", start, at - 1);
   };
-  const [schema, bare] = [text(), text()];
+  const schema = text();
+  const bare = text();
   const isFull = bytes.toString("latin1", at, at + 1) === "f";
   at += 3;
   const columns = Array.from({ length: bytes.readUInt16BE(at - 2) }, () => {

@@ -1,7 +1,7 @@
-import { CdcError, quote } from "@cdc/errors";
-import { identifier, type LogView, type Postgres, quotedName } from "@cdc/postgres";
-import { fullName, sqlStateOf, type TableName } from "@cdc/sql";
-import type { TableChoice } from "../sql/source.ts";
+import { CdcError, quote } from "@cdc/base";
+import { identifier, type LogView, type Postgres, quotedName, sqlStateOf } from "@cdc/postgres";
+import { fullName, type TableName } from "@cdc/sql";
+import type { TableChoice } from "../../capture/source.ts";
 import { Catalog, type CatalogTable, GENERATED_VERSION } from "./catalog.ts";
 import { partitionedKey, problemOf, unloggedKind } from "./fitness.ts";
 import type { Gaps } from "./gaps.ts";

@@ -1,5 +1,5 @@
 // How to read a table's changes, from the log's description of it and from the catalog.
-import { quote } from "@cdc/errors";
+import { quote } from "@cdc/base";
 import type { Postgres } from "@cdc/postgres";
 import { fullName } from "@cdc/sql";
 import type { Catalog } from "./catalog.ts";

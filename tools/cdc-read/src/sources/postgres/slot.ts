@@ -1,8 +1,6 @@
 // A job's replication slot, and the one that a peek has while its connection lasts.
-import { CdcError, quote } from "@cdc/errors";
-import { identifier, literal, type Postgres } from "@cdc/postgres";
-import { Unreachable } from "@cdc/retry";
-import { sqlStateOf } from "@cdc/sql";
+import { CdcError, quote, Unreachable } from "@cdc/base";
+import { identifier, literal, type Postgres, sqlStateOf } from "@cdc/postgres";
 import type { Client } from "pg";
 import { lsnOf, lsnText } from "./pgoutput.ts";
 

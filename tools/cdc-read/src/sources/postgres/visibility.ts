@@ -1,4 +1,4 @@
-import { sleep } from "@cdc/cli";
+import { sleep } from "@cdc/base";
 import type { Postgres } from "@cdc/postgres";
 
 const ATTEMPTS = 20;

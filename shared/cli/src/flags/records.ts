@@ -1,0 +1,31 @@
+import type { Io } from "@cdc/base";
+import type { InputOptions } from "@cdc/stage";
+import type { Flags, Settings } from "../settings.ts";
+import { jobStoreAt } from "./job-store.ts";
+
+/** The flags of every tool that reads records. */
+export const RECORD_FLAGS: Flags = {
+  "on-error": {
+    value: "WHAT",
+    env: ["CDC_ON_ERROR"],
+    default: "stop",
+    describe: "At a bad record: stop, or skip and count it",
+  },
+  "dead-letter": { value: "FILE", describe: "Go on after a bad record, and add it to this file with its cause" },
+  "max-line-bytes": { value: "SIZE", env: ["CDC_MAX_LINE_BYTES"], default: "64MiB", describe: "Refuse longer lines" },
+};
+
+/** The flags of every tool that writes lines. */
+export const OUTPUT_FLAGS: Flags = {
+  "no-meta": { describe: "Leave _cdc out of the rows" },
+};
+
+/** From `RECORD_FLAGS`. */
+export function inputOptions(settings: Settings, io: Io): InputOptions {
+  return {
+    onError: settings.choice("on-error", ["stop", "skip"]),
+    deadLetterFile: settings.optional("dead-letter"),
+    maxLineBytes: settings.sizeBytes("max-line-bytes"),
+    openJobStore: (root) => jobStoreAt(root, io),
+  };
+}

@@ -1,0 +1,1 @@
+export { DuckdbTable } from "./table.ts";

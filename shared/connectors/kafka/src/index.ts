@@ -1,0 +1,21 @@
+export { type Bound, resolveBound } from "./bounds.ts";
+export { type Address, Client, type RawRequest, type Role, type Security } from "./client.ts";
+export {
+  type ByTopic,
+  byTopic,
+  Cluster,
+  EARLIEST,
+  LATEST,
+  type Led,
+  leaderOf,
+  MissingTopic,
+  nameOf,
+  type Partition,
+  READ_COMMITTED,
+  shareName,
+  type Topics,
+} from "./cluster.ts";
+export { endOfEpoch } from "./epochs.ts";
+export { fetchToken } from "./oauth.ts";
+export { murmur2 } from "./partitioner.ts";
+export { int, WireReader } from "./wire.ts";

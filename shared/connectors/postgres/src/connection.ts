@@ -1,0 +1,58 @@
+import { codeOf, messageOf } from "@cdc/base";
+import { type Account, CONNECT_TIMEOUT_MS, isCertificateFault, type Trouble } from "@cdc/sql";
+import type { Client, ClientConfig } from "pg";
+
+const KEEPALIVE_MS = 30_000;
+/** Lost connections, lost races, a server that is short of something or going down, and one that has become a standby. */
+const PASSING = /^(08|40|53|57|58|XX|55P03|25006|25P03)/;
+
+/** The SQLSTATE, if the server itself has answered. */
+export function sqlStateOf(thrown: unknown): string | undefined {
+  return thrown instanceof Error && "severity" in thrown ? codeOf(thrown) : undefined;
+}
+
+export function postgresTrouble(thrown: unknown, server: string, { host, port }: Account): Trouble {
+  const code = sqlStateOf(thrown);
+  const detail = thrown instanceof Error && "detail" in thrown && thrown.detail ? ` (${thrown.detail})` : "";
+  const problem = `${server} at ${host}:${port}: ${messageOf(thrown)}`;
+  if (code === undefined && isCertificateFault(thrown))
+    return { mayPass: false, reason: `${problem}; check --tls and --tls-ca` };
+  if (code?.startsWith("28") || /password must be/.test(problem))
+    return { mayPass: false, reason: `${problem}; check the user and the password` };
+  if (code === undefined || PASSING.test(code)) return { mayPass: true, reason: problem };
+  return { mayPass: false, reason: `${server} says: ${messageOf(thrown)}${detail}` };
+}
+
+/** `tool` is the name that the server shows, unless the URL gives one. */
+export async function connectPostgres(
+  account: Account,
+  tool: string,
+  more: Pick<ClientConfig, "types"> & { readonly replication?: "database" } = {},
+): Promise<Client> {
+  const { Client } = await import("pg");
+  const { host, port, user, password, database, parameters, tls, tlsIsOptional } = account;
+  const client = new Client({
+    ...{ host, port, user, password, database },
+    ssl: tls ?? false,
+    options: parameters.get("options"),
+    application_name: parameters.get("application_name") ?? tool,
+    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: KEEPALIVE_MS,
+    ...more,
+  });
+  try {
+    await client.on("error", () => {}).connect();
+    return client;
+  } catch (thrown) {
+    client.connection.stream.destroy();
+    if (tls === undefined || !tlsIsOptional || !/does not support SSL/.test(messageOf(thrown))) throw thrown;
+    return connectPostgres({ ...account, tls: undefined }, tool, more);
+  }
+}
+
+/** A goodbye keeps the server's log quiet, and nothing waits for its answer. */
+export function dropPostgres(client: Client | undefined): void {
+  client?.connection.end();
+  client?.connection.stream.destroy();
+}

@@ -1,0 +1,28 @@
+export { type Account, CONNECT_TIMEOUT_MS, isCertificateFault, type Trouble } from "./account.ts";
+export {
+  type Batch,
+  type Column,
+  type Database,
+  type Described,
+  describeExact,
+  describeNamed,
+  fullName,
+  type Row,
+  type SqlColumn,
+  selectAll,
+  type Table,
+  type TableName,
+  unquotedName,
+} from "./database.ts";
+export { Inbox } from "./inbox.ts";
+export {
+  assertColumns,
+  byPlace,
+  type DatabaseTable,
+  type LookupTable,
+  looseKey,
+  type TableLayout,
+} from "./lookup-table.ts";
+export { type Dialect, SqlTable } from "./sql-table.ts";
+export { type CellReader, clock, compactJson, fraction, NULL, noteProblem, rowOf, wallClock } from "./values.ts";
+export { Watchdog, type Watched } from "./watchdog.ts";

@@ -1,3 +1,0 @@
-export * from "./chunks.ts";
-export * from "./durable.ts";
-export * from "./scratch.ts";

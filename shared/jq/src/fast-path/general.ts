@@ -1,0 +1,71 @@
+import { OP_HOST } from "@cdc/kernel";
+import { GIVE_UP } from "@cdc/values";
+import { Compiler } from "../compile.ts";
+import { type Code, type Env, each, type Host } from "../runtime.ts";
+import { type Scope, withSlots } from "../scope.ts";
+import { contains, type Node } from "../syntax.ts";
+import type { Names } from "./names.ts";
+import type { RowMachine } from "./rows.ts";
+import { type Held, held, type Shape } from "./shapes.ts";
+
+/** A piece of the program for the general engine, and what makes its frames for the current row. */
+interface Piece {
+  readonly code: Code;
+  readonly frames: () => Env;
+}
+
+/** Leaves one expression to the general engine, so that the rest of the program can stay quick. */
+export class GeneralParts {
+  readonly #machine: RowMachine;
+  readonly #compiler: Compiler;
+
+  constructor(machine: RowMachine, host: Host) {
+    this.#machine = machine;
+    this.#compiler = new Compiler(host);
+  }
+
+  evaluate(node: Node, input: Shape, names: Names): Held {
+    const { code, frames } = this.#compile(node, names);
+    const get = this.#machine.getter(input);
+    const register = this.#machine.compute(OP_HOST, {}, (out) => {
+      let outputs = 0;
+      each(code, get(), frames(), (value) => {
+        if (++outputs > 1) throw GIVE_UP;
+        out.set(value);
+      });
+      return outputs === 1;
+    });
+    return held(register);
+  }
+
+  #compile(node: Node, names: Names): Piece {
+    const used: NonNullable<Names>[] = [];
+    const users = [node];
+    for (let entry = names; entry !== undefined; entry = entry.outer) {
+      const { name, meaning } = entry;
+      const isUse = (part: Node): boolean =>
+        name ===
+        (part.kind === "variable" ? `$${part.name}` : part.kind === "call" && `${part.name}/${part.args.length}`);
+      if (!users.some((user) => contains(user, isUse))) continue;
+      used.unshift(entry);
+      if (meaning.kind === "function") users.push(meaning.definition.body);
+    }
+    let scope: Scope;
+    const slots: (() => NonNullable<Env>["value"])[] = [];
+    for (const { name, meaning } of used) {
+      scope =
+        meaning.kind === "function"
+          ? this.#compiler.define(meaning.definition, scope, false)
+          : withSlots(scope, [name]);
+      if (meaning.kind === "variable") slots.push(this.#machine.getter(meaning.shape));
+      if (meaning.kind === "argument") {
+        const { code, frames } = this.#compile(meaning.node, meaning.names);
+        slots.push(() => ({ code, env: frames() }));
+      }
+    }
+    return {
+      code: this.#compiler.compile(node, scope),
+      frames: () => slots.reduce<Env>((outer, slot) => ({ value: slot(), outer }), undefined),
+    };
+  }
+}

@@ -1,3 +1,0 @@
-export * from "./machine.ts";
-export * from "./members.ts";
-export * from "./register.ts";

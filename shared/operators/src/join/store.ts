@@ -1,0 +1,65 @@
+import { asJson, Multiset, type State, type Table } from "@cdc/state";
+import { canonical, type JsonObject } from "@cdc/values";
+import type { Joined } from "./tree.ts";
+
+/** A row, its key if it has one, and how many there are of it if it has none. */
+export type Stored = [row: JsonObject, key: JsonObject | null, count: number];
+
+/** Undefined if any is null, which joins nothing. */
+export function joinValue(row: JsonObject, columns: readonly string[]): string | undefined {
+  const values = columns.map((name) => row.get(name) ?? null);
+  return values.includes(null) ? undefined : canonical(values);
+}
+
+/** One table's rows by their ids, with an index for each join that it takes part in. */
+export class RowStore {
+  readonly rows: Table<Stored>;
+  readonly #state: State;
+  /** By the child table of the join. */
+  readonly #indexes = new Map<Joined, { readonly columns: readonly string[]; readonly ids: Table<Multiset> }>();
+
+  constructor(table: Joined, state: State) {
+    const name = (kind: string): string => encodeURIComponent(`${kind} ${table.name}`);
+    this.#state = state;
+    this.rows = state.table(name("rows"), asJson(), (id) => this.set(id, undefined));
+    for (const child of table.link ? [table, ...table.children] : table.children) {
+      const columns = child.link?.on.map((pair) => pair[child === table ? 1 : 0]) ?? [];
+      this.#indexes.set(child, {
+        columns,
+        ids: state.table(name(`for ${child.name} in`), Multiset.codec(state.pages)),
+      });
+    }
+  }
+
+  /** The row's value for the join that brings `child` in. */
+  valueOf(child: Joined, row: JsonObject): string | undefined {
+    return joinValue(row, this.#indexes.get(child)?.columns ?? []);
+  }
+
+  idsWith(child: Joined, value: string | undefined): string[] {
+    return [
+      ...((value === undefined ? undefined : this.#indexes.get(child)?.ids.get(value))?.values() ?? []),
+    ] as string[];
+  }
+
+  set(id: string, stored: Stored | undefined): void {
+    const old = this.rows.get(id);
+    for (const { columns, ids } of this.#indexes.values()) {
+      const before = old && joinValue(old[0], columns);
+      const after = stored && joinValue(stored[0], columns);
+      if (before === after) continue;
+      for (const [value, count] of [
+        [before, -1],
+        [after, 1],
+      ] as const) {
+        if (value === undefined) continue;
+        const bag = ids.get(value) ?? new Multiset(this.#state.pages);
+        bag.add(id, count);
+        if (bag.size > 0) ids.put(value, bag);
+        else ids.delete(value);
+      }
+    }
+    if (stored === undefined) this.rows.delete(id);
+    else this.rows.put(id, stored);
+  }
+}

@@ -1,0 +1,91 @@
+// Blocks and results travel in shared memory, whose slots are used again and again.
+import type { Worker } from "node:worker_threads";
+import { CdcError, messageOf, writeAll } from "@cdc/base";
+import { borrow } from "@cdc/kernel";
+import type { ProgramSpec } from "./spec.ts";
+import { type Transformed, Transformer } from "./transform.ts";
+
+/** A worker runs the tool's own file, with this as its only argument. */
+export const WORKER_WORD = "--worker-thread";
+/** One being worked on, and enough waiting to last while the main thread does one. */
+const BLOCKS_PER_WORKER = 3;
+const SLOT_BYTES = 1024 * 1024;
+/** V8 copies shared memory byte by byte, unless both sides are equally far into a word. */
+const WORD_BYTES = 8;
+
+type Reply = Transformed | { readonly failure: string };
+
+/** The pieces joined, in `slot` if they fit there. The last, which is the long one, keeps its place within a word. */
+function into(slot: ArrayBufferLike | undefined, pieces: readonly Uint8Array[]): Uint8Array {
+  const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
+  const last = pieces.at(-1);
+  const offset = last === undefined ? 0 : (last.byteOffset + last.length - length) & (WORD_BYTES - 1);
+  const fits = slot !== undefined && offset + length <= slot.byteLength;
+  const joined = new Uint8Array(fits ? slot : new SharedArrayBuffer(Math.max(2 * length, SLOT_BYTES)), offset, length);
+  let at = 0;
+  for (const piece of pieces) {
+    joined.set(piece, at);
+    at += piece.length;
+  }
+  return joined;
+}
+
+/** Transformers on several threads. The main one, which also reads and writes, takes what the workers have no room for. */
+export class Pool {
+  readonly #own: Transformer;
+  readonly #workers: { readonly worker: Worker; readonly waiting: ((reply: Reply) => void)[] }[];
+  readonly #free: ArrayBufferLike[] = [];
+
+  static async start(own: Transformer, recipe: ProgramSpec, threads: number): Promise<Pool> {
+    const { Worker } = await import("node:worker_threads");
+    const options = { workerData: recipe, argv: [WORKER_WORD], resourceLimits: { maxYoungGenerationSizeMb: 8 } };
+    return new Pool(
+      own,
+      Array.from({ length: threads - 1 }, () => new Worker(new URL(import.meta.url), options)),
+    );
+  }
+
+  private constructor(own: Transformer, workers: readonly Worker[]) {
+    this.#own = own;
+    this.#workers = workers.map((worker) => {
+      const waiting: ((reply: Reply) => void)[] = [];
+      return { worker: worker.on("message", (reply: Reply) => waiting.shift()?.(reply)), waiting };
+    });
+  }
+
+  /** The blocks are done with before it returns. The output is valid until it is released. */
+  async transform(blocks: readonly Buffer[]): Promise<Transformed> {
+    const { worker, waiting } = this.#workers.reduce((least, one) =>
+      one.waiting.length < least.waiting.length ? one : least,
+    );
+    if (waiting.length >= BLOCKS_PER_WORKER) {
+      const result = this.#own.transform(blocks);
+      return { ...result, output: into(this.#free.pop(), [result.output]) };
+    }
+    worker.postMessage(into(this.#free.pop(), blocks));
+    const reply = await new Promise<Reply>((resolve) => waiting.push(resolve));
+    if ("failure" in reply) throw new CdcError(reply.failure);
+    return reply;
+  }
+
+  release({ output }: Transformed): void {
+    this.#free.push(output.buffer);
+  }
+}
+
+export async function serveAsWorker(): Promise<void> {
+  const { parentPort, workerData } = await import("node:worker_threads");
+  const transformer = new Transformer(workerData, { log: (text) => writeAll(2, Buffer.from(text)) });
+  let own = borrow(SLOT_BYTES) ?? Buffer.alloc(0);
+  parentPort?.on("message", (block: Uint8Array) => {
+    try {
+      const end = block.byteOffset + block.length;
+      if (own.length < end) own = Buffer.alloc(end);
+      own.set(block, block.byteOffset);
+      const result = transformer.transform([own.subarray(block.byteOffset, end)]);
+      parentPort.postMessage({ ...result, output: into(block.buffer, [result.output]) });
+    } catch (thrown) {
+      parentPort.postMessage({ failure: messageOf(thrown) });
+    }
+  });
+}

@@ -1,0 +1,27 @@
+import type { ProgramSpec } from "../src/program/spec.ts";
+import { Transformer } from "../src/program/transform.ts";
+
+export function recipeOf(text: string, changes: Partial<ProgramSpec> = {}): ProgramSpec {
+  return {
+    source: { name: "p", text },
+    filters: false,
+    variables: [["n", "2"]],
+    searchPaths: [],
+    zone: "UTC",
+    environment: {},
+    keepsMeta: true,
+    raw: false,
+    ...changes,
+  };
+}
+
+export function transformer(text: string, changes: Partial<ProgramSpec> = {}, quick = true) {
+  const inner = new Transformer(recipeOf(text, changes), { quick });
+  return (input: string) => {
+    const { output, events } = inner.transform([Buffer.from(input)]);
+    return {
+      output: Buffer.from(output).toString(),
+      problems: events.flatMap((event) => (event.kind === "bad" ? [event.problem] : [])),
+    };
+  };
+}

@@ -1,3 +1,0 @@
-export * from "./database.ts";
-export * from "./quoting.ts";
-export * from "./types.ts";

@@ -1,0 +1,75 @@
+// What capture needs of a server's log of changes.
+
+import type { Described, Row, Table, TableName } from "@cdc/sql";
+import type { Positions } from "../sources/source.ts";
+import type { Progress } from "./progress.ts";
+
+/** An insert has no `before`, and a delete no `after`. An update's `before` holds at least the key. */
+export interface Change {
+  readonly table: Table;
+  readonly before: Row | undefined;
+  readonly after: Row | undefined;
+  readonly ts: number;
+}
+
+export type LogEvent =
+  /** One for each of the log's messages of rows, also if no row of it is wanted, so that they can be counted. */
+  | { readonly kind: "changes"; readonly changes: readonly Change[] }
+  | { readonly kind: "truncate"; readonly tables: readonly string[]; readonly ts: number }
+  /** Changes that cannot be read. */
+  | { readonly kind: "bad"; readonly problem: string }
+  /** Tables that begin to exist, with no rows, and those that cease to. */
+  | { readonly kind: "tables"; readonly created: readonly string[]; readonly dropped: readonly string[] }
+  /** The log must ask the server something before it can go on. */
+  | { readonly kind: "pause"; readonly until: Promise<void> }
+  /** A transaction has ended, or the log has moved on between two. */
+  | { readonly kind: "boundary" };
+
+export const BOUNDARY: LogEvent = { kind: "boundary" };
+export const NO_CHANGES: LogEvent = { kind: "changes", changes: [] };
+
+/** A place in the log. It holds for one connection, since the next may reach another server. */
+export type Mark = bigint;
+
+export interface Listed extends TableName {
+  /** Differs for a table that has replaced one of the same name without the log's saying so. */
+  readonly id: string;
+  /** JSON that the log wants kept with the table's progress, to check the table against later. */
+  readonly origin?: unknown;
+}
+
+export interface Log {
+  /** The last boundary that `next` has given. */
+  readonly mark: Mark;
+  /** Names the transaction that `next` is within, if any. */
+  readonly transaction: string | undefined;
+  /** When `next` last had anything from the server, a heartbeat too, in epoch milliseconds. See `Inbox.heardMs`. */
+  readonly heardMs?: number;
+  /** For messages. */
+  readonly place: string;
+  /** Starts at the last boundary. `wants` says of a chosen table whether its changes are worth decoding. */
+  open(wants: (table: string) => boolean): Promise<void>;
+  /** The chosen tables that exist now. The log holds the changes of each from now on. */
+  tables(progress: Progress): Promise<Listed[]>;
+  /** Set while `tables` must be called again, past the log's present end, before the output can be called complete. */
+  readonly isUndecided?: boolean;
+  /** Undefined when nothing is at hand. */
+  next(): LogEvent | undefined;
+  /** Until something is at hand, or for `ms` at most. `isEager` says that a mark is waited for. */
+  wait(ms: number, isEager: boolean): Promise<void>;
+  /** A mark that the log will reach, past every transaction that a query so far can have seen. */
+  end(): Promise<Mark>;
+  /**
+   * Whether the next query will see every change that the log has given or left out. A server logs a commit before it
+   * shows it, so this waits a little, and is worth asking again.
+   */
+  isVisible(): Promise<boolean>;
+  /** Begins a transaction for a read of the whole table. The result says if that sees the one that `next` is within. */
+  openView(table: Described): Promise<() => boolean>;
+  /** What has changed among the positions, up to the last boundary. */
+  takeMoved(): Map<string, string | null>;
+  /** `open` may follow. */
+  disconnect(): void;
+  committed?(positions: Positions): Promise<void>;
+  close?(): Promise<void>;
+}

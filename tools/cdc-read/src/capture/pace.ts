@@ -1,0 +1,28 @@
+import { sleep } from "@cdc/base";
+
+const SLACK_MS = 20;
+
+/** Holds a read to `--rate`. */
+export class Pace {
+  readonly #rowsPerSecond: number;
+  readonly #startedMs = Date.now();
+  #rows = 0;
+
+  constructor(rowsPerSecond: number) {
+    this.#rowsPerSecond = rowsPerSecond;
+  }
+
+  /** Counts a row, and gives whether a rest is due. */
+  count(): boolean {
+    this.#rows++;
+    return this.#rowsPerSecond < Infinity && this.#aheadMs() > SLACK_MS;
+  }
+
+  async rest(): Promise<void> {
+    if (this.#aheadMs() > 0) await sleep(this.#aheadMs());
+  }
+
+  #aheadMs(): number {
+    return this.#startedMs + (1000 * this.#rows) / this.#rowsPerSecond - Date.now();
+  }
+}

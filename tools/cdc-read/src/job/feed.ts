@@ -1,0 +1,133 @@
+import { BadRecord, type Io } from "@cdc/base";
+import type { BadRecords } from "@cdc/lines";
+import { type JsonObject, KERNEL_OUTPUT } from "@cdc/values";
+import { MissingSchema } from "../formats/avro/registry.ts";
+import { Decoder, deadLetterOf, placeOfMessage } from "../formats/decoder.ts";
+import { type Decoding, keyBytes, valueBytes, withParts } from "../formats/general.ts";
+import type { Feed, Message } from "../sources/source.ts";
+import type { Session } from "./session.ts";
+
+const BLOCK_BYTES = 256 * 1024;
+const CHECKPOINT_BYTES = 2 * 1024 * 1024;
+
+export interface FeedOptions {
+  readonly decoding: Decoding;
+  readonly keepsMeta: boolean;
+  readonly maxLineBytes: number;
+  readonly badRecords: BadRecords;
+  /** Undefined in a peek. */
+  readonly session: Session | undefined;
+}
+
+/** Decodes messages into blocks of lines. In a job, checkpoints follow them. */
+export class LineFeed implements Feed {
+  readonly #io: Io;
+  readonly #options: FeedOptions;
+  readonly #out = KERNEL_OUTPUT;
+  readonly #decoder: Decoder;
+  /** For records that are rows, whatever they look like. */
+  #rowDecoder: Decoder | undefined;
+  readonly #maxMessages: number;
+  readonly #maxBytes: number;
+  /** Since the last checkpoint. */
+  #messages = 0;
+  #bytes = 0;
+  #types: JsonObject = new Map();
+  /** Copies of the messages from the first on that lacks its schema. */
+  #waiting: Message[] = [];
+
+  constructor(io: Io, options: FeedOptions) {
+    this.#io = io;
+    this.#options = options;
+    this.#decoder = this.#decoderFor(options.decoding);
+    this.#maxMessages = options.session?.maxRows ?? Infinity;
+    this.#maxBytes = Math.min(options.session?.maxBytes ?? Infinity, BLOCK_BYTES);
+  }
+
+  get full(): boolean {
+    return this.#out.length >= this.#maxBytes || this.#messages >= this.#maxMessages || this.#waiting.length > 0;
+  }
+
+  push(message: Message): void {
+    this.#messages++;
+    this.#io.counts.rowsIn++;
+    this.#io.counts.bytesIn += Math.max(message.end - message.start, 0);
+    if (this.#waiting.length > 0 || this.#decode(message) !== undefined) this.#waiting.push(copyOf(message));
+  }
+
+  append(lines: string | Buffer, count: number): void {
+    this.#messages += count;
+    this.#io.counts.rowsIn += count;
+    this.#io.counts.rowsOut += count;
+    if (typeof lines === "string") this.#out.text(lines);
+    else this.#out.append(lines);
+  }
+
+  reject(problem: string, place: string, row?: JsonObject, members: JsonObject = new Map()): void {
+    this.#options.badRecords.record(problem, place, members, row);
+  }
+
+  tell(table: string, types: JsonObject): void {
+    this.#types.set(table, types);
+  }
+
+  async advance(moved: ReadonlyMap<string, string | null>): Promise<void> {
+    const { session, badRecords, decoding } = this.#options;
+    for (const message of this.#waiting.splice(0))
+      for (let missing = this.#decode(message); missing; missing = this.#decode(message)) await missing.fetch();
+    if (session !== undefined) {
+      badRecords.sync();
+      session.note(new Map([...moved, ...decoding.memory.takeChanges()]), this.#types);
+      this.#bytes += this.#out.length;
+      // A source that fills whole blocks will soon have more, and each control line slows every stage down.
+      const canWait =
+        this.#out.length >= BLOCK_BYTES / 2 && this.#bytes < Math.min(session.maxBytes / 8, CHECKPOINT_BYTES);
+      if (canWait && this.#messages < this.#maxMessages && this.#types.size === 0) return this.#write();
+      this.#out.text(session.checkpoint());
+    }
+    this.#types = new Map();
+    this.#messages = 0;
+    this.#bytes = 0;
+    await this.#write();
+  }
+
+  async flush(): Promise<void> {
+    await this.#options.session?.enterTransaction();
+    this.#messages = 0;
+    await this.#write();
+  }
+
+  #write(): Promise<void> {
+    const block = this.#out.written();
+    this.#out.clear();
+    return this.#io.write(block);
+  }
+
+  #decoderFor(decoding: Decoding): Decoder {
+    const { keepsMeta, session } = this.#options;
+    return new Decoder(decoding, {
+      keepsMeta,
+      onTypes: session && ((table, types) => this.tell(table, types)),
+    });
+  }
+
+  #decode(message: Message): MissingSchema | undefined {
+    const { maxLineBytes, badRecords, decoding } = this.#options;
+    const holdsRows = message.origin.kind === "file" && message.origin.holdsRows;
+    if (holdsRows) this.#rowDecoder ??= this.#decoderFor({ ...decoding, format: "json" });
+    try {
+      if (message.end - message.start > maxLineBytes)
+        throw new BadRecord(`a message is longer than ${maxLineBytes} bytes; raise --max-line-bytes if that is meant`);
+      this.#io.counts.rowsOut += ((holdsRows && this.#rowDecoder) || this.#decoder).decode(message);
+    } catch (thrown) {
+      if (thrown instanceof MissingSchema) return thrown;
+      if (!(thrown instanceof BadRecord)) throw thrown;
+      badRecords.record(thrown.message, placeOfMessage(message), deadLetterOf(message));
+    }
+    return undefined;
+  }
+}
+
+function copyOf(message: Message): Message {
+  return withParts(message, valueBytes(message), keyBytes(message));
+}

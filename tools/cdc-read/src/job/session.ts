@@ -1,0 +1,251 @@
+import {
+  type CdcError,
+  type Io,
+  messageOf,
+  oneAtATime,
+  QuietExit,
+  quote,
+  RUN_FOLDER,
+  randomId,
+  SecondaryFailure,
+  sleep,
+} from "@cdc/base";
+import { type CheckpointStore, type JobState, Run } from "@cdc/job";
+import { type Control, formatControl } from "@cdc/lines";
+import type { JsonObject } from "@cdc/values";
+import type { JobRun, Positions, Source } from "../sources/source.ts";
+
+const POLL_MS = 10;
+const BUCKET_POLL_MS = 100;
+const WATCH_MS = 200;
+/** A stage learns that the next one has died only by writing, so something is written at least this often. */
+const PULSE_MS = 1000;
+
+/** The reader's side of a job: its control lines, and what it hears from the loader through the store. */
+export class Session {
+  /** The loader wants a checkpoint at least this often. */
+  maxRows = Infinity;
+  maxBytes = Infinity;
+  /** Whether it is waiting for the last checkpoint's commit. */
+  awaitsLoader = false;
+  readonly #io: Io;
+  readonly #run: Run;
+  readonly #timeoutMs: number;
+  #partitions: ReadonlyMap<string, number> | undefined;
+  /** Set until the loader has answered the last `begin`. No checkpoint may come meanwhile. */
+  #isBeginning = true;
+  /** Set while rows are out that no checkpoint may follow yet. */
+  #isWithinTransaction = false;
+  /** What the next checkpoint is to say, if rows are out that wait for one. */
+  #noted: { readonly positions: Map<string, string | null>; types?: JsonObject } | undefined;
+  #seq = 0;
+  #checkpoint = 0;
+  #wroteMs = 0;
+  /** The checkpoint that the source was last told of. */
+  #reported = -1;
+  readonly #inTurn = oneAtATime();
+  #reportProblem = "";
+
+  /** A copy starts with no partitions. */
+  constructor(io: Io, store: CheckpointStore, options: { readonly isCopy: boolean; readonly timeoutMs: number }) {
+    this.#io = io;
+    this.#run = new Run(store, randomId(), io.environment[RUN_FOLDER] || undefined);
+    this.#run.assignment = options.isCopy ? [] : undefined;
+    this.#timeoutMs = options.timeoutMs;
+  }
+
+  /** Writes `begin` until a loader has settled where the job stands. */
+  async begin(): Promise<JobRun> {
+    const run = this.#run;
+    const { store } = run;
+    this.#checkpoint = (await store.read())?.checkpoint ?? 0;
+    await run.ask();
+    run.watch(this.#io);
+    await this.#awaitAnswer();
+    const isWhole = run.assignment === undefined && !run.isDry;
+    const snapshot = isWhole ? undefined : await store.snapshot();
+    const state = isWhole ? await run.state() : snapshot?.state;
+    if (run.isDry) run.generation++;
+    if (run.isDry || (isWhole && state?.checkpoint !== this.#checkpoint)) {
+      this.#checkpoint = state?.checkpoint ?? 0;
+      await this.#writeBegin();
+    }
+    this.#isBeginning = false;
+    const positions = new Map((snapshot ?? state)?.positions);
+    return { name: store.job, storeRoot: store.jobStore.root, id: state?.id ?? run.id, positions, isDry: run.isDry };
+  }
+
+  /** Commits all that was read, and exchanges this copy's partitions for others. Gives the positions of all partitions. */
+  async take(source: Source, shares: readonly string[], partitions: ReadonlyMap<string, number>): Promise<Positions> {
+    const run = this.#run;
+    if (run.assignment?.length) await this.#drain(source, false);
+    this.#isBeginning = true;
+    this.#partitions = partitions;
+    run.assignment = shares;
+    run.generation++;
+    await this.#awaitAnswer();
+    const positions = new Map(shares.length > 0 ? (await run.store.snapshot())?.positions : []);
+    this.#isBeginning = false;
+    return positions;
+  }
+
+  /** The rows up to these positions are about to be written. A checkpoint follows soon, if the caller writes none. */
+  note(moved: ReadonlyMap<string, string | null>, types: JsonObject): void {
+    this.#noted ??= { positions: new Map() };
+    for (const [name, value] of moved) this.#noted.positions.set(name, value);
+    if (types.size > 0) this.#noted.types = types;
+    this.#isWithinTransaction = false;
+  }
+
+  /** The line to write next. */
+  checkpoint(flush = false, final = false): string {
+    const noted = this.#noted ?? { positions: new Map() };
+    this.#noted = undefined;
+    this.#run.gauges.checkpointMs = Date.now();
+    return this.#line({ op: "checkpoint", checkpoint: ++this.#checkpoint, flush, final, ...noted });
+  }
+
+  /** Rows will follow that no checkpoint may cover until the next `note`. */
+  async enterTransaction(): Promise<void> {
+    this.#isWithinTransaction = true;
+    await this.#writeNoted();
+  }
+
+  /** Runs beside the source's `read`, until `isOver` says so. A blocked pipe does not hold it up. */
+  async watch(source: Source, stop: () => void, isOver: () => boolean): Promise<void> {
+    const run = this.#run;
+    let isWriting = false;
+    let failure: { readonly thrown: unknown } | undefined;
+    for (let lookedMs = Date.now(); !isOver(); await sleep(WATCH_MS)) {
+      if (failure !== undefined) throw failure.thrown;
+      if (run.stopRequested()) stop();
+      if (!isWriting) {
+        isWriting = true;
+        this.#pulse()
+          .catch((thrown) => {
+            failure = { thrown };
+          })
+          .then(() => {
+            isWriting = false;
+          });
+      }
+      if (Date.now() - lookedMs < PULSE_MS || run.isDry || this.#isBeginning) continue;
+      lookedMs = Date.now();
+      const { generation: turn } = run;
+      // Once its partitions are given up, another copy may have the lane.
+      const state = await run.state().catch((thrown) => (turn === run.generation ? Promise.reject(thrown) : undefined));
+      if (state !== undefined && turn === run.generation) await this.#report(source, state);
+      Object.assign(run.gauges, source.lag?.(new Map(state?.positions)));
+    }
+  }
+
+  /** Ends the run. */
+  async end(source: Source, wasStopped: boolean): Promise<void> {
+    await this.#drain(source, !wasStopped);
+    await this.#write({ op: "end" });
+  }
+
+  /** Lets the later stages know that the pipe is draining. */
+  requestStop(): void {
+    if (!this.#run.stopRequested()) this.#run.requestStop();
+  }
+
+  close(): void {
+    this.#run.close();
+  }
+
+  /** A source that keeps positions of its own learns the last ones, so it waits for their commit. */
+  async #drain(source: Source, isFinal: boolean): Promise<void> {
+    const run = this.#run;
+    const line = this.checkpoint(true, isFinal);
+    const last = this.#checkpoint;
+    await this.#io.write(Buffer.from(line));
+    if (source.committed === undefined || run.isDry) return;
+    let state = await run.state();
+    this.awaitsLoader = true;
+    for (; state !== undefined && state.checkpoint < last; state = await run.state()) {
+      if ((await run.readAnswer())?.status === "failed") throw new QuietExit(1);
+      await this.#pulse();
+      await sleep(run.store.jobStore.isRemote ? BUCKET_POLL_MS : POLL_MS);
+    }
+    this.awaitsLoader = false;
+    if (state !== undefined) await this.#report(source, state);
+  }
+
+  async #awaitAnswer(): Promise<void> {
+    const run = this.#run;
+    for (let isFirst = true, giveUpMs = Date.now() + this.#timeoutMs; ; isFirst = false) {
+      const answer = await run.readAnswer();
+      if (answer?.status === "failed") throw new QuietExit(1);
+      run.isDry = answer?.status === "dry-run";
+      if (answer?.status === "ready") {
+        this.maxRows = answer.maxRows;
+        this.maxBytes = answer.maxBytes;
+      }
+      if (!isFirst && (run.isDry || (answer?.status === "ready" && answer.turn === run.generation))) return;
+      if (answer === undefined && Date.now() > giveUpMs) throw this.#noLoader();
+      if (isFirst || Date.now() - this.#wroteMs >= PULSE_MS) {
+        await this.#writeBegin().catch((thrown) => {
+          throw thrown instanceof QuietExit && answer === undefined ? this.#noLoader() : thrown;
+        });
+      }
+      await sleep(POLL_MS);
+    }
+  }
+
+  #writeBegin(): Promise<void> {
+    const { store, id, folder, assignment: shares, generation: turn } = this.#run;
+    return this.#write({
+      op: "begin",
+      job: store.job,
+      store: store.jobStore.root,
+      run: id,
+      checkpoint: this.#checkpoint,
+      folder: folder === store.place ? undefined : folder,
+      assignment: shares,
+      dry: this.#run.isDry,
+      generation: turn || undefined,
+      partitionCounts: this.#partitions,
+    });
+  }
+
+  async #writeNoted(): Promise<void> {
+    if (this.#noted !== undefined) await this.#io.write(Buffer.from(this.checkpoint()));
+  }
+
+  async #pulse(): Promise<void> {
+    const isDue = !this.#isWithinTransaction && Date.now() - this.#wroteMs >= PULSE_MS;
+    if (!this.#isBeginning && (isDue || this.#noted !== undefined))
+      await this.#io.write(Buffer.from(this.checkpoint()));
+  }
+
+  /** The store is the truth, so a failure is only reported, once. */
+  #report(source: Source, { checkpoint, positions }: JobState): Promise<void> {
+    return this.#inTurn(async () => {
+      if (checkpoint <= this.#reported) return;
+      try {
+        await source.committed?.(new Map(positions));
+        this.#reported = checkpoint;
+      } catch (thrown) {
+        if (messageOf(thrown) !== this.#reportProblem) this.#io.warn(messageOf(thrown));
+        this.#reportProblem = messageOf(thrown);
+      }
+    });
+  }
+
+  #line(control: Control): string {
+    this.#wroteMs = Date.now();
+    return formatControl({ ...control, seq: this.#seq++ });
+  }
+
+  #write(control: Control): Promise<void> {
+    return this.#io.write(Buffer.from(this.#line(control)));
+  }
+
+  #noLoader(): CdcError {
+    const causes = "there is no cdc-load, it has failed, or a stage between buffers or drops lines";
+    return new SecondaryFailure(
+      `no loader answered for the job ${quote(this.#run.store.job)}, so nothing was read: ${causes}; to only look at rows, add --peek`,
+    );
+  }
+}
