@@ -2,7 +2,6 @@
 import { closeSync, ftruncateSync, openSync, readdirSync, readFileSync, rmSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { type Counts, codeOf, type Io, RETRIES } from "@cdc/base";
-import type { Run } from "./run.ts";
 
 const REPORT_MS = 1000;
 const RECENT_REPORTS = 10;
@@ -64,10 +63,10 @@ export class Monitor {
   #fd: number | undefined;
 
   /** Start it before `begin` is passed on: a stage takes the first number that is free, which is then its place. */
-  constructor(run: Run, io: Io, gauges: Gauges) {
+  constructor(pathOf: (stage: number) => string, io: Io, gauges: Gauges) {
     this.#io = io;
     this.#gauges = gauges;
-    const path = (): string => run.path(`stage-${this.#stage}`);
+    const path = (): string => pathOf(this.#stage);
     while (this.#fd === undefined) {
       try {
         this.#fd = openSync(path(), "wx");

@@ -2,10 +2,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { messageOf, quote, UsageError } from "@cdc/base";
 import { decodeText, type Json, parse } from "@cdc/values";
-import type { Compiler } from "./compile.ts";
 import { JqSyntaxError, raise } from "./errors.ts";
 import { parseModule } from "./parse.ts";
-import type { Scope } from "./scope.ts";
 import type { Import, Module, Source } from "./syntax.ts";
 
 export function readSource(path: string): Source {
@@ -16,7 +14,7 @@ export function readSource(path: string): Source {
   }
 }
 
-function find({ path, alias, metadata, at }: Import, searchPaths: readonly string[]): string {
+export function find({ path, alias, metadata, at }: Import, searchPaths: readonly string[]): string {
   const search = metadata instanceof Map ? metadata.get("search") : undefined;
   const beside = dirname(at.source.name);
   const folders = typeof search === "string" ? [resolve(beside, search)] : [...searchPaths, beside];
@@ -28,7 +26,7 @@ function find({ path, alias, metadata, at }: Import, searchPaths: readonly strin
 }
 
 /** One JSON text, or one per line. */
-function readData(file: string, { at }: Import): Json[] {
+export function readData(file: string, { at }: Import): Json[] {
   const { text } = readSource(file);
   try {
     return [parse(text)];
@@ -79,34 +77,4 @@ export function libraryOf(entry: Import, searchPaths: readonly string[]): Module
   const library = libraries.get(entry) ?? parseModule(readSource(find(entry, searchPaths)));
   libraries.set(entry, library);
   return library;
-}
-
-/** `base` with what the module imports. `loading` holds the files that are importing it. */
-export function link(
-  module: Module,
-  base: Scope,
-  compiler: Compiler,
-  searchPaths: readonly string[],
-  loading: readonly string[] = [],
-): Scope {
-  let scope = base;
-  for (const entry of module.imports) {
-    const file = find(entry, searchPaths);
-    const { alias } = entry;
-    if (alias?.startsWith("$")) {
-      const meaning = { kind: "constant", value: readData(file, entry) } as const;
-      scope = { name: alias, meaning, outer: { name: `${alias}::${alias.slice(1)}`, meaning, outer: scope } };
-      continue;
-    }
-    if (loading.includes(resolve(file))) throw new JqSyntaxError(`${file} imports itself`, entry.at);
-    const library = libraryOf(entry, searchPaths);
-    let own = link(library, base, compiler, searchPaths, [...loading, resolve(file)]);
-    let node = library.body;
-    for (; node.kind === "define"; node = node.body) {
-      own = compiler.define(node.definition, own, true);
-      if (own) scope = { name: alias ? `${alias}::${own.name}` : own.name, meaning: own.meaning, outer: scope };
-    }
-    if (node.kind !== "identity") throw new JqSyntaxError("a module may hold only definitions", node.at);
-  }
-  return scope;
 }

@@ -3,7 +3,7 @@ import { Compiler } from "./compile.ts";
 import { JqError, Raised } from "./errors.ts";
 import { TIME_MAKERS } from "./flow/builtins.ts";
 import { Trail } from "./flow/trail.ts";
-import { link } from "./modules.ts";
+import { link } from "./link.ts";
 import { parseModule } from "./parse.ts";
 import { type Code, each, type Host } from "./runtime.ts";
 import type { Scope } from "./scope.ts";

@@ -16,6 +16,7 @@ export type { Operator, OperatorContext, Plan } from "./keyed/operator.ts";
 export { meetingBy } from "./keyed/partitioning.ts";
 export { runOperator } from "./keyed/run.ts";
 export { Cache } from "./lookup/cache.ts";
+export { Enricher } from "./lookup/enricher.ts";
 export { Pattern } from "./match/pattern.ts";
 export { parseSteps, withVariables } from "./match/steps.ts";
 export { Law } from "./program/law.ts";

@@ -2,7 +2,7 @@ import { BadRecord } from "../../../shared/base/src/errors.ts";
 import { KERNEL_OUTPUT as out } from "../../../shared/values/src/json/output.ts";
 import { Decoder } from "../src/formats/decoder.ts";
 import { Memory } from "../src/formats/memory.ts";
-import { blankMessage } from "../src/sources/source.ts";
+import { blankMessage } from "../src/formats/message.ts";
 
 /** Decodes the messages of one partition in turn, each to its lines or to "BAD: cause". */
 export function decoder({ format = "auto", keyColumns = [], keepsMeta = true, quick = true, fromFile = false } = {}) {

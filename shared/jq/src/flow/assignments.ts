@@ -1,8 +1,7 @@
 // The origins of values that are made by changing others.
 import { fixedPath } from "../forms/assign.ts";
 import type { Node, NodeOf } from "../syntax.ts";
-import { after, type Flow, NONE, ONE, Origin, type Sources, sourcesOf, union } from "./origin.ts";
-import type { Trace } from "./tracer.ts";
+import { after, type Flow, NONE, ONE, Origin, type Sources, sourcesOf, type Trace, union } from "./origin.ts";
 
 /** Each part may come from either side. It is a new value also where both sides are one. */
 function summed(left: Origin, right: Origin): Origin {

@@ -14,12 +14,12 @@ import {
   type Sources,
   sourcesOf,
   TIME,
+  type Trace,
   union,
   VOLATILE,
   WHOLE_ROW,
 } from "./origin.ts";
 import { isOrdering, noteOrdering } from "./times.ts";
-import type { Trace } from "./tracer.ts";
 
 export const TIME_MAKERS = ["timestamp", "datetime", "_times"];
 const VOLATILES = ["now", "input", "inputs"];

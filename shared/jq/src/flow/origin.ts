@@ -1,4 +1,5 @@
 // What a value is computed from, as far as a program's text tells. An origin may name too much, and never too little.
+import type { Node } from "../syntax.ts";
 
 /** `.name` is a column of the row. `?…` is one column whose name is unknown. The others are the constants below. */
 export type Sources = ReadonlySet<string>;
@@ -150,3 +151,6 @@ export function after(origin: Origin, ...steps: Omit<Flow, "origin">[]): Flow {
 export function sourcesOf({ origin, when }: Flow): Sources {
   return union(origin.sources, when);
 }
+
+/** Traces a part of the expression at hand, on this input. */
+export type Trace = (node: Node, input: Origin) => Flow;

@@ -35,9 +35,6 @@ type Meaning =
 /** Names as `$variable` or `function/arity`, innermost first. */
 type Names = { readonly name: string; readonly meaning: Meaning; readonly outer: Names } | undefined;
 
-/** Traces a part of the expression at hand, on this input. */
-export type Trace = (node: Node, input: Origin) => Flow;
-
 function find(names: Names, name: string): Names {
   let entry = names;
   while (entry !== undefined && entry.name !== name) entry = entry.outer;

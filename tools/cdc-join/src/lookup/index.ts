@@ -1,7 +1,7 @@
 import { FIRST_CONTACT_MS, quote, Retry, UsageError } from "@cdc/base";
 import { APPEND_FLAGS, namesServer, RETRY_FLAGS, type Settings, tableAt, typeNamesFrom } from "@cdc/cli";
 import { type Field, parseField } from "@cdc/lines";
-import { Cache } from "@cdc/operators";
+import { Cache, Enricher } from "@cdc/operators";
 import { assertColumns, type LookupTable } from "@cdc/sql";
 import type { JoinKind } from "../kind.ts";
 import { FileSide } from "./file.ts";
@@ -100,7 +100,6 @@ export const lookup: JoinKind = {
     return {
       shape: { "the tool": "cdc-join lookup", "--append-only": String(isAppendOnly) },
       async start(context) {
-        const { Enricher } = await import("../../../../shared/operators/src/lookup/enricher.ts");
         const all = await retry
           .call(() => side.open(), FIRST_CONTACT_MS)
           .catch((thrown) => {

@@ -5,16 +5,11 @@ import type { BadRecords, Checkpoint, Op } from "@cdc/lines";
 import type { Committer } from "../commit/committer.ts";
 import type { Collector } from "../input/collector.ts";
 import type { Buffers } from "./buffers.ts";
+import type { FlushLimits } from "./limits.ts";
 import { sizeOf } from "./part.ts";
 import { SpillFile, SpillPolicy } from "./spill.ts";
 
 const MIN_SPILL_BYTES = 32 * 1024 * 1024;
-
-export interface FlushLimits {
-  readonly intervalMs: number;
-  readonly maxRows: number;
-  readonly maxBytes: number;
-}
 
 export const FLUSH_FLAGS: Flags = {
   "flush-interval": {

@@ -1,7 +1,7 @@
 import type { Io } from "@cdc/base";
 import { type HeartbeatDetails, heartbeatsIn, type Run, stageReports, startHeartbeat } from "@cdc/job";
 import type { Begin } from "@cdc/lines";
-import type { FlushLimits } from "../batch/batcher.ts";
+import type { FlushLimits } from "../batch/limits.ts";
 import { Claims } from "./claim.ts";
 import type { Committer } from "./committer.ts";
 import { assertMarksAgree } from "./marks.ts";

@@ -2,8 +2,8 @@ import type { Counts, Retry } from "@cdc/base";
 import type { Settings, Usage } from "@cdc/cli";
 import type { Mark } from "@cdc/job";
 import type { BadRecords } from "@cdc/lines";
-import type { FlushLimits } from "../batch/batcher.ts";
 import type { Buffers } from "../batch/buffers.ts";
+import type { FlushLimits } from "../batch/limits.ts";
 import type { Part } from "../batch/part.ts";
 import type { Collector } from "../input/collector.ts";
 

@@ -10,10 +10,11 @@ import type { Route } from "../input/route.ts";
 import type { SinkContext } from "../sinks/sink.ts";
 import { TableBatch, type Target } from "./batch.ts";
 import type { Catalog } from "./catalog.ts";
-import { type TableOptions, tableOptions } from "./flags.ts";
+import { tableOptions } from "./flags.ts";
 import { inSafeOrder } from "./order.ts";
 import { TableRules } from "./rules.ts";
 import { TableCreator } from "./table-creator.ts";
+import type { Tables } from "./tables.ts";
 
 /** A missing table or column is made from this many lines, or from those of the open batch if that has fewer. */
 const SAMPLE_LINES = 10_000;
@@ -26,13 +27,6 @@ interface Table {
   /** Lines that wait for the table, or for its new columns. */
   waiting: Origin[];
   waitingBytes: number;
-}
-
-export interface Tables {
-  readonly catalog: Catalog;
-  readonly route: Route;
-  readonly options: TableOptions;
-  targetFor(rules: TableRules): Target;
 }
 
 function* changesIn(origins: readonly Origin[]): Generator<Change> {

@@ -5,10 +5,10 @@ import type { JsonObject } from "@cdc/values";
 import type { Route } from "../input/route.ts";
 import type { SinkContext } from "../sinks/sink.ts";
 import type { Catalog, Ddl } from "./catalog.ts";
-import type { Tables } from "./collector.ts";
 import type { TableOptions } from "./flags.ts";
 import { Inference } from "./infer.ts";
 import type { Column, TableSchema } from "./schema.ts";
+import type { Tables } from "./tables.ts";
 
 const MAX_OP_LENGTH = 16;
 

@@ -4,7 +4,7 @@ import { DATABASES } from "./databases.ts";
 import { LOGS } from "./logs.ts";
 import type { Kind } from "./target.ts";
 
-export * from "./target.ts";
+export { type Kind, rowsOf, shared, type Target, type Values } from "./target.ts";
 
 async function runnable(kinds: Kind[]): Promise<[string, Kind][]> {
   const problems = await Promise.all(kinds.map(({ problem }) => problem()));

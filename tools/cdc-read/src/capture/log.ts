@@ -1,8 +1,8 @@
 // What capture needs of a server's log of changes.
 
-import type { Described, Row, Table, TableName } from "@cdc/sql";
-import type { Positions } from "../sources/source.ts";
-import type { Progress } from "./progress.ts";
+import type { Described, Row, Table } from "@cdc/sql";
+import type { Positions } from "../formats/message.ts";
+import type { Listed, Progress } from "./progress.ts";
 
 /** An insert has no `before`, and a delete no `after`. An update's `before` holds at least the key. */
 export interface Change {
@@ -30,13 +30,6 @@ export const NO_CHANGES: LogEvent = { kind: "changes", changes: [] };
 
 /** A place in the log. It holds for one connection, since the next may reach another server. */
 export type Mark = bigint;
-
-export interface Listed extends TableName {
-  /** Differs for a table that has replaced one of the same name without the log's saying so. */
-  readonly id: string;
-  /** JSON that the log wants kept with the table's progress, to check the table against later. */
-  readonly origin?: unknown;
-}
 
 export interface Log {
   /** The last boundary that `next` has given. */

@@ -1,6 +1,5 @@
-import { fullName, unquotedName } from "@cdc/sql";
-import type { Positions } from "../sources/source.ts";
-import type { Listed } from "./log.ts";
+import { fullName, type TableName, unquotedName } from "@cdc/sql";
+import type { Positions } from "../formats/message.ts";
 
 const PREFIX = "table/";
 
@@ -92,4 +91,11 @@ export class Progress {
     this.#tables.set(table, copied);
     this.#moved.set(PREFIX + table, JSON.stringify(copied));
   }
+}
+
+export interface Listed extends TableName {
+  /** Differs for a table that has replaced one of the same name without the log's saying so. */
+  readonly id: string;
+  /** JSON that the log wants kept with the table's progress, to check the table against later. */
+  readonly origin?: unknown;
 }

@@ -1,9 +1,9 @@
 import { formatLine, keep, withMembers } from "@cdc/lines";
 import { type Json, type JsonObject, KERNEL_OUTPUT, stringify } from "@cdc/values";
-import type { Message } from "../sources/source.ts";
 import type { Decoded } from "./change.ts";
 import { QuickDecoder } from "./fast-path/decoder.ts";
 import { type Decoding, decodeMessage, keyBytes, valueBytes } from "./general.ts";
+import type { Message } from "./message.ts";
 
 const QUICK_FORMATS = ["auto", "json", "debezium", "raw"];
 

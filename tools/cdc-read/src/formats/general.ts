@@ -1,7 +1,6 @@
 import { BadRecord } from "@cdc/base";
 import { decodeUtf8, keep, keptBytes, META_KEY, parseRecord, takeMeta, toControl } from "@cdc/lines";
 import { type Json, type JsonObject, JsonSyntaxError, parse } from "@cdc/values";
-import type { Message } from "../sources/source.ts";
 import { isFramed, type Registry } from "./avro/registry.ts";
 import { type Context, type Decoded, member } from "./change.ts";
 import { columnTypes } from "./columns.ts";
@@ -9,6 +8,7 @@ import { isWrapped, unwrap } from "./connect.ts";
 import { carriesNoRow, decodeEnvelope, isEnvelope } from "./debezium.ts";
 import { keyOf, namesNoRow } from "./keys.ts";
 import type { Memory } from "./memory.ts";
+import type { Message } from "./message.ts";
 import { documentId } from "./mongodb.ts";
 import { RELAYS } from "./relays/index.ts";
 import { decodeFlattened, decodeRow, isFlattened } from "./rows.ts";

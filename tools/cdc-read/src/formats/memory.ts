@@ -1,5 +1,5 @@
-import type { Message, Origin, Positions } from "../sources/source.ts";
 import type { Habits } from "./change.ts";
+import type { Message, Origin, Positions } from "./message.ts";
 
 /**
  * What decoding a message needs to know of earlier ones. A job stores it among its positions, so that a run that

@@ -4,7 +4,8 @@ import { type JsonObject, KERNEL_OUTPUT } from "@cdc/values";
 import { MissingSchema } from "../formats/avro/registry.ts";
 import { Decoder, deadLetterOf, placeOfMessage } from "../formats/decoder.ts";
 import { type Decoding, keyBytes, valueBytes, withParts } from "../formats/general.ts";
-import type { Feed, Message } from "../sources/source.ts";
+import type { Message } from "../formats/message.ts";
+import type { Feed } from "../sources/source.ts";
 import type { Session } from "./session.ts";
 
 const BLOCK_BYTES = 256 * 1024;

@@ -13,7 +13,8 @@ import {
 import { type CheckpointStore, type JobState, Run } from "@cdc/job";
 import { type Control, formatControl } from "@cdc/lines";
 import type { JsonObject } from "@cdc/values";
-import type { JobRun, Positions, Source } from "../sources/source.ts";
+import type { Positions } from "../formats/message.ts";
+import type { JobRun, Source } from "../sources/source.ts";
 
 const POLL_MS = 10;
 const BUCKET_POLL_MS = 100;

@@ -2,7 +2,8 @@ import { isUtf8 } from "node:buffer";
 import { readBlocks } from "@cdc/lines";
 import { BLOCK } from "@cdc/values";
 import { placeOfMessage } from "../../formats/decoder.ts";
-import { blankMessage, type Message, type Origin, type ReadContext } from "../source.ts";
+import { blankMessage, type Message, type Origin } from "../../formats/message.ts";
+import type { ReadContext } from "../source.ts";
 import { Bookmark } from "./bookmark.ts";
 import type { Records } from "./records.ts";
 

@@ -1,7 +1,8 @@
 import { CdcError, nextTurn, quote, sleep, UsageError } from "@cdc/base";
 import { type JsonObject, stringify } from "@cdc/values";
 import { formatFlags } from "../../formats/flags.ts";
-import { blankMessage, type ReadContext, type SourceKind } from "../source.ts";
+import { blankMessage } from "../../formats/message.ts";
+import type { ReadContext, SourceKind } from "../source.ts";
 import { RowMaker } from "./columns.ts";
 import { ENVELOPES, spellerFor } from "./envelopes.ts";
 import { WagerStream } from "./wagers.ts";

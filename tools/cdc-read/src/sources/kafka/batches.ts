@@ -1,7 +1,7 @@
 // Fetch replies and the record batches in them, read straight from the bytes.
 import { WireReader } from "@cdc/kafka";
 import { crc32c } from "@cdc/kernel";
-import type { Message } from "../source.ts";
+import type { Message } from "../../formats/message.ts";
 import type { Inflater } from "./codecs.ts";
 
 export interface Fetched {

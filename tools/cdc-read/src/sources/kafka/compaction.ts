@@ -2,8 +2,7 @@
 import { quote, Unreachable } from "@cdc/base";
 import { type Cluster, LATEST, nameOf } from "@cdc/kafka";
 import { type Batch, countOf } from "./batches.ts";
-import type { Cursor } from "./cursors.ts";
-import type { Haul } from "./fetcher.ts";
+import type { Cursor, Haul } from "./cursor.ts";
 
 const TOPIC_RESOURCE = 2;
 const NOT_AUTHORIZED = 29;

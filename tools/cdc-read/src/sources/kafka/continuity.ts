@@ -3,26 +3,16 @@ import { CdcError, quote, shellWord } from "@cdc/base";
 import { OFFSET_PREFIX, START_PREFIX, stageOf } from "@cdc/job";
 import { byTopic, type Cluster, endOfEpoch, leaderOf, nameOf, type Partition, shareName } from "@cdc/kafka";
 import { crc32c, giveBack } from "@cdc/kernel";
-import { blankMessage, type JobRun, type Message } from "../source.ts";
+import { blankMessage, type Message } from "../../formats/message.ts";
+import type { JobRun } from "../source.ts";
 import { batchesIn, Records, readFetchReply } from "./batches.ts";
 import { Inflater } from "./codecs.ts";
-import type { Cursor } from "./cursors.ts";
+import type { Cursor } from "./cursor.ts";
 
 const OFFSET_OUT_OF_RANGE = 1;
 const READ_UNCOMMITTED = 0;
 /** So many partitions are checked at a time, each of which may bring one batch. */
 const CHECKS_AT_ONCE = 32;
-
-/** What tells the log that was read from any other. It is stored as JSON. A position of the first release has none. */
-export interface LogIdentity {
-  topicId?: string;
-  /** The epoch of the leader that wrote the last batch that was read, and the offset that was reached in it. */
-  epoch?: readonly [epoch: number, nextOffset: number];
-  /** The last message that was read. */
-  last?: readonly [offset: number, checksum: number];
-  /** When the job began to read, or the latest time of which it has read all messages. */
-  currentMs?: number;
-}
 
 /** It ends as the names of a partition's own positions do, so it goes from copy to copy with the offset. */
 export function identityName(partition: Partition): string {

@@ -1,7 +1,6 @@
 import { CdcError, quote, Unreachable } from "@cdc/base";
 import { OFFSET_PREFIX, START_PREFIX } from "@cdc/job";
 import {
-  type Address,
   type Bound,
   type Cluster,
   EARLIEST,
@@ -12,32 +11,15 @@ import {
   shareName,
   type Topics,
 } from "@cdc/kafka";
-import { blankMessage, type JobRun, type Message, type Positions } from "../source.ts";
+import { blankMessage, type Positions } from "../../formats/message.ts";
+import type { JobRun } from "../source.ts";
 import { Compaction } from "./compaction.ts";
-import { Continuity, identityName, type LogIdentity, resetCommand } from "./continuity.ts";
+import { Continuity, identityName, resetCommand } from "./continuity.ts";
+import { type Cursor, type LogIdentity, positionName } from "./cursor.ts";
 import type { Group } from "./group.ts";
 
 /** A partition that has no new messages stores how current it is only this often. */
 const IDLE_NOTE_MS = 10 * 60_000;
-
-export interface Cursor extends Partition {
-  leader: Address | undefined;
-  leaderEpoch: number | undefined;
-  /** Of the log, as far as it has been fed. */
-  readonly identity: LogIdentity;
-  /** Where this run started. */
-  readonly first: number;
-  /** The first offset that is not fed yet. */
-  fed: number;
-  /** The `currentMs` of the identity that was last handed on to be stored. */
-  notedMs: number | undefined;
-  /** The first offset that is not fetched yet. */
-  next: number;
-  /** The first offset that is not wanted. */
-  end: number;
-  isFetching: boolean;
-  readonly message: Message;
-}
 
 export interface Selection {
   readonly topics: Topics;
@@ -46,10 +28,6 @@ export interface Selection {
   readonly skipsLost: boolean;
   /** Set for a copy, which reads only these. */
   readonly shares?: readonly string[];
-}
-
-export function positionName(partition: Partition): string {
-  return OFFSET_PREFIX + shareName(partition);
 }
 
 export function offsetsIn(positions: Positions): (Partition & { offset: string })[] {

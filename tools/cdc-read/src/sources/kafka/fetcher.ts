@@ -1,21 +1,15 @@
 import { CdcError, messageOf, Unreachable } from "@cdc/base";
 import { type Address, byTopic, type Client, nameOf, READ_COMMITTED } from "@cdc/kafka";
 import { giveBack } from "@cdc/kernel";
-import { type Batch, batchesIn, type Fetched, readFetchReply } from "./batches.ts";
-import { type Cursor, type Cursors, positionName } from "./cursors.ts";
+import { batchesIn, type Fetched, readFetchReply } from "./batches.ts";
+import { type Cursor, type Haul, positionName } from "./cursor.ts";
+import type { Cursors } from "./cursors.ts";
 
 /** A broker sends its first batch whatever its size, so these limit memory and not messages. */
 const MAX_REPLY_BYTES = 3 * 1024 * 1024;
 const MIN_PARTITION_BYTES = 1024 * 1024;
 const MAX_WAIT_MS = 500;
 const OFFSET_OUT_OF_RANGE = 1;
-
-/** What one partition gave. The batches may hold offsets before `from`. */
-export interface Haul {
-  readonly cursor: Cursor;
-  readonly from: number;
-  readonly batches: readonly Batch[];
-}
 
 interface Arrival {
   readonly broker: string;

@@ -1,6 +1,7 @@
 import { type Cluster, LATEST } from "@cdc/kafka";
-import type { Lag, Positions } from "../source.ts";
-import { type Cursor, positionName } from "./cursors.ts";
+import type { Positions } from "../../formats/message.ts";
+import type { Lag } from "../source.ts";
+import { type Cursor, positionName } from "./cursor.ts";
 
 const LOOK_MS = 3000;
 

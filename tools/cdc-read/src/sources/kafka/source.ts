@@ -1,11 +1,13 @@
 import { CdcError, FIRST_CONTACT_MS, messageOf, type Retry, sleep, Unreachable } from "@cdc/base";
 import { type Cluster, type Led, shareName } from "@cdc/kafka";
-import type { Feed, JobRun, Lag, Positions, ReadContext, Source } from "../source.ts";
+import type { Positions } from "../../formats/message.ts";
+import type { Feed, JobRun, Lag, ReadContext, Source } from "../source.ts";
 import { type Batch, Records } from "./batches.ts";
 import { Inflater } from "./codecs.ts";
 import { checksumOf } from "./continuity.ts";
-import { type Cursor, Cursors, offsetsIn, positionName, type Selection } from "./cursors.ts";
-import { damaged, Fetcher, type Haul } from "./fetcher.ts";
+import { type Cursor, type Haul, positionName } from "./cursor.ts";
+import { Cursors, offsetsIn, type Selection } from "./cursors.ts";
+import { damaged, Fetcher } from "./fetcher.ts";
 import { countsOf, Group } from "./group.ts";
 import { LagGauge } from "./lag.ts";
 

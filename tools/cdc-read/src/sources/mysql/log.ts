@@ -1,6 +1,7 @@
 import type { MySql } from "@cdc/mysql";
 import type { Described } from "@cdc/sql";
-import type { Listed, Log, LogEvent, Mark } from "../../capture/log.ts";
+import type { Log, LogEvent, Mark } from "../../capture/log.ts";
+import type { Listed } from "../../capture/progress.ts";
 import type { TableChoice } from "../../capture/source.ts";
 import type { JobRun } from "../source.ts";
 import { Catalog } from "./catalog.ts";

@@ -1,4 +1,4 @@
-import type { Positions } from "../source.ts";
+import type { Positions } from "../../formats/message.ts";
 
 /** What the binlog's reader keeps among a job's positions. Changes within a transaction count only once it has ended. */
 export class Notes {

@@ -3,7 +3,7 @@ import { CdcError } from "@cdc/base";
 import { literal, type Postgres, quotedName } from "@cdc/postgres";
 import { fullName } from "@cdc/sql";
 import type { Mark } from "../../capture/log.ts";
-import type { Positions } from "../source.ts";
+import type { Positions } from "../../formats/message.ts";
 import type { Catalog, CatalogTable } from "./catalog.ts";
 
 const TRUNCATED = "truncated/";

@@ -2,7 +2,7 @@
 // while it lagged, has the same system identifier and maybe the slot, but other transactions at the same places.
 import { CdcError } from "@cdc/base";
 import type { Mark } from "../../capture/log.ts";
-import type { Positions } from "../source.ts";
+import type { Positions } from "../../formats/message.ts";
 import { lsnOf, lsnText } from "./pgoutput.ts";
 
 /** The job's last transaction, by where and when it committed. Without a time, it has had none since that place. */

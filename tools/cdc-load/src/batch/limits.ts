@@ -1,0 +1,5 @@
+export interface FlushLimits {
+  readonly intervalMs: number;
+  readonly maxRows: number;
+  readonly maxBytes: number;
+}

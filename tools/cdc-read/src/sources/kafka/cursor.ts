@@ -1,0 +1,45 @@
+import { OFFSET_PREFIX } from "@cdc/job";
+import { type Address, type Partition, shareName } from "@cdc/kafka";
+import type { Message } from "../../formats/message.ts";
+import type { Batch } from "./batches.ts";
+
+export interface Cursor extends Partition {
+  leader: Address | undefined;
+  leaderEpoch: number | undefined;
+  /** Of the log, as far as it has been fed. */
+  readonly identity: LogIdentity;
+  /** Where this run started. */
+  readonly first: number;
+  /** The first offset that is not fed yet. */
+  fed: number;
+  /** The `currentMs` of the identity that was last handed on to be stored. */
+  notedMs: number | undefined;
+  /** The first offset that is not fetched yet. */
+  next: number;
+  /** The first offset that is not wanted. */
+  end: number;
+  isFetching: boolean;
+  readonly message: Message;
+}
+
+export function positionName(partition: Partition): string {
+  return OFFSET_PREFIX + shareName(partition);
+}
+
+/** What tells the log that was read from any other. It is stored as JSON. A position of the first release has none. */
+export interface LogIdentity {
+  topicId?: string;
+  /** The epoch of the leader that wrote the last batch that was read, and the offset that was reached in it. */
+  epoch?: readonly [epoch: number, nextOffset: number];
+  /** The last message that was read. */
+  last?: readonly [offset: number, checksum: number];
+  /** When the job began to read, or the latest time of which it has read all messages. */
+  currentMs?: number;
+}
+
+/** What one partition gave. The batches may hold offsets before `from`. */
+export interface Haul {
+  readonly cursor: Cursor;
+  readonly from: number;
+  readonly batches: readonly Batch[];
+}
