@@ -56,14 +56,18 @@ export function stageReports(folder: string, prefix = "run-"): StageReport[] {
 
 /** No job fails because its figures cannot be written. */
 export class Monitor {
-  readonly #io: Io;
+  readonly #io: Pick<Io, "tool" | "counts" | "blanked" | "atExit">;
   readonly #gauges: Gauges;
   readonly #recent: Omit<StageReport, "recent">[] = [];
   #stage = 1;
   #fd: number | undefined;
 
   /** Start it before `begin` is passed on: a stage takes the first number that is free, which is then its place. */
-  constructor(pathOf: (stage: number) => string, io: Io, gauges: Gauges) {
+  constructor(
+    pathOf: (stage: number) => string,
+    io: Pick<Io, "tool" | "counts" | "blanked" | "atExit">,
+    gauges: Gauges,
+  ) {
     this.#io = io;
     this.#gauges = gauges;
     const path = (): string => pathOf(this.#stage);

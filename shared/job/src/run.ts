@@ -46,7 +46,7 @@ export class Run {
   }
 
   /** Makes this stage known to `cdc-job`: its figures, and its failure if it has the job. */
-  watch(io: Io): void {
+  watch(io: Pick<Io, "tool" | "counts" | "blanked" | "atExit">): void {
     this.#monitor = new Monitor((stage) => this.path(`stage-${stage}`), io, this.gauges);
     io.atExit(async (failure) => {
       if (failure !== undefined && !this.isDry && (await this.#hasJob()))

@@ -37,13 +37,13 @@ export interface BadRecordOptions {
 
 /** Applies `--on-error` and `--dead-letter`. */
 export class BadRecords {
-  readonly #io: Io;
+  readonly #io: Pick<Io, "counts" | "warn">;
   readonly #skips: boolean;
   readonly #path: string | undefined;
   readonly #file: SideFile | undefined;
 
   /** A dry run goes on where a real one would, and writes no dead letter. */
-  constructor({ onError, deadLetterFile }: BadRecordOptions, io: Io, isDry = false) {
+  constructor({ onError, deadLetterFile }: BadRecordOptions, io: Pick<Io, "counts" | "warn">, isDry = false) {
     this.#io = io;
     this.#path = isDry ? undefined : deadLetterFile;
     this.#skips = onError === "skip" || deadLetterFile !== undefined;

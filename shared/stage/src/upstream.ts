@@ -1,17 +1,12 @@
 import { CdcError, type Io, QuietExit, SecondaryFailure } from "@cdc/base";
-import { type JobStore, limitDraining, Run } from "@cdc/job";
-import { type BadRecordOptions, missedControl, type Numbered, readBlocks } from "@cdc/lines";
+import { limitDraining, Run } from "@cdc/job";
+import { missedControl, type Numbered, readBlocks } from "@cdc/lines";
 import { asUtf8 } from "@cdc/values";
+import type { InputOptions } from "./stage.ts";
 
 /** Outside a job nobody can ask the reader to stop, so a signalled stage waits only this long for its input to end. */
 const GRACE_MS = 3000;
 const STOP_POLL_MS = 500;
-
-export interface InputOptions extends BadRecordOptions {
-  readonly maxLineBytes: number;
-  /** Opens the job store that a `begin` line names. */
-  readonly openJobStore: (root: string) => JobStore;
-}
 
 /** The input of a stage after the reader: its blocks, the job that it belongs to, and what signals mean for it. */
 export class Upstream {

@@ -1,4 +1,5 @@
 import type { Io } from "@cdc/base";
+import type { BadRecordOptions } from "@cdc/lines";
 import type { InputOptions } from "@cdc/stage";
 import type { Flags, Settings } from "../settings.ts";
 import { jobStoreAt } from "./job-store.ts";
@@ -21,7 +22,7 @@ export const OUTPUT_FLAGS: Flags = {
 };
 
 /** From `RECORD_FLAGS`. */
-export function inputOptions(settings: Settings, io: Io): InputOptions {
+export function inputOptions(settings: Settings, io: Io): InputOptions & BadRecordOptions {
   return {
     onError: settings.choice("on-error", ["stop", "skip"]),
     deadLetterFile: settings.optional("dead-letter"),

@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { BadRecord, CdcError, type Io, oneAtATime, quote, UsageError } from "@cdc/base";
 import { partitionOf } from "@cdc/job";
 import {
+  type BadRecordOptions,
   BadRecords,
   type Begin,
   type Change,
@@ -28,7 +29,7 @@ const TICK_MS = 50;
 const CHECKPOINT_MS = 1000;
 const STEPS_PER_LOOK = 256;
 
-export interface StatefulOptions extends InputOptions {
+export interface StatefulOptions extends InputOptions, BadRecordOptions {
   /** How often a job's checkpoints pass. Outside a job, how often results are written. */
   readonly everyMs?: number;
   readonly memoryBytes: number;

@@ -1,6 +1,6 @@
 import { BadRecord, CdcError, type Io, QuietExit, UsageError } from "@cdc/base";
 import { Halt } from "@cdc/jq";
-import { BadRecords, BlockSplitter, PLAIN_INSERT, parseLine } from "@cdc/lines";
+import { type BadRecordOptions, BadRecords, BlockSplitter, PLAIN_INSERT, parseLine } from "@cdc/lines";
 import type { InputOptions } from "@cdc/stage";
 import { type Json, Output } from "@cdc/values";
 import { metaValue } from "./law.ts";
@@ -10,7 +10,12 @@ import { writeChange } from "./transform.ts";
 const FLUSH_BYTES = 64 * 1024;
 
 /** Runs a program that reads its own input, with `-n`, `input` or `inputs`. Its outputs are plain values. */
-export function pullLines(recipe: ProgramSpec, options: InputOptions, io: Io, nullInput: boolean): void {
+export function pullLines(
+  recipe: ProgramSpec,
+  options: InputOptions & BadRecordOptions,
+  io: Io,
+  nullInput: boolean,
+): void {
   const badRecords = new BadRecords(options, io);
   const out = new Output();
   const flush = (): void => {

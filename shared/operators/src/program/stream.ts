@@ -1,5 +1,5 @@
 import { type Io, QuietExit } from "@cdc/base";
-import { BadRecords, LineTooLong } from "@cdc/lines";
+import { type BadRecordOptions, BadRecords, LineTooLong } from "@cdc/lines";
 import { type InputOptions, Upstream } from "@cdc/stage";
 import type { ProgramSpec } from "./spec.ts";
 import { Pool } from "./threads.ts";
@@ -9,7 +9,12 @@ import { type Event, type Transformed, Transformer } from "./transform.ts";
 const DEPTH = 8;
 
 /** Runs the program on each line of the input. */
-export async function streamLines(recipe: ProgramSpec, options: InputOptions, io: Io, threads: number): Promise<void> {
+export async function streamLines(
+  recipe: ProgramSpec,
+  options: InputOptions & BadRecordOptions,
+  io: Io,
+  threads: number,
+): Promise<void> {
   const badRecords = new BadRecords(options, io);
   const upstream = new Upstream(io, options);
   const own = new Transformer(recipe, { log: (text) => io.log(text) });
