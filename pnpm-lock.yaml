@@ -87,6 +87,9 @@ importers:
       '@types/yargs':
         specifier: ^17.0.35
         version: 17.0.35
+      '@types/yargs-parser':
+        specifier: ^21.0.3
+        version: 21.0.3
       assemblyscript:
         specifier: ^0.28.20
         version: 0.28.20
@@ -120,6 +123,9 @@ importers:
       yaml:
         specifier: ^2.9.1
         version: 2.9.1
+      yargs-parser:
+        specifier: ^21.1.1
+        version: 21.1.1
 
   shared/api:
     dependencies:

@@ -27,19 +27,23 @@ const SHEBANG = `#!/bin/sh\n":" //; exec node -- "$0" "$@"\n`;
 const OWN_URL = 'const importMeta = { get url() { return require("node:url").pathToFileURL(__filename).href; } };';
 
 const scratch = mkdtempSync(join(tmpdir(), "cdc-build-"));
-/** @type {Record<string, string[]>} A typical run of each tool. The cache holds the functions that it calls. */
+/**
+ * A short run of each tool on `SAMPLE`. The cache holds the functions that it calls, so it uses only the commonest
+ * features, and nothing from the examples or the benchmarks.
+ * @type {Record<string, string[]>}
+ */
 const WARM_UPS = {
   "cdc-read": ["file"],
-  "cdc-map": ["examples/wagers-starrocks/wager.jq"],
-  "cdc-filter": ['.version > 0 and .status == "open"'],
-  "cdc-agg": ["--by", "_id", "{n: count, bet: sum(.totalBet)}"],
-  "cdc-match": ["--time", "version", "--within", "1s", "a: true"],
+  "cdc-map": ["-e", '{id, title, pages: (.pages + 1), genre: (.genre // "none")}'],
+  "cdc-filter": [".pages > 100"],
+  "cdc-agg": ["--by", "title", "{books: count, pages: sum(.pages)}"],
+  "cdc-match": ["--time", "id", "--within", "1s", "a: true"],
   "cdc-join": ["tables", "a", "--left", "b.id=a.id"],
   "cdc-job": ["list", "--state", join(scratch, "jobs")],
   "cdc-load": ["file", scratch, "--quiet"],
 };
 const TABLES_SAMPLE = '{"_cdc":{"table":"a"},"id":1}\n{"_cdc":{"table":"b"},"id":1}\n';
-const SAMPLE = '{"_id":"a","version":1,"totalBet":1.50,"totalWin":"2","beginTime":{"$date":1},"tags":[]}\n';
+const SAMPLE = '{"id":1,"title":"Emma","pages":474,"genre":null}\n';
 
 const PACKAGES = ["shared", "shared/connectors"]
   .flatMap((parent) => readdirSync(parent).map((name) => `${parent}/${name}`))
@@ -52,7 +56,11 @@ const common = {
   target: "node20",
   packages: "external",
   // Resolved by folder, not by pnpm's links, so that npm can build from a git URL.
-  alias: Object.fromEntries(PACKAGES.map((folder) => [`@cdc/${basename(folder)}`, `./${folder}/src/index.ts`])),
+  alias: {
+    ...Object.fromEntries(PACKAGES.map((folder) => [`@cdc/${basename(folder)}`, `./${folder}/src/index.ts`])),
+    // Every start needs the parser, so it is bundled, where the code cache covers it.
+    "yargs-parser": "./node_modules/yargs-parser/build/lib/index.js",
+  },
   // Inlines constants across modules; as variables, the scanners would load them for every byte.
   minifySyntax: true,
   logLevel: "warning",

@@ -1,5 +1,6 @@
 import { quote, UsageError } from "@cdc/base";
-import type { Flags } from "./settings.ts";
+import yargsParser from "yargs-parser";
+import type { Flag, Flags } from "./settings.ts";
 
 export interface Arguments {
   /** Each flag's values in order; a switch has "true" or the text after its `=`. */
@@ -25,42 +26,86 @@ export function suggestion(word: string, known: readonly string[], prefix = ""):
 }
 
 /**
- * A value is taken as it is, whatever it starts with. yargs, which writes the help, cannot do that: it strips the
- * quotes from `-e '"text"'` and takes `-e '-.a'` for two flags.
+ * yargs reads a few forms otherwise than getopt does, so such words are escaped on their way in. No argument can hold
+ * this character, which makes it safe to take the escape out of whatever comes back.
  */
-export function parseArguments(words: readonly string[], flags: Flags): Arguments {
-  const given = new Map<string, string[]>();
-  const operands: string[] = [];
-  const rest = [...words];
-  for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
-    const match = /^--([^=]+)(?:=(.*))?$|^-([A-Za-z].*)$/s.exec(word);
-    if (match === null) {
-      operands.push(...(word === "--" ? rest.splice(0) : [word]));
-      continue;
-    }
-    const [names, attached] = match[1] === undefined ? shortFlags(match[3], flags) : [[match[1]], match[2]];
-    for (const [place, name] of names.entries()) {
-      if (!Object.hasOwn(flags, name)) {
-        throw new UsageError(`unknown flag ${quote(`--${name}`)}; ${suggestion(name, Object.keys(flags), "--")}`);
-      }
-      const count = flags[name].value?.split(" ").length ?? 0;
-      const values = attached !== undefined && place === names.length - 1 ? [attached] : [];
-      values.push(...rest.splice(0, count - values.length));
-      if (values.length < count) throw new UsageError(`--${name} needs ${flags[name].value} after it`);
-      given.set(name, [...(given.get(name) ?? []), ...(values.length > 0 ? values : ["true"])]);
-    }
-  }
-  return { given, operands };
+const ESCAPE = "\0";
+const FLAG = /^--([^=]+)(=.*)?$|^-([A-Za-z].*)$/s;
+
+/** Values stay text, and a flag takes the words after it, whatever they start with. */
+const CONFIGURATION = {
+  "boolean-negation": false,
+  "camel-case-expansion": false,
+  "dot-notation": false,
+  "nargs-eats-options": true,
+  "parse-numbers": false,
+  "parse-positional-numbers": false,
+  "populate--": true,
+  "strip-aliased": true,
+};
+
+function flagOfLetter(letter: string, flags: Flags): Flag | undefined {
+  return Object.values(flags).find(({ alias }) => alias === letter);
 }
 
-/** `-rn` is two switches, and `-Ldir` a flag with its value. */
-function shortFlags(letters: string, flags: Flags): [names: string[], attached: string | undefined] {
-  const names: string[] = [];
-  for (const [at, letter] of [...letters].entries()) {
-    const name = Object.keys(flags).find((known) => flags[known].alias === letter);
-    if (name === undefined) throw new UsageError(`unknown flag ${quote(`-${letter}`)}; see --help`);
-    names.push(name);
-    if (flags[name].value) return [names, letters.slice(at + 1) || undefined];
+/** In a group such as `-rnLdir`, the place of the first letter that is not a switch, or -1. */
+function endOfSwitches(letters: string, flags: Flags): number {
+  return [...letters].findIndex((letter) => {
+    const flag = flagOfLetter(letter, flags);
+    return flag === undefined || flag.value !== undefined;
+  });
+}
+
+/**
+ * yargs would let a switch take a following `true`, read `-Ldir` as four switches, and read the jq program `-.a` as a
+ * flag. So a switch gets an empty value, an attached value gets its `=`, and all but known flags become operands.
+ */
+function escapeWord(word: string, flags: Flags): string {
+  const [, name, attached, letters] = FLAG.exec(word) ?? [];
+  if (name !== undefined && Object.hasOwn(flags, name))
+    return flags[name].value === undefined && attached === undefined ? `${word}=${ESCAPE}` : word;
+  if (letters === undefined) return word === "--" ? word : ESCAPE + word;
+  const at = endOfSwitches(letters, flags);
+  if (at < 0) return `${word}=${ESCAPE}`;
+  if (flagOfLetter(letters[at], flags) === undefined) return ESCAPE + word;
+  return at === letters.length - 1 ? word : `-${letters.slice(0, at + 1)}=${ESCAPE}${letters.slice(at + 1)}`;
+}
+
+function unescapeWord(word: unknown): string {
+  return String(word).replace(`=${ESCAPE}`, "").replace(ESCAPE, "");
+}
+
+function refuseUnknownFlag(operand: string, flags: Flags): void {
+  const [, name, , letters] = FLAG.exec(operand) ?? [];
+  if (name !== undefined)
+    throw new UsageError(`unknown flag ${quote(`--${name}`)}; ${suggestion(name, Object.keys(flags), "--")}`);
+  if (letters !== undefined)
+    throw new UsageError(`unknown flag ${quote(`-${[...letters][endOfSwitches(letters, flags)]}`)}; see --help`);
+}
+
+export function parseArguments(words: readonly string[], flags: Flags): Arguments {
+  const narg: Record<string, number> = {};
+  const alias: Record<string, string> = {};
+  for (const [name, flag] of Object.entries(flags)) {
+    narg[name] = flag.value?.split(" ").length ?? 1;
+    if (flag.alias !== undefined) alias[name] = flag.alias;
   }
-  return [names, undefined];
+  const escaped = words.map((word) => escapeWord(word, flags));
+  const {
+    _: beforeDashes,
+    "--": afterDashes = [],
+    ...parsed
+  } = yargsParser(escaped, { narg, alias, configuration: CONFIGURATION });
+  const operands = beforeDashes.map(unescapeWord);
+  for (const operand of operands) refuseUnknownFlag(operand, flags);
+  const given = new Map<string, string[]>();
+  for (const [name, found] of Object.entries(parsed)) {
+    const values: unknown[] = [found].flat();
+    if (values.includes(undefined)) throw new UsageError(`--${name} needs ${flags[name].value} after it`);
+    given.set(
+      name,
+      values.map((value) => (value === ESCAPE && flags[name].value === undefined ? "true" : unescapeWord(value))),
+    );
+  }
+  return { given, operands: [...operands, ...afterDashes.map(unescapeWord)] };
 }
