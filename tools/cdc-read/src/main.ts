@@ -1,5 +1,6 @@
 import { runTool } from "@cdc/cli";
-import { READ_FLAGS, read } from "./read.ts";
+import { READ_FLAGS, readOptionsFrom, type SourceKind } from "./flags.ts";
+import { read } from "./read.ts";
 import { file } from "./sources/file/index.ts";
 import { gen } from "./sources/gen/index.ts";
 import { kafka } from "./sources/kafka/index.ts";
@@ -18,5 +19,8 @@ runTool({
     ["cdc-read kafka wagers --peek --until latest | head", "Look at a topic"],
     ["cdc-read kafka | cdc-map wager.jq | cdc-load starrocks", "A job, with its settings in the environment"],
   ],
-  run: read,
+  async run(settings, io, kind: SourceKind) {
+    const options = readOptionsFrom(settings, io, kind);
+    await read(await kind.create(settings, options), io, options);
+  },
 });

@@ -1,92 +1,62 @@
+// Runs a source until it ends or is stopped, as a job or as a peek.
 import { type Io, QuietExit } from "@cdc/base";
-import {
-  type Flags,
-  inputOptions,
-  jobStoreFrom,
-  OUTPUT_FLAGS,
-  RECORD_FLAGS,
-  type Settings,
-  STORE_FLAGS,
-} from "@cdc/cli";
 import { limitDraining } from "@cdc/job";
-import { BadRecords } from "@cdc/lines";
-import { Memory } from "./formats/memory.ts";
-import { LineFeed } from "./job/feed.ts";
-import { Session } from "./job/session.ts";
-import type { ReadContext, SourceKind } from "./sources/source.ts";
+import type { BadRecords } from "@cdc/lines";
+import { DecoderState } from "./formats/state.ts";
+import { CheckpointCoordinator, type JobOptions } from "./job/coordinator.ts";
+import { BlockOutput } from "./job/output.ts";
+import type { AnySource, Reassign, SourceContext } from "./sources/source.ts";
 
-export const READ_FLAGS: Flags = {
-  key: { value: "COLS", describe: "The columns that identify a row; makes plain rows upserts" },
-  job: { value: "NAME", env: ["CDC_JOB"], describe: "Run as this job: exactly once, from where it last stopped" },
-  peek: { describe: "Only look: no job, nothing stored, no offset moved" },
-  ...STORE_FLAGS,
-  "loader-timeout": {
-    value: "TIME",
-    env: ["CDC_LOADER_TIMEOUT"],
-    default: "10s",
-    describe: "How long a job waits to hear from a loader",
-  },
-  ...OUTPUT_FLAGS,
-  ...RECORD_FLAGS,
-};
+export interface ReadOptions extends Pick<SourceContext, "keepsMeta" | "maxLineBytes" | "keyColumns"> {
+  readonly badRecords: BadRecords;
+  /** It is undefined for a peek. */
+  readonly job: JobOptions | undefined;
+}
 
-export async function read(settings: Settings, io: Io, kind: SourceKind): Promise<void> {
-  const how = await kind.decoding?.(settings, (message) => io.warn(message));
-  const keepsMeta = !settings.switch("no-meta");
-  const maxLineBytes = settings.sizeBytes("max-line-bytes");
-  const timeoutMs = settings.durationMs("loader-timeout");
-  const badRecords = new BadRecords(inputOptions(settings, io), io);
-  const name =
-    settings.switch("peek") || io.outputIsTerminal
-      ? undefined
-      : (settings.optional("job") ?? kind.defaultJob?.(settings));
-  const store = name === undefined ? undefined : jobStoreFrom(settings, io).job(name);
-  const isCopy = store !== undefined && (kind.hasCopies?.(settings, store.jobStore.isRemote) ?? false);
-  const session = store && new Session(io, store, { isCopy, timeoutMs });
-  const source = await kind.create({
-    settings,
-    zone: settings.zone("time-zone"),
-    maxLineBytes,
-    keepsMeta,
-    stdin: () => io.input(),
-    warn: (message) => io.warn(message),
-  });
+/** It closes the source, whatever happens. */
+export async function read(source: AnySource, io: Io, options: ReadOptions): Promise<void> {
+  const { keepsMeta, maxLineBytes, keyColumns, badRecords } = options;
+  const coordinator = options.job && new CheckpointCoordinator(io, source, options.job);
   const stopping = new AbortController();
+  const { signal } = stopping;
   const stop = (): void => {
     stopping.abort();
-    session?.requestStop();
-    limitDraining(io, () => session === undefined || !(io.counts.blocked.isRunning || session.awaitsLoader));
+    coordinator?.requestStop();
+    limitDraining(io, () => coordinator === undefined || !(io.counts.blocked.isRunning || coordinator.awaitsLoader));
   };
   io.onSignal(stop);
   let isOver = false;
   try {
-    const job = await session?.begin();
-    const decoding = {
-      format: "json" as const,
-      ...how,
-      keyColumns: settings.list("key"),
-      memory: new Memory(job?.positions),
+    const job = await coordinator?.begin();
+    const state = new DecoderState(job?.positions);
+    const decoding = { format: "json" as const, ...source.format, keyColumns, state };
+    const output = new BlockOutput(io, { decoding, keepsMeta, maxLineBytes, badRecords, coordinator });
+    const start = (): Promise<void> => {
+      if (!coordinator || !job || !options.job?.isWorker) return source.read({ output, job, signal });
+      if (source.readAssigned === undefined) throw new Error("this source cannot share its partitions among workers");
+      const reassign: Reassign = async (assignment, partitionCounts) => {
+        const positions = await coordinator.reassign(assignment, partitionCounts);
+        state.restore(positions);
+        return positions;
+      };
+      return source.readAssigned({ output, job, signal }, reassign);
     };
-    const feed = new LineFeed(io, { decoding, keepsMeta, maxLineBytes, badRecords, session });
-    const take: ReadContext["take"] =
-      isCopy && session
-        ? async (shares, partitions) => decoding.memory.takeOver(await session.take(source, shares, partitions))
-        : undefined;
-    const reading = source.read({ feed, job, take, signal: stopping.signal }).catch(async (thrown) => {
-      // The rows before a bad one are still worth seeing. In a job no checkpoint would cover them.
-      if (session === undefined) await feed.flush().catch(() => {});
+    const reading = start().catch(async (thrown) => {
+      // A peek still shows the rows before a bad one. In a job, no checkpoint would cover them.
+      // If that write fails too, the source's error is the one to report.
+      if (coordinator === undefined) await Promise.allSettled([output.flush()]);
       throw thrown;
     });
-    await Promise.race([reading, session?.watch(source, stop, () => isOver) ?? reading]);
+    await Promise.race([reading, coordinator?.watch(stop, () => isOver) ?? reading]);
     isOver = true;
     badRecords.finish();
-    await session?.end(source, stopping.signal.aborted);
+    await coordinator?.end(signal.aborted);
   } catch (thrown) {
     // A job whose pipe broke has failed, and the stage that broke it has said why.
-    throw thrown instanceof QuietExit && session !== undefined ? new QuietExit(1) : thrown;
+    throw thrown instanceof QuietExit && coordinator !== undefined ? new QuietExit(1) : thrown;
   } finally {
     isOver = true;
-    session?.close();
+    coordinator?.close();
     await source.close?.();
   }
 }

@@ -1,13 +1,19 @@
 import { BadRecord } from "../../../shared/base/src/errors.ts";
 import { KERNEL_OUTPUT as out } from "../../../shared/values/src/json/output.ts";
 import { Decoder } from "../src/formats/decoder.ts";
-import { Memory } from "../src/formats/memory.ts";
 import { blankMessage } from "../src/formats/message.ts";
+import { DecoderState } from "../src/formats/state.ts";
 
 /** Decodes the messages of one partition in turn, each to its lines or to "BAD: cause". */
-export function decoder({ format = "auto", keyColumns = [], keepsMeta = true, quick = true, fromFile = false } = {}) {
-  const memory = new Memory();
-  const inner = new Decoder({ format, keyColumns, memory }, { keepsMeta, quick, onTypes() {} });
+export function decoder({
+  format = "auto",
+  keyColumns = [],
+  keepsMeta = true,
+  fastPath = true,
+  fromFile = false,
+} = {}) {
+  const state = new DecoderState();
+  const inner = new Decoder({ format, keyColumns, state }, { keepsMeta, fastPath, onTypes() {} });
   const message = blankMessage(fromFile ? { kind: "file", name: "f" } : { kind: "kafka", topic: "t", partition: 0 });
   const decode = (value: unknown, key: unknown = null): string => {
     const [valueBytes, keyBytes] = [value, key].map((part) =>
@@ -31,5 +37,5 @@ export function decoder({ format = "auto", keyColumns = [], keepsMeta = true, qu
       throw thrown;
     }
   };
-  return Object.assign(decode, { memory });
+  return Object.assign(decode, { state });
 }

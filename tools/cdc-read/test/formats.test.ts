@@ -2,7 +2,7 @@ import { afterEach, describe, expect, test, vi } from "vitest";
 import { damaged, jsonText } from "../../../test/support/json-text.ts";
 import { type Random, seeded } from "../../../test/support/random.ts";
 import { parseLines } from "../../../test/support/run.ts";
-import { QuickDecoder } from "../src/formats/fast-path/decoder.ts";
+import { FastPathDecoder } from "../src/formats/fast-path/decoder.ts";
 import { decoder } from "./decode.ts";
 
 const TOAST = "__debezium_unavailable_value";
@@ -276,8 +276,8 @@ afterEach(() => vi.restoreAllMocks());
 
 test("messages decode the same on bytes as parsed, invalid ones too", () => {
   const random = seeded(2);
-  const spy = vi.spyOn(QuickDecoder.prototype, "decode");
-  let quickOnes = 0;
+  const spy = vi.spyOn(FastPathDecoder.prototype, "decode");
+  let fastPathCount = 0;
   for (let round = 0; round < 400; round++) {
     const options = {
       format: random.pick(["auto", "auto", "auto", "json", "debezium", "raw"]),
@@ -285,16 +285,16 @@ test("messages decode the same on bytes as parsed, invalid ones too", () => {
       keepsMeta: random.chance(0.9),
       fromFile: random.chance(0.3),
     };
-    const [quick, general] = [true, false].map((isQuick) => decoder({ ...options, quick: isQuick }));
+    const [fast, general] = [true, false].map((fastPath) => decoder({ ...options, fastPath }));
     for (let count = 0; count < 100; count++) {
       const [value, keyText] = generated(random);
-      const got = quick(value, keyText);
+      const got = fast(value, keyText);
       const wanted = general(value, keyText);
       if (got !== wanted)
         expect({ options, value, keyText, lines: got }).toEqual({ options, value, keyText, lines: wanted });
     }
-    quickOnes += spy.mock.results.filter(({ value }) => value > 0).length;
+    fastPathCount += spy.mock.results.filter(({ value }) => value > 0).length;
     spy.mockClear();
   }
-  expect(quickOnes).toBeGreaterThan(5000);
+  expect(fastPathCount).toBeGreaterThan(5000);
 });

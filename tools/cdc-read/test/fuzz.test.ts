@@ -75,7 +75,7 @@ test.runIf(canRun("the fuzzing of real messages", missingSamples()))(
     for (let round = 0; round < rounds; round++) {
       const lines = random.pick(messages);
       const keyColumns = random.pick([[], [], ["id"]]);
-      const [quick, general] = [true, false].map((isQuick) => decoder({ quick: isQuick, keyColumns }));
+      const [quick, general] = [true, false].map((isQuick) => decoder({ fastPath: isQuick, keyColumns }));
       for (let count = 0; count < 20; count++) {
         const message = parse(random.pick(lines));
         for (let changes = random.below(3); changes > 0; changes--) mutate(random, message);

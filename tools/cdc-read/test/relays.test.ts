@@ -158,8 +158,8 @@ test.for([
   { ...maxwell, database: "public", table: "eu.orders", type: "insert", data: row },
   dms("insert", row),
 ])("a dot in a table's name stays a part of it in %j", (value) => {
-  for (const quick of [true, false])
-    expect(parseLines(decoder({ quick })(value))[0]._cdc.table).toBe('public."eu.orders"');
+  for (const fastPath of [true, false])
+    expect(parseLines(decoder({ fastPath })(value))[0]._cdc.table).toBe('public."eu.orders"');
 });
 
 test("a format that is named takes no other", () => {

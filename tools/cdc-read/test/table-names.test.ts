@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { parseLines } from "../../../test/support/run.ts";
-import { Progress } from "../src/capture/progress.ts";
+import { SnapshotProgress } from "../src/capture/progress.ts";
 import { ALL, ARE_RUNNABLE, databaseOn } from "./databases.ts";
 
 describe.runIf(ARE_RUNNABLE).for(ALL.slice(0, 2))("a table of %s with a dot in its name", (name) => {
@@ -24,7 +24,7 @@ describe.runIf(ARE_RUNNABLE).for(ALL.slice(0, 2))("a table of %s with a dot in i
 
 test.for(["", "16390"])("progress that was stored under an unquoted name goes on, with the id '%s'", (id) => {
   const copied = JSON.stringify({ id, upTo: { columns: ["id"], values: ["7"] } });
-  const progress = new Progress(new Map([["table/shop.eu.orders", copied]]));
+  const progress = new SnapshotProgress(new Map([["table/shop.eu.orders", copied]]));
   progress.list([{ schema: "shop", bare: "eu.orders", id }], true);
   expect(Object.fromEntries(progress.takeMoved())).toEqual({
     "table/shop.eu.orders": null,

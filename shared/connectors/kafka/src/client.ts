@@ -78,7 +78,7 @@ interface Broker {
 }
 
 /** One connection. */
-interface Link {
+interface BrokerLink {
   readonly broker: Promise<Broker>;
   readonly watchdog: Watchdog;
 }
@@ -142,8 +142,8 @@ export class Client {
   closedConnections = 0;
   readonly #kafkajs = loadInternals();
   readonly #options: ClientOptions;
-  readonly #links = new Map<string, Link>();
-  #toldMs = 0;
+  readonly #links = new Map<string, BrokerLink>();
+  #warnedMs = 0;
 
   constructor(options: ClientOptions) {
     this.#options = options;
@@ -202,13 +202,13 @@ export class Client {
     throw new CdcError(`${problem}${/AUTHORIZATION/.test(problem) ? `; grant the user ${right} on it` : ""}`);
   }
 
-  #link(address: Address, name: string): Link {
+  #link(address: Address, name: string): BrokerLink {
     const { timeoutMs, warn } = this.#options;
     const watchdog: Watchdog = new Watchdog(timeoutMs, () => {
       const problem = `Kafka at ${name} has given no sign of life for ${timeoutMs / 1000} s`;
       // All connections may fall silent at once, and not every request that fails is tried again.
-      if (Date.now() - this.#toldMs > 2 * timeoutMs) {
-        this.#toldMs = Date.now();
+      if (Date.now() - this.#warnedMs > 2 * timeoutMs) {
+        this.#warnedMs = Date.now();
         warn(`${problem}; connecting again`);
       }
       watchdog.end(new Silence(problem));

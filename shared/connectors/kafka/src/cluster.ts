@@ -125,14 +125,14 @@ export class Cluster {
       if (topicErrorCode === UNKNOWN_TOPIC)
         throw new MissingTopic(`Kafka has no topic ${quote(topic)}; create it, or check its name`);
       this.client.check(topicErrorCode, `the topic ${quote(topic)}`);
-      const led = partitionMetadata.map(({ partitionId, leader, leaderEpoch }) => ({
+      const info = partitionMetadata.map(({ partitionId, leader, leaderEpoch }) => ({
         topic,
         topicId,
         partition: partitionId,
         leaderEpoch,
         leader: brokers.find(({ nodeId }) => nodeId === leader),
       }));
-      return led.sort((a, b) => a.partition - b.partition);
+      return info.sort((a, b) => a.partition - b.partition);
     });
   }
 

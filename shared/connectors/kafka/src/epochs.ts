@@ -28,13 +28,13 @@ function readReply(payload: Buffer): EpochEnd & { errorCode: number } {
 }
 
 /** Where the messages that one leader wrote end in the partition's log. Undefined if the broker cannot be asked. */
-export async function endOfEpoch({ client }: Cluster, led: Led, epoch: number): Promise<EpochEnd | undefined> {
-  const leader = leaderOf(led);
+export async function endOfEpoch({ client }: Cluster, info: Led, epoch: number): Promise<EpochEnd | undefined> {
+  const leader = leaderOf(info);
   if (!(await client.supports(leader, API))) return undefined;
-  const topic = [int(1, 4), int(Buffer.byteLength(led.topic), 2), Buffer.from(led.topic)];
+  const topic = [int(1, 4), int(Buffer.byteLength(info.topic), 2), Buffer.from(info.topic)];
   // With the current epoch, a broker that only believes itself to be the leader refuses to answer.
-  const partition = [int(1, 4), int(led.partition, 4), int(led.leaderEpoch ?? -1, 4), int(epoch, 4)];
+  const partition = [int(1, 4), int(info.partition, 4), int(info.leaderEpoch ?? -1, 4), int(epoch, 4)];
   const end = await client.sendRaw(leader, { ...API, body: [int(CONSUMER, 4), ...topic, ...partition] }, readReply);
-  client.check(end.errorCode, nameOf(led));
+  client.check(end.errorCode, nameOf(info));
   return end;
 }

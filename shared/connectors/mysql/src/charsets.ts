@@ -39,7 +39,7 @@ const readUtf32: TextReader = (bytes, start, end) => {
 };
 
 async function tableOf(database: Database, charset: string): Promise<TextReader> {
-  const [[maxBytes]] = await database.ask(
+  const [[maxBytes]] = await database.query(
     `SELECT MAXLEN FROM information_schema.CHARACTER_SETS WHERE CHARACTER_SET_NAME = '${charset}'`,
   );
   if (Number(maxBytes) > 1 && !MULTIBYTE.test(charset))
@@ -54,7 +54,7 @@ async function tableOf(database: Database, charset: string): Promise<TextReader>
       ? [`SELECT ${0x8f0000} + a.n * 256 + b.n FROM ${bytes} a, ${bytes} b WHERE a.n > 160 AND b.n > 160`]
       : []),
   ];
-  const converted = await database.ask(
+  const converted = await database.query(
     `SELECT n, CONVERT(CONVERT(UNHEX(HEX(n)) USING ${charset}) USING utf8mb4) FROM (${codes.join(" UNION ALL ")}) codes`,
   );
   // The server gives a question mark for what it cannot convert.
@@ -90,8 +90,8 @@ export class Charsets {
 
   /** The character set of the collation with that number. */
   async ofCollation(id: number): Promise<string> {
-    const ask = async (view: string): Promise<string | undefined> => {
-      const rows = await this.#database.ask(
+    const query = async (view: string): Promise<string | undefined> => {
+      const rows = await this.#database.query(
         `SELECT CHARACTER_SET_NAME FROM information_schema.${view} WHERE ID = ${id}`,
       );
       return rows[0]?.[0] ?? undefined;
@@ -99,8 +99,8 @@ export class Charsets {
     // MariaDB numbers the collations that serve several sets only in the second view.
     const charset =
       this.#byCollation.get(id) ??
-      (await ask("COLLATIONS")) ??
-      (this.#database.isMariaDb ? await ask("COLLATION_CHARACTER_SET_APPLICABILITY") : undefined);
+      (await query("COLLATIONS")) ??
+      (this.#database.isMariaDb ? await query("COLLATION_CHARACTER_SET_APPLICABILITY") : undefined);
     if (charset === undefined) throw new CdcError(`the server does not know the collation ${id} that its binlog names`);
     this.#byCollation.set(id, charset);
     return charset;

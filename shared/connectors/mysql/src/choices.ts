@@ -46,7 +46,7 @@ export async function checkChoices(
           UNION ALL SELECT 1, ${number} FROM _cdc_choice WHERE step = 0
         ) SELECT choice, ${number} FROM _cdc_choice WHERE step = 1`
       : `SELECT ${quoted}, CAST(${quoted} AS UNSIGNED) FROM ${from} WHERE ${quoted} ${isSet ? "&" : "="} ${number} LIMIT 1`;
-    const [[text, bits] = []] = await database.ask(sql);
+    const [[text, bits] = []] = await database.query(sql);
     if (typeof text !== "string") continue;
     const earlierMembers = (BigInt(bits ?? 0) % number).toString(2).replaceAll("0", "").length;
     const choice = isSet ? text.split(",")[earlierMembers] : text;

@@ -5,7 +5,7 @@ import { type Account, CONNECT_TIMEOUT_MS, isCertificateFault, type Trouble } fr
 import type { Connection, ConnectionOptions } from "mysql2/promise";
 
 /** Too many connections, a shutdown, a lock or a deadlock, a full disk, a standby, a session or a query that was killed. */
-const PASSING = new Set([
+const RETRYABLE = new Set([
   1021, 1040, 1053, 1114, 1158, 1159, 1160, 1161, 1180, 1203, 1205, 1213, 1290, 1317, 1836, 1927, 4031,
 ]);
 
@@ -36,7 +36,7 @@ export function mysqlTrouble(thrown: unknown, { host, port }: Account): Trouble 
     return { mayPass: false, reason: `${problem}; check --tls and --tls-ca` };
   if (codeOf(thrown) === "ER_ACCESS_DENIED_ERROR")
     return { mayPass: false, reason: `${problem}; check the user and the password` };
-  if (errno === undefined || PASSING.has(errno)) return { mayPass: true, reason: problem };
+  if (errno === undefined || RETRYABLE.has(errno)) return { mayPass: true, reason: problem };
   return { mayPass: false, reason: `MySQL says: ${messageOf(thrown)}` };
 }
 

@@ -6,7 +6,7 @@ import {
   type Database,
   type Described,
   fullName,
-  Inbox,
+  ReceiveBuffer,
   rowOf,
   type SqlColumn,
   type Table,
@@ -111,19 +111,19 @@ export class MySql implements Database {
     return new (mayPass ? Unreachable : CdcError)(reason + wayOut, { cause });
   }
 
-  ask(sql: string): Promise<(string | null)[][]> {
+  query(sql: string): Promise<(string | null)[][]> {
     return this.#on((connection) => this.run(connection, sql));
   }
 
-  /** As `ask`, on a connection that the caller has made and must drop. */
+  /** As `query`, on a connection that the caller has made and must drop. */
   async run(connection: Connection, sql: string): Promise<(string | null)[][]> {
     const [rows] = await this.#guard(connection, connection.query({ sql, rowsAsArray: true, typeCast: false }));
     return Array.isArray(rows) ? (rows as Cells[]).map((cells) => cells.map((cell) => cell?.toString() ?? null)) : [];
   }
 
   /** Ends the inbox if the connection freezes. The result ends the watch. */
-  watch(connection: Connection, inbox: Pick<Inbox<unknown>, "end">): () => void {
-    return this.options.watchdog.watch(this.#watched(connection), (failure) => inbox.end(failure));
+  watch(connection: Connection, received: Pick<ReceiveBuffer<unknown>, "end">): () => void {
+    return this.options.watchdog.watch(this.#watched(connection), (failure) => received.end(failure));
   }
 
   async find(name: string): Promise<TableName | undefined> {
@@ -228,11 +228,11 @@ export class MySql implements Database {
     const [table, isBinary] = described ? [described, false] : await this.#tableOf(sql);
     const connection = await this.#on(async (open) => open);
     const core = coreOf(connection);
-    const inbox = new Inbox<Cells>(socketOf(connection));
-    const unwatch = this.watch(connection, inbox);
+    const received = new ReceiveBuffer<Cells>(socketOf(connection));
+    const unwatch = this.watch(connection, received);
     const end = (thrown?: unknown): void => {
       unwatch();
-      inbox.end(thrown === undefined ? undefined : this.explain(thrown));
+      received.end(thrown === undefined ? undefined : this.explain(thrown));
     };
     const query = isBinary
       ? core.execute({ sql, rowsAsArray: true })
@@ -247,7 +247,7 @@ export class MySql implements Database {
             cell === null || cell instanceof Buffer ? cell : Buffer.from(String(cell)),
           )
         : (given as Cells);
-      inbox.push(
+      received.push(
         cells,
         cells.reduce((sum, cell) => sum + BYTES_PER_CELL + (cell?.length ?? 0), 0),
       );
@@ -256,13 +256,13 @@ export class MySql implements Database {
     core.once("error", end);
     try {
       const columns = table.columns as readonly (Column & CellReader<Buffer>)[];
-      for await (const batch of inbox.batches()) yield { table, rows: batch.map((cells) => rowOf(cells, columns)) };
+      for await (const batch of received.batches()) yield { table, rows: batch.map((cells) => rowOf(cells, columns)) };
     } catch (thrown) {
       this.#fail(thrown);
     } finally {
       unwatch();
       core.off("error", end);
-      if (!inbox.isEnded) this.disconnect();
+      if (!received.isEnded) this.disconnect();
     }
   }
 
@@ -315,7 +315,7 @@ export class MySql implements Database {
     rest = "",
     schemaColumn = "TABLE_SCHEMA",
   ): Promise<(string | null)[][]> {
-    const rows = await this.ask(`SELECT ${schemaColumn}, TABLE_NAME, ${what} FROM information_schema.${view}
+    const rows = await this.query(`SELECT ${schemaColumn}, TABLE_NAME, ${what} FROM information_schema.${view}
       WHERE ${schemaColumn} = ${literal(schema)} AND TABLE_NAME = ${literal(bare)} ${rest}`);
     return rows.flatMap(([inSchema, inTable, ...cells]) => (inSchema === schema && inTable === bare ? [cells] : []));
   }

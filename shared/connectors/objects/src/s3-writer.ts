@@ -15,7 +15,7 @@ export interface S3Access {
   readonly warn: (message: string) => void;
 }
 
-interface Session {
+interface MultipartUpload {
   readonly Bucket: string;
   readonly Key: string;
   readonly UploadId: string | undefined;
@@ -79,26 +79,30 @@ export class S3Writer {
     const object = { Bucket: place.bucket, Key: place.prefix + path };
     const begin = new sdk.CreateMultipartUploadCommand({ ...object, ContentType: upload.type });
     const { UploadId } = await requests.send(path, ({ signal }) => client().send(begin, { abortSignal: signal }));
-    const session = { ...object, UploadId };
+    const multipart = { ...object, UploadId };
     const partBytes = Math.max(PART_BYTES, Math.ceil(upload.bytes / MAX_PARTS));
     try {
       const Parts: Sdk.CompletedPart[] = [];
       for (let start = 0; start < upload.bytes; start += partBytes) {
-        const part = { ...session, PartNumber: Parts.length + 1 };
+        const part = { ...multipart, PartNumber: Parts.length + 1 };
         const ETag = await this.#putPart(path, part, upload, start, Math.min(start + partBytes, upload.bytes));
         Parts.push({ PartNumber: part.PartNumber, ETag });
       }
-      const complete = new sdk.CompleteMultipartUploadCommand({ ...session, IfNoneMatch, MultipartUpload: { Parts } });
+      const complete = new sdk.CompleteMultipartUploadCommand({
+        ...multipart,
+        IfNoneMatch,
+        MultipartUpload: { Parts },
+      });
       await requests.send(path, ({ signal }) => client().send(complete, { abortSignal: signal }));
     } catch (thrown) {
-      await this.#abort(path, session);
+      await this.#abort(path, multipart);
       throw thrown;
     }
   }
 
   async #putPart(
     path: string,
-    part: Session & { readonly PartNumber: number },
+    part: MultipartUpload & { readonly PartNumber: number },
     upload: Upload,
     start: number,
     end: number,
@@ -115,9 +119,9 @@ export class S3Writer {
   }
 
   /** The parts of an upload that is left open are kept, and paid for. */
-  async #abort(path: string, session: Session): Promise<void> {
+  async #abort(path: string, multipart: MultipartUpload): Promise<void> {
     const { sdk, client, requests, warn } = this.#access;
-    const abort = new sdk.AbortMultipartUploadCommand(session);
+    const abort = new sdk.AbortMultipartUploadCommand(multipart);
     try {
       await requests.unless(
         404,

@@ -5,7 +5,7 @@ import { S3Writer } from "./s3-writer.ts";
 
 const CONNECT_TIMEOUT_MS = 5000;
 /** Codes that come with a status of 400, 403 or 404. After one about the time, the client goes by the server's clock. */
-const PASSING =
+const RETRYABLE =
   /^(RequestTimeout(Exception)?|RequestTimeTooSkewed|RequestExpired|IncompleteBody|BadDigest|SlowDown|\w*Throttl\w+)$/;
 
 function statusOf(thrown: unknown): number | undefined {
@@ -14,7 +14,7 @@ function statusOf(thrown: unknown): number | undefined {
 
 function mayPass(thrown: unknown): boolean {
   const { name = "", $metadata = {} } = (thrown ?? {}) as Partial<S3ServiceException>;
-  return PASSING.test(name) || "clockSkewCorrected" in $metadata;
+  return RETRYABLE.test(name) || "clockSkewCorrected" in $metadata;
 }
 
 export interface S3Options {

@@ -4,7 +4,7 @@ import type { Client, ClientConfig } from "pg";
 
 const KEEPALIVE_MS = 30_000;
 /** Lost connections, lost races, a server that is short of something or going down, and one that has become a standby. */
-const PASSING = /^(08|40|53|57|58|XX|55P03|25006|25P03)/;
+const RETRYABLE = /^(08|40|53|57|58|XX|55P03|25006|25P03)/;
 
 /** The SQLSTATE, if the server itself has answered. */
 export function sqlStateOf(thrown: unknown): string | undefined {
@@ -19,7 +19,7 @@ export function postgresTrouble(thrown: unknown, server: string, { host, port }:
     return { mayPass: false, reason: `${problem}; check --tls and --tls-ca` };
   if (code?.startsWith("28") || /password must be/.test(problem))
     return { mayPass: false, reason: `${problem}; check the user and the password` };
-  if (code === undefined || PASSING.test(code)) return { mayPass: true, reason: problem };
+  if (code === undefined || RETRYABLE.test(code)) return { mayPass: true, reason: problem };
   return { mayPass: false, reason: `${server} says: ${messageOf(thrown)}${detail}` };
 }
 

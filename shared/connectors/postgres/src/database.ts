@@ -6,7 +6,7 @@ import {
   type Database,
   type Described,
   fullName,
-  Inbox,
+  ReceiveBuffer,
   rowOf,
   type SqlColumn,
   type Table,
@@ -83,12 +83,12 @@ export class Postgres implements Database {
     return new (mayPass ? Unreachable : CdcError)(reason + wayOut, { cause });
   }
 
-  async ask(sql: string): Promise<Cells[]> {
+  async query(sql: string): Promise<Cells[]> {
     this.#client ??= await this.connect();
     return this.run(this.#client, sql).catch((thrown) => this.#fail(thrown));
   }
 
-  /** As `ask`, on a connection that the caller has made and must drop. */
+  /** As `query`, on a connection that the caller has made and must drop. */
   async run(client: Client, sql: string): Promise<Cells[]> {
     const result = await this.#watchdog
       .guard(this.#watched({ client, sql }), client.query({ text: sql, rowMode: "array" }))
@@ -97,13 +97,13 @@ export class Postgres implements Database {
   }
 
   /** Ends the inbox if the request's connection freezes. The result ends the watch. */
-  watch(request: Request, inbox: Pick<Inbox<unknown>, "end">): () => void {
-    return this.#watchdog.watch(this.#watched(request), (failure) => inbox.end(failure));
+  watch(request: Request, received: Pick<ReceiveBuffer<unknown>, "end">): () => void {
+    return this.#watchdog.watch(this.#watched(request), (failure) => received.end(failure));
   }
 
   async find(name: string): Promise<TableName | undefined> {
     const [found] =
-      await this.ask(`SELECT n.nspname, c.relname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+      await this.query(`SELECT n.nspname, c.relname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
       WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f')
         AND (n.nspname || '.' || c.relname = ${literal(name)} OR c.relname = ${literal(name)} AND pg_table_is_visible(c.oid))`);
     return found && { schema: String(found[0]), bare: String(found[1]) };
@@ -114,7 +114,7 @@ export class Postgres implements Database {
     const view = this.logView?.(name);
     const relation = `(SELECT c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
       WHERE n.nspname = ${literal(name.schema)} AND c.relname = ${literal(name.bare)})`;
-    const found = await this.ask(`SELECT a.attname, a.atttypid, a.atttypmod, format_type(a.atttypid, -1),
+    const found = await this.query(`SELECT a.attname, a.atttypid, a.atttypmod, format_type(a.atttypid, -1),
         (SELECT collnamespace::regnamespace || '.' || quote_ident(collname) FROM pg_collation WHERE oid = a.attcollation),
         (SELECT array_position(i.indkey::int2[], a.attnum) FROM pg_index i WHERE i.indrelid = a.attrelid AND i.indimmediate
           AND (i.indisprimary OR i.indisreplident) ORDER BY i.indisreplident DESC LIMIT 1),
@@ -162,7 +162,7 @@ export class Postgres implements Database {
   async typeOf(oid: number, modifier: number): Promise<ValueType> {
     const known = this.#types.get(`${oid} ${modifier}`);
     if (known !== undefined) return known;
-    const [[name, base, baseModifier, element, separator] = []] = await this.ask(
+    const [[name, base, baseModifier, element, separator] = []] = await this.query(
       `SELECT format_type(oid, ${modifier}), typbasetype, typtypmod, typelem, typdelim FROM pg_type WHERE oid = ${oid}`,
     );
     const type =
@@ -180,31 +180,31 @@ export class Postgres implements Database {
   async *select(sql: string, described?: Described): AsyncGenerator<Batch> {
     const table = described ?? (await this.#tableOf(sql));
     const { Query } = await import("pg");
-    if (described === undefined) await this.ask("BEGIN READ ONLY");
+    if (described === undefined) await this.query("BEGIN READ ONLY");
     this.#client ??= await this.connect();
-    const inbox = new Inbox<Cells>(this.#client.connection.stream);
+    const received = new ReceiveBuffer<Cells>(this.#client.connection.stream);
     const query = new Query({ text: sql, rowMode: "array", queryMode: "extended" } as QueryArrayConfig);
     query.on("row", (cells: Cells) =>
-      inbox.push(
+      received.push(
         cells,
         cells.reduce((sum, cell) => sum + BYTES_PER_CELL + (cell?.length ?? 0), 0),
       ),
     );
-    const unwatch = this.watch({ client: this.#client, sql }, inbox);
+    const unwatch = this.watch({ client: this.#client, sql }, received);
     const end = (thrown?: unknown): void => {
       unwatch();
-      inbox.end(thrown === undefined ? undefined : this.explain(thrown));
+      received.end(thrown === undefined ? undefined : this.explain(thrown));
     };
     query.on("error", end).on("end", () => end());
     this.#client.query(query);
     try {
       const columns = table.columns as readonly (SqlColumn & CellReader<string>)[];
-      for await (const batch of inbox.batches()) yield { table, rows: batch.map((cells) => rowOf(cells, columns)) };
+      for await (const batch of received.batches()) yield { table, rows: batch.map((cells) => rowOf(cells, columns)) };
     } catch (thrown) {
       this.#fail(thrown);
     } finally {
       unwatch();
-      if (!inbox.isEnded || described === undefined) this.disconnect();
+      if (!received.isEnded || described === undefined) this.disconnect();
     }
   }
 
@@ -221,7 +221,7 @@ export class Postgres implements Database {
   async #money(): Promise<ValueType> {
     if (this.#server === "Hologres") return moneyType(2);
     const [[scale, locale, ...samples]] =
-      await this.ask(`SELECT scale(0::money::numeric), current_setting('lc_monetary'),
+      await this.query(`SELECT scale(0::money::numeric), current_setting('lc_monetary'),
       1234567::money, 1234567::money::numeric, (-1)::money, (-1)::money::numeric`);
     const type = moneyType(Number(scale));
     if (type.read(String(samples[0])) === samples[1] && type.read(String(samples[2])) === samples[3]) return type;

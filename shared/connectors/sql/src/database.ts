@@ -58,7 +58,7 @@ export interface Database {
   /** Streams a result, at the pace at which it is taken. With `table`, `sql` selects that table's expressions. */
   select(sql: string, table?: Described): AsyncIterable<Batch>;
   /** A small result, as text. */
-  ask(sql: string): Promise<(string | null)[][]>;
+  query(sql: string): Promise<(string | null)[][]>;
   /** A condition that an index can serve: the columns, in their order, come after the values. */
   after(columns: readonly string[], values: readonly string[]): string;
   /** Ends any transaction too. */

@@ -14,7 +14,6 @@ export {
   type TableName,
   unquotedName,
 } from "./database.ts";
-export { Inbox } from "./inbox.ts";
 export {
   assertColumns,
   byPlace,
@@ -23,6 +22,7 @@ export {
   looseKey,
   type TableLayout,
 } from "./lookup-table.ts";
+export { ReceiveBuffer } from "./receive-buffer.ts";
 export { type Dialect, SqlTable } from "./sql-table.ts";
 export { type CellReader, clock, compactJson, fraction, NULL, noteProblem, rowOf, wallClock } from "./values.ts";
 export { Watchdog, type Watched } from "./watchdog.ts";

@@ -79,8 +79,8 @@ export class SqlTable implements DatabaseTable {
     const { table, key } = await this.#described();
     const rows = this.#literals(key, keys).map(([, literals]) => `(${literals})`);
     if (rows.length === 0) return;
-    for (const statement of this.#dialect.beforeInsert) await this.#database.ask(statement);
-    await this.#database.ask(
+    for (const statement of this.#dialect.beforeInsert) await this.#database.query(statement);
+    await this.#database.query(
       `INSERT INTO ${table.from} (${key.map(({ quoted }) => quoted)}) VALUES ${rows} ${this.#dialect.ignoringClashes(key[0].quoted)}`,
     );
   }

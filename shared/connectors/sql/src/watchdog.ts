@@ -36,16 +36,16 @@ export class Watchdog {
     // Ticks are counted, and not the clock, so that time in which this process stood still does not count.
     let silentTicks = 0;
     let probe: AbortController | undefined;
-    const hear = (): void => {
+    const resetSilence = (): void => {
       silentTicks = 0;
     };
     const stop = (): void => {
       clearInterval(timer);
-      socket.off("data", hear);
+      socket.off("data", resetSilence);
       probe?.abort();
     };
     const timer = setInterval(() => {
-      if (socket.isPaused()) return hear();
+      if (socket.isPaused()) return resetSilence();
       if (silentTicks++ * tickMs >= this.#timeoutMs) {
         stop();
         return onSilence(this.#failure(server));
@@ -54,10 +54,10 @@ export class Watchdog {
       probe = new AbortController();
       Promise.allSettled([isWorking(probe.signal)]).then(([answer]) => {
         probe = undefined;
-        if (answer.status === "fulfilled" && answer.value) hear();
+        if (answer.status === "fulfilled" && answer.value) resetSilence();
       });
     }, tickMs).unref();
-    socket.on("data", hear);
+    socket.on("data", resetSilence);
     return stop;
   }
 

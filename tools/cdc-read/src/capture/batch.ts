@@ -15,7 +15,7 @@ import {
 import { type Json, parse } from "@cdc/values";
 import type { ReadContext } from "../sources/source.ts";
 import { type LineOptions, LineWriter } from "./lines.ts";
-import { Pace } from "./pace.ts";
+import { RateLimiter } from "./rate-limiter.ts";
 
 const DIGEST_CHARACTERS = 12;
 /** PostgreSQL's own verdicts on a query, such as a time limit or a full disk, which another attempt would meet again. */
@@ -35,7 +35,7 @@ interface Written {
 }
 
 /** The value that a cursor stands at, with a digest of each row that was read with it. */
-interface CursorPlace {
+interface CursorPosition {
   readonly value: string;
   readonly seen: string;
 }
@@ -46,7 +46,7 @@ interface Cursor {
   readonly at: number;
   readonly literal: (value: Json) => string;
   readonly position: string;
-  place: CursorPlace | undefined;
+  stored: CursorPosition | undefined;
 }
 
 function digest(text: string): string {
@@ -97,18 +97,18 @@ export class BatchReader {
   readonly #options: BatchOptions;
   readonly #context: ReadContext;
   readonly #writer: LineWriter;
-  readonly #pace: Pace;
+  readonly #limiter: RateLimiter;
 
   constructor(database: Database, options: BatchOptions, context: ReadContext) {
     this.#database = database;
     this.#options = options;
     this.#context = context;
-    this.#writer = new LineWriter(context.feed, options);
-    this.#pace = new Pace(options.rowsPerSecond);
+    this.#writer = new LineWriter(context.output, options);
+    this.#limiter = new RateLimiter(options.rowsPerSecond);
   }
 
   async describe(name: string): Promise<Described> {
-    const table = await this.#first(() => describeNamed(this.#database, name));
+    const table = await this.#firstContact(() => describeNamed(this.#database, name));
     if (table === undefined)
       throw new CdcError(`there is no table ${quote(name)} that the account may read; check --table`);
     return table;
@@ -123,8 +123,8 @@ export class BatchReader {
     if (earlier?.done)
       return this.#options.warn("this job has loaded that already; use --cursor to read what is new, or another --job");
     const written: Written = { rows: earlier?.rows ?? 0, sha1: earlier?.sha1 ?? "" };
-    await this.#first(() => this.#database.ask("SELECT 1"));
-    await this.#persist(() => this.#readQuery(this.#database.select(sql, described), position, written));
+    await this.#firstContact(() => this.#database.query("SELECT 1"));
+    await this.#readWithRetry(() => this.#readQuery(this.#database.select(sql, described), position, written));
   }
 
   /** Reads from the last value on, and not after it, because more rows may have got that value since. */
@@ -136,28 +136,31 @@ export class BatchReader {
     if (literal === undefined)
       throw new UsageError(`the column ${quote(name)} has no type for a cursor; choose a number, a time or text`);
     if (
-      (await this.#first(() => this.#database.ask(`SELECT 1 FROM ${table.from} WHERE ${quoted} IS NULL LIMIT 1`)))
-        .length > 0
+      (
+        await this.#firstContact(() =>
+          this.#database.query(`SELECT 1 FROM ${table.from} WHERE ${quoted} IS NULL LIMIT 1`),
+        )
+      ).length > 0
     )
       throw new CdcError(
         `some rows of ${table.name} have no ${quote(name)}, so a cursor would miss them; fill it in, or choose another column`,
       );
-    const stored = [...(job?.positions.keys() ?? [])];
+    const names = [...(job?.positions.keys() ?? [])];
     // A job that began with the name unquoted keeps that spelling.
     const unquoted = `cursor/${unquotedName(table.name)}/`;
-    const prefix = stored.some((known) => known.startsWith(unquoted)) ? unquoted : `cursor/${table.name}/`;
+    const prefix = names.some((known) => known.startsWith(unquoted)) ? unquoted : `cursor/${table.name}/`;
     const position = prefix + name;
-    const other = stored.find((known) => known.startsWith(prefix) && known !== position);
+    const other = names.find((known) => known.startsWith(prefix) && known !== position);
     if (other !== undefined)
       throw new UsageError(`this job reads ${table.name} by another column; keep that --cursor, or name another --job`);
-    const place = JSON.parse(job?.positions.get(position) ?? "null") ?? undefined;
-    const cursor: Cursor = { table, at, literal, position, place };
-    await this.#persist(() => this.#readCursor(cursor));
+    const stored = JSON.parse(job?.positions.get(position) ?? "null") ?? undefined;
+    const cursor: Cursor = { table, at, literal, position, stored };
+    await this.#readWithRetry(() => this.#readCursor(cursor));
   }
 
   /** Keeps `written` up to date. It yields after each batch that had new rows. */
   async *#readQuery(batches: AsyncIterable<Batch>, position: string, written: Written): AsyncGenerator<void> {
-    const { feed, job, signal } = this.#context;
+    const { output, job, signal } = this.#context;
     const { rows: skipped, sha1: expected } = written;
     const hash = createHash("sha1");
     let unhashed = "";
@@ -174,14 +177,14 @@ export class BatchReader {
     const advance = (done?: true): Promise<void> => {
       written.rows = count;
       written.sha1 = sha1();
-      return feed.advance(new Map(job && [[position, JSON.stringify({ ...written, done })]]));
+      return output.advance(new Map(job && [[position, JSON.stringify({ ...written, done })]]));
     };
     for await (const { table, rows } of batches) {
       for (const row of rows) {
         unhashed += `${row}\n`;
         if (++count === skipped && sha1() !== expected) throw changed();
         if (count <= skipped) continue;
-        if (this.#write(table, row)) await this.#rest(advance);
+        if (this.#write(table, row)) await this.#writeOutAndWait(advance);
         if (signal.aborted) break;
       }
       if (count > skipped) await advance();
@@ -195,8 +198,8 @@ export class BatchReader {
 
   /** Leaves the cursor at the last row that it wrote. It yields after each batch that had new rows. */
   async *#readCursor(cursor: Cursor): AsyncGenerator<void> {
-    const { feed, job, signal } = this.#context;
-    const { table, at, literal, position, place: earlier } = cursor;
+    const { output, job, signal } = this.#context;
+    const { table, at, literal, position, stored: earlier } = cursor;
     const { quoted, sorts, type } = table.columns[at];
     // Two spellings may be one value to the server, as in a collation that folds case.
     const isRanked = sorts === undefined && !/^(date|instant)/.test(type ?? "");
@@ -211,13 +214,14 @@ export class BatchReader {
     let rank = isRanked ? "0" : value;
     let group = new Group(earlier?.seen);
     let fresh = 0;
-    const place = (): CursorPlace | undefined => (value === undefined ? undefined : { value, seen: group.digests() });
+    const current = (): CursorPosition | undefined =>
+      value === undefined ? undefined : { value, seen: group.digests() };
     const advance = (): Promise<void> => {
       fresh = 0;
-      return feed.advance(new Map(job && value !== undefined ? [[position, JSON.stringify(place())]] : []));
+      return output.advance(new Map(job && value !== undefined ? [[position, JSON.stringify(current())]] : []));
     };
     // A checkpoint holds the whole group, so a large one makes them rare.
-    const writeOut = (): Promise<void> => (8 * fresh >= group.size ? advance() : feed.flush());
+    const writeOut = (): Promise<void> => (8 * fresh >= group.size ? advance() : output.flush());
     try {
       for await (const { rows } of this.#database.select(sql, table)) {
         let hasNew = false;
@@ -231,7 +235,7 @@ export class BatchReader {
           if (!group.add(row.join())) continue;
           fresh++;
           hasNew = true;
-          if (this.#write(table, row)) await this.#rest(writeOut);
+          if (this.#write(table, row)) await this.#writeOutAndWait(writeOut);
           if (signal.aborted) return await advance();
         }
         await writeOut();
@@ -239,19 +243,19 @@ export class BatchReader {
       }
     } catch (thrown) {
       if (!(thrown instanceof Unreachable)) throw thrown;
-      cursor.place = place();
+      cursor.stored = current();
       await advance();
       throw thrown;
     }
     await advance();
   }
 
-  #first<T>(work: () => Promise<T>): Promise<T> {
+  #firstContact<T>(work: () => Promise<T>): Promise<T> {
     return this.#options.retry.call(work, FIRST_CONTACT_MS);
   }
 
   /** Starts `read` anew after a lost connection. The trouble is over when it yields. */
-  async #persist(read: () => AsyncGenerator<void>): Promise<void> {
+  async #readWithRetry(read: () => AsyncGenerator<void>): Promise<void> {
     let reading: AsyncGenerator<void> | undefined;
     const step = async (): Promise<boolean> => {
       if (reading === undefined && this.#context.signal.aborted) return false;
@@ -272,11 +276,11 @@ export class BatchReader {
   /** Gives whether it is time to write out. */
   #write(table: Table, row: Row): boolean {
     this.#writer.row(this.#writer.hasKey(table) ? "upsert" : "insert", table, row);
-    return this.#pace.count() || this.#context.feed.full;
+    return this.#limiter.count() || this.#context.output.full;
   }
 
-  async #rest(writeOut: () => Promise<void>): Promise<void> {
+  async #writeOutAndWait(writeOut: () => Promise<void>): Promise<void> {
     await writeOut();
-    await this.#pace.rest();
+    await this.#limiter.wait();
   }
 }

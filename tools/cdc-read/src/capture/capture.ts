@@ -6,19 +6,19 @@ import { type Database, type Described, fullName, selectAll, type TableName } fr
 import { Output } from "@cdc/values";
 import type { ReadContext } from "../sources/source.ts";
 import { Chunk } from "./chunk.ts";
-import { Follower } from "./follower.ts";
 import { KeyOrder } from "./keys.ts";
 import { type LineOptions, LineWriter } from "./lines.ts";
-import type { Log, Mark } from "./log.ts";
-import { Pace } from "./pace.ts";
-import { Progress } from "./progress.ts";
+import type { Log, LogPosition } from "./log.ts";
+import { LogConsumer } from "./log-consumer.ts";
+import { SnapshotProgress } from "./progress.ts";
+import { RateLimiter } from "./rate-limiter.ts";
 import { Router } from "./router.ts";
 
 const DISCOVERY_MS = 5000;
 const FIRST_CHUNK_ROWS = 256;
 const CHUNK_BYTES = 4 * 1024 * 1024;
 const IDLE_MS = 200;
-const PATIENCE_MS = 10_000;
+const WARN_AFTER_MS = 10_000;
 
 export interface CaptureOptions extends LineOptions {
   /** Whether a first run copies the tables that it finds. */
@@ -34,7 +34,7 @@ export interface CaptureOptions extends LineOptions {
 
 /** Something to do once the log has reached a mark. */
 interface Goal {
-  readonly mark: Mark;
+  readonly logPosition: LogPosition;
   reach(): Promise<void>;
 }
 
@@ -43,10 +43,10 @@ export class Capture {
   readonly #log: Log;
   readonly #options: CaptureOptions;
   readonly #context: ReadContext;
-  readonly #progress: Progress;
+  readonly #progress: SnapshotProgress;
   readonly #writer: LineWriter;
   readonly #router: Router;
-  readonly #follower: Follower;
+  readonly #consumer: LogConsumer;
   readonly #chunkLines = new Output();
   #isFirstList: boolean;
   #isOpen = false;
@@ -66,20 +66,20 @@ export class Capture {
     this.#options = options;
     this.#context = context;
     this.#isFirstList = positions.size === 0;
-    this.#progress = new Progress(positions);
-    this.#writer = new LineWriter(context.feed, options);
+    this.#progress = new SnapshotProgress(positions);
+    this.#writer = new LineWriter(context.output, options);
     const parts = { database, log, progress: this.#progress, writer: this.#writer };
     this.#router = new Router({ ...parts, discover: () => this.#discover() });
-    this.#follower = new Follower({ ...parts, router: this.#router, feed: context.feed });
+    this.#consumer = new LogConsumer({ ...parts, router: this.#router, output: context.output });
   }
 
   get lagSeconds(): number {
-    return this.#follower.lagMs / 1000;
+    return this.#consumer.lagMs / 1000;
   }
 
   async run(): Promise<void> {
     const { retry } = this.#options;
-    const isOver = (): boolean => this.#isFinished || (this.#context.signal.aborted && this.#follower.isAtBoundary);
+    const isOver = (): boolean => this.#isFinished || (this.#context.signal.aborted && this.#consumer.isAtBoundary);
     const attempt = (work: () => Promise<void>) => async (): Promise<void> => {
       if (!isOver()) await work().catch((thrown) => this.#fail(thrown));
     };
@@ -89,19 +89,19 @@ export class Capture {
     );
     if (!this.#isOpen) return;
     while (!isOver()) await retry.call(attempt(() => this.#step()));
-    await this.#follower.checkpoint();
+    await this.#consumer.checkpoint();
   }
 
   #fail(thrown: unknown): never {
     if (!(thrown instanceof Unreachable)) throw thrown;
-    if (this.#follower.view !== undefined)
+    if (this.#consumer.view !== undefined)
       throw new CdcError(
         `${thrown.message}, in the middle of a table that is copied in one piece; run the pipe again`,
         { cause: thrown },
       );
     this.#database.disconnect();
     this.#log.disconnect();
-    this.#follower.rewind();
+    this.#consumer.rewind();
     this.#isOpen = false;
     this.#goal = undefined;
     this.#router.chunk = undefined;
@@ -125,10 +125,10 @@ export class Capture {
 
   async #step(): Promise<void> {
     if (!this.#isOpen) await this.#open();
-    if (this.#goal === undefined && this.#follower.isAtBoundary) await this.#plan();
+    if (this.#goal === undefined && this.#consumer.isAtBoundary) await this.#plan();
     const goal = this.#goal;
     const waitMs = Math.min(IDLE_MS, this.#dueMs > Date.now() ? this.#dueMs - Date.now() : IDLE_MS);
-    if (!(await this.#follower.follow(goal?.mark, waitMs, this.#context.signal))) return;
+    if (!(await this.#consumer.consume(goal?.logPosition, waitMs, this.#context.signal))) return;
     this.#goal = undefined;
     await goal?.reach();
   }
@@ -137,13 +137,13 @@ export class Capture {
   async #plan(): Promise<void> {
     if (Date.now() - this.#discoveredMs >= DISCOVERY_MS) await this.#discover();
     if (this.#progress.next !== undefined) {
-      if (Date.now() >= this.#dueMs) this.#goal = { mark: await this.#log.end(), reach: () => this.#copy() };
+      if (Date.now() >= this.#dueMs) this.#goal = { logPosition: await this.#log.end(), reach: () => this.#copy() };
     } else if (this.#options.endsAtLatest) {
       const reach = async (): Promise<void> => {
         await this.#discover();
         this.#isFinished = this.#progress.next === undefined && !this.#log.isUndecided;
       };
-      this.#goal = { mark: await this.#log.end(), reach };
+      this.#goal = { logPosition: await this.#log.end(), reach };
     }
   }
 
@@ -152,14 +152,14 @@ export class Capture {
     if (next === undefined || !(await this.#mayRead(next))) return;
     const name = fullName(next);
     const table = this.#last?.table.name === name ? this.#last.table : await this.#database.describe(next);
-    if (table === undefined) return this.#progress.note(name, "done");
+    if (table === undefined) return this.#progress.setCopied(name, "done");
     const upTo = this.#progress.of(name)?.upTo;
     const order = upTo
       ? KeyOrder.require(this.#database, table, upTo.columns)
       : KeyOrder.of(this.#database, table, table.unique);
-    if (!this.#writer.isTold(table)) {
-      this.#writer.announce(table);
-      await this.#follower.checkpoint();
+    if (!this.#writer.hasDeclaredTypes(table)) {
+      this.#writer.declareTypes(table);
+      await this.#consumer.checkpoint();
     }
     await (order === undefined ? this.#copyWhole(table) : this.#copyChunk(next, order));
   }
@@ -170,7 +170,7 @@ export class Capture {
       return true;
     }
     this.#blockedMs ??= Date.now();
-    if (Date.now() - this.#blockedMs < PATIENCE_MS) return false;
+    if (Date.now() - this.#blockedMs < WARN_AFTER_MS) return false;
     this.#options.warn(`the copy of ${fullName(table)} waits for older transactions to end`);
     this.#blockedMs = Infinity;
     return false;
@@ -202,37 +202,37 @@ export class Capture {
       const isKept = this.#router.chunk === chunk && this.#progress.of(table.name) === start;
       this.#router.chunk = undefined;
       if (!isKept) return;
-      chunk.write(this.#context.feed);
-      this.#progress.note(table.name, chunk.upTo ? { columns: order.names, values: chunk.upTo } : "done");
-      await this.#follower.checkpoint();
+      chunk.write(this.#context.output);
+      this.#progress.setCopied(table.name, chunk.upTo ? { columns: order.names, values: chunk.upTo } : "done");
+      await this.#consumer.checkpoint();
     };
     this.#router.chunk = chunk;
-    this.#goal = { mark: await this.#log.end(), reach };
+    this.#goal = { logPosition: await this.#log.end(), reach };
   }
 
   /** Without a key there is no place to go on from, so no checkpoint comes until the log has passed the whole read. */
   async #copyWhole(table: Described): Promise<void> {
-    const { feed } = this.#context;
-    const sees = await this.#log.openView(table);
-    const pace = new Pace(this.#options.rowsPerSecond);
-    const view = { table: table.name, sees };
+    const { output } = this.#context;
+    const includesTransaction = await this.#log.openView(table);
+    const limiter = new RateLimiter(this.#options.rowsPerSecond);
+    const view = { table: table.name, includesTransaction };
     for await (const { rows } of this.#database.select(selectAll(table), table)) {
       // Until a row is written, the read can still be made again.
-      this.#follower.view = view;
+      this.#consumer.view = view;
       for (const row of rows) {
         this.#writer.row("insert", table, row);
-        if (!pace.count() && !feed.full) continue;
-        await feed.flush();
-        await pace.rest();
+        if (!limiter.count() && !output.full) continue;
+        await output.flush();
+        await limiter.wait();
       }
     }
-    await this.#database.ask("COMMIT");
-    this.#follower.view = view;
-    this.#progress.note(table.name, "done");
+    await this.#database.query("COMMIT");
+    this.#consumer.view = view;
+    this.#progress.setCopied(table.name, "done");
     const reach = (): Promise<void> => {
-      this.#follower.view = undefined;
-      return this.#follower.checkpoint();
+      this.#consumer.view = undefined;
+      return this.#consumer.checkpoint();
     };
-    this.#goal = { mark: await this.#log.end(), reach };
+    this.#goal = { logPosition: await this.#log.end(), reach };
   }
 }

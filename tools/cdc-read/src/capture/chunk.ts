@@ -1,6 +1,6 @@
 import type { Row, Table } from "@cdc/sql";
 import { type JsonObject, Output, parse, stringify } from "@cdc/values";
-import type { Feed } from "../sources/source.ts";
+import type { SourceOutput } from "../sources/source.ts";
 import type { Key, KeyOrder } from "./keys.ts";
 import type { LineWriter } from "./lines.ts";
 
@@ -38,7 +38,7 @@ export class Chunk {
     return this.#lines.length;
   }
 
-  get isSwamped(): boolean {
+  get hasTooManyChanges(): boolean {
     return this.#changedBytes > MAX_CHANGED_BYTES;
   }
 
@@ -67,12 +67,12 @@ export class Chunk {
     this.#changed.set(key.join(), [table, row]);
   }
 
-  write(feed: Feed): void {
+  write(output: SourceOutput): void {
     for (const changed of this.#changed.values()) if (changed !== null) this.#writer.row("insert", ...changed);
     let first = 0;
     for (let at = 0; at <= this.rows; at++) {
       if (at < this.rows && !this.#changed.has(this.#keys[at])) continue;
-      if (at > first) feed.append(this.#linesOf(first, at), at - first);
+      if (at > first) output.append(this.#linesOf(first, at), at - first);
       first = at + 1;
     }
   }

@@ -68,13 +68,13 @@ export class KeyOrder {
     return sorts && (sorts === "integer" ? compareIntegers(key[at], bound[at]) > 0 : key[at] > bound[at]);
   }
 
-  async askAfter(keys: readonly Key[], bound: Key): Promise<boolean[]> {
+  async queryIsAfter(keys: readonly Key[], bound: Key): Promise<boolean[]> {
     const answers: boolean[] = [];
     for (let at = 0; at < keys.length; at += COMPARED_AT_ONCE) {
       const tests = keys
         .slice(at, at + COMPARED_AT_ONCE)
         .map((key) => `CASE WHEN (${this.#literals(key)}) > (${this.#literals(bound)}) THEN 1 ELSE 0 END`);
-      const [row] = await this.#database.ask(`SELECT ${tests.join(", ")}`);
+      const [row] = await this.#database.query(`SELECT ${tests.join(", ")}`);
       answers.push(...row.map((answer) => answer === "1"));
     }
     return answers;

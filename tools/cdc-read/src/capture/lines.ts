@@ -2,7 +2,7 @@ import { CdcError, quote } from "@cdc/base";
 import { META_KEY, type Op } from "@cdc/lines";
 import type { Row, Table } from "@cdc/sql";
 import { type JsonObject, parse, stringify, stringifyText } from "@cdc/values";
-import type { Feed } from "../sources/source.ts";
+import type { SourceOutput } from "../sources/source.ts";
 import type { Change } from "./log.ts";
 
 /** The text that the lines of one table share. */
@@ -38,14 +38,14 @@ export function movesKey({ table, before, after }: Change): boolean {
 
 /** Writes rows as change lines. */
 export class LineWriter {
-  readonly #feed: Feed;
+  readonly #output: SourceOutput;
   readonly #options: LineOptions;
   readonly #shapes = new WeakMap<Table, Shape>();
   /** The types that were last told, by table. */
-  readonly #told = new Map<string, string>();
+  readonly #declaredTypes = new Map<string, string>();
 
-  constructor(feed: Feed, options: LineOptions) {
-    this.#feed = feed;
+  constructor(output: SourceOutput, options: LineOptions) {
+    this.#output = output;
     this.#options = options;
   }
 
@@ -53,13 +53,13 @@ export class LineWriter {
     return this.#shapeOf(table).key.length > 0;
   }
 
-  isTold(table: Table): boolean {
-    return this.#told.get(table.name) === this.#shapeOf(table).typesText;
+  hasDeclaredTypes(table: Table): boolean {
+    return this.#declaredTypes.get(table.name) === this.#shapeOf(table).typesText;
   }
 
   /** Has the next checkpoint carry the table's types. */
-  announce(table: Table): void {
-    this.#feed.tell(table.name, this.#shapeOf(table).types);
+  declareTypes(table: Table): void {
+    this.#output.declareTypes(table.name, this.#shapeOf(table).types);
   }
 
   /** `more` are further members of `_cdc`, each after a comma. */
@@ -92,13 +92,13 @@ export class LineWriter {
     const problem = this.problemOf(table, row);
     if (problem !== undefined) return this.#reject(problem, op, table, row);
     let more = ts === undefined ? "" : `,"ts":${ts}`;
-    if (!this.isTold(table)) {
+    if (!this.hasDeclaredTypes(table)) {
       const { typesText } = this.#shapeOf(table);
-      this.#told.set(table.name, typesText);
-      this.announce(table);
+      this.#declaredTypes.set(table.name, typesText);
+      this.declareTypes(table);
       more += `,"types":${typesText}`;
     }
-    this.#feed.append(this.format(op, table, row, more), 1);
+    this.#output.append(this.format(op, table, row, more), 1);
   }
 
   change(change: Change): void {
@@ -115,7 +115,7 @@ export class LineWriter {
 
   truncate(table: string, ts: number): void {
     if (this.#options.keepsMeta)
-      this.#feed.append(`{"${META_KEY}":{"op":"truncate","table":${stringifyText(table)},"ts":${ts}}}\n`, 1);
+      this.#output.append(`{"${META_KEY}":{"op":"truncate","table":${stringifyText(table)},"ts":${ts}}}\n`, 1);
   }
 
   /** The dead letter has the columns that could be read. */
@@ -128,7 +128,7 @@ export class LineWriter {
     if (table.name !== "") members.set("table", table.name);
     if (key.size > 0) members.set("key", key);
     const place = `${table.name ? `table ${table.name}` : "the query's result"}${key.size > 0 ? `, key ${stringify(key)}` : ""}`;
-    this.#feed.reject(problem, place, kept, members);
+    this.#output.reject(problem, place, kept, members);
   }
 
   #shapeOf(table: Table): Shape {

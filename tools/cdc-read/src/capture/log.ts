@@ -2,7 +2,7 @@
 
 import type { Described, Row, Table } from "@cdc/sql";
 import type { Positions } from "../formats/message.ts";
-import type { Listed, Progress } from "./progress.ts";
+import type { ListedTable, SnapshotProgress } from "./progress.ts";
 
 /** An insert has no `before`, and a delete no `after`. An update's `before` holds at least the key. */
 export interface Change {
@@ -29,21 +29,21 @@ export const BOUNDARY: LogEvent = { kind: "boundary" };
 export const NO_CHANGES: LogEvent = { kind: "changes", changes: [] };
 
 /** A place in the log. It holds for one connection, since the next may reach another server. */
-export type Mark = bigint;
+export type LogPosition = bigint;
 
 export interface Log {
   /** The last boundary that `next` has given. */
-  readonly mark: Mark;
+  readonly logPosition: LogPosition;
   /** Names the transaction that `next` is within, if any. */
   readonly transaction: string | undefined;
   /** When `next` last had anything from the server, a heartbeat too, in epoch milliseconds. See `Inbox.heardMs`. */
-  readonly heardMs?: number;
+  readonly lastReceivedMs?: number;
   /** For messages. */
   readonly place: string;
   /** Starts at the last boundary. `wants` says of a chosen table whether its changes are worth decoding. */
   open(wants: (table: string) => boolean): Promise<void>;
   /** The chosen tables that exist now. The log holds the changes of each from now on. */
-  tables(progress: Progress): Promise<Listed[]>;
+  tables(progress: SnapshotProgress): Promise<ListedTable[]>;
   /** Set while `tables` must be called again, past the log's present end, before the output can be called complete. */
   readonly isUndecided?: boolean;
   /** Undefined when nothing is at hand. */
@@ -51,7 +51,7 @@ export interface Log {
   /** Until something is at hand, or for `ms` at most. `isEager` says that a mark is waited for. */
   wait(ms: number, isEager: boolean): Promise<void>;
   /** A mark that the log will reach, past every transaction that a query so far can have seen. */
-  end(): Promise<Mark>;
+  end(): Promise<LogPosition>;
   /**
    * Whether the next query will see every change that the log has given or left out. A server logs a commit before it
    * shows it, so this waits a little, and is worth asking again.
@@ -60,9 +60,9 @@ export interface Log {
   /** Begins a transaction for a read of the whole table. The result says if that sees the one that `next` is within. */
   openView(table: Described): Promise<() => boolean>;
   /** What has changed among the positions, up to the last boundary. */
-  takeMoved(): Map<string, string | null>;
+  takeChangedPositions(): Map<string, string | null>;
   /** `open` may follow. */
   disconnect(): void;
-  committed?(positions: Positions): Promise<void>;
+  acknowledge?(positions: Positions): Promise<void>;
   close?(): Promise<void>;
 }

@@ -4,7 +4,7 @@ import type { Positions } from "../formats/message.ts";
 const PREFIX = "table/";
 
 /** Stored as JSON. With neither `done` nor `upTo`, nothing of the table is copied yet. */
-export interface Copied {
+export interface TableProgress {
   readonly id: string;
   readonly origin?: unknown;
   readonly done?: true;
@@ -13,9 +13,9 @@ export interface Copied {
 }
 
 /** How far each table has been copied. */
-export class Progress {
-  readonly #tables = new Map<string, Copied>();
-  #listed: readonly Listed[] | undefined;
+export class SnapshotProgress {
+  readonly #tables = new Map<string, TableProgress>();
+  #listed: readonly ListedTable[] | undefined;
   #moved = new Map<string, string | null>();
 
   constructor(positions: Positions) {
@@ -23,12 +23,12 @@ export class Progress {
       if (name.startsWith(PREFIX)) this.#tables.set(name.slice(PREFIX.length), JSON.parse(value));
   }
 
-  of(table: string): Copied | undefined {
+  of(table: string): TableProgress | undefined {
     return this.#tables.get(table);
   }
 
   /** Undefined unless the output may hold rows of this very table. */
-  begun(table: Listed): Copied | undefined {
+  begun(table: ListedTable): TableProgress | undefined {
     const name = fullName(table);
     const copied = this.of(name) ?? this.of(unquotedName(name));
     return copied?.id === table.id && (copied.done || copied.upTo) ? copied : undefined;
@@ -40,7 +40,7 @@ export class Progress {
   }
 
   /** The table to copy next. One that is half copied comes first. */
-  get next(): Listed | undefined {
+  get next(): ListedTable | undefined {
     const open =
       this.#listed?.filter((table) => this.of(fullName(table))?.done !== true && this.#tables.has(fullName(table))) ??
       [];
@@ -48,7 +48,7 @@ export class Progress {
   }
 
   /** Takes up the tables that are new. A run's first list also ends those that are no longer chosen. */
-  list(listed: readonly Listed[], copies: boolean): void {
+  list(listed: readonly ListedTable[], copies: boolean): void {
     const names = new Set(listed.map(fullName));
     if (this.#listed === undefined) {
       for (const table of listed) this.#adoptUnquoted(table);
@@ -63,7 +63,7 @@ export class Progress {
     }
   }
 
-  note(table: string, upTo: Copied["upTo"] | "done"): void {
+  setCopied(table: string, upTo: TableProgress["upTo"] | "done"): void {
     const { id = "", origin } = this.of(table) ?? {};
     this.#set(table, upTo === "done" ? { id, origin, done: true } : { id, origin, upTo });
   }
@@ -72,14 +72,14 @@ export class Progress {
     if (this.#tables.delete(table)) this.#moved.set(PREFIX + table, null);
   }
 
-  takeMoved(): Map<string, string | null> {
+  takeChangedPositions(): Map<string, string | null> {
     const moved = this.#moved;
     this.#moved = new Map();
     return moved;
   }
 
   /** An older job has stored a name with a dot in it without quotes. */
-  #adoptUnquoted(table: Listed): void {
+  #adoptUnquoted(table: ListedTable): void {
     const name = fullName(table);
     const copied = this.of(unquotedName(name));
     if (this.#tables.has(name) || copied?.id !== table.id) return;
@@ -87,13 +87,13 @@ export class Progress {
     this.#set(name, copied);
   }
 
-  #set(table: string, copied: Copied): void {
+  #set(table: string, copied: TableProgress): void {
     this.#tables.set(table, copied);
     this.#moved.set(PREFIX + table, JSON.stringify(copied));
   }
 }
 
-export interface Listed extends TableName {
+export interface ListedTable extends TableName {
   /** Differs for a table that has replaced one of the same name without the log's saying so. */
   readonly id: string;
   /** JSON that the log wants kept with the table's progress, to check the table against later. */

@@ -7,16 +7,16 @@ import { fillRows } from "./fill.ts";
 import { type Key, KeyOrder } from "./keys.ts";
 import { isWhole, type LineWriter, movesKey } from "./lines.ts";
 import type { Change, Log } from "./log.ts";
-import type { Progress } from "./progress.ts";
+import type { SnapshotProgress } from "./progress.ts";
 
-type Zone = "copied" | "chunk" | "later";
+type KeyRange = "copied" | "chunk" | "later";
 
 const MAX_QUEUED = 1000;
 
 export interface RouterParts {
   readonly database: Database;
   readonly log: Log;
-  readonly progress: Progress;
+  readonly progress: SnapshotProgress;
   readonly writer: LineWriter;
   /** Has the progress know of every table that exists. */
   readonly discover: () => Promise<void>;
@@ -72,9 +72,9 @@ export class Router {
     const names = new Set(this.#queue.map(({ table }) => table.name));
     if ([...names].some((name) => progress.of(name) === undefined)) await discover();
     // A table that is gone by now has no rows left to copy.
-    for (const name of names) if (progress.of(name) === undefined) progress.note(name, "done");
+    for (const name of names) if (progress.of(name) === undefined) progress.setCopied(name, "done");
     await this.#fill(this.#queue.filter((change) => lacksValues(change) && this.wants(change.table.name)));
-    for (const name of names) await this.#ask(name);
+    for (const name of names) await this.#compareOnServer(name);
     for (const change of this.#queue.splice(0)) this.#route(change);
     this.#answers.clear();
     this.#orders.clear();
@@ -91,7 +91,7 @@ export class Router {
     if (order === undefined) return false;
     const oldKey = before && order.keyOf(table, before);
     const newKey = after && order.keyOf(table, after);
-    const [from, to] = [oldKey, newKey].map((key) => (key === undefined ? "later" : this.#zoneOf(order, key)));
+    const [from, to] = [oldKey, newKey].map((key) => (key === undefined ? "later" : this.#rangeOf(order, key)));
     if (from === undefined || to === undefined) return false;
     if (from === "copied" || to === "copied")
       writer.change({
@@ -116,7 +116,7 @@ export class Router {
     ];
   }
 
-  #zoneOf(order: KeyOrder, key: Key): Zone | undefined {
+  #rangeOf(order: KeyOrder, key: Key): KeyRange | undefined {
     const { name } = order.table;
     const isAfter = (bound: Key): boolean | undefined =>
       order.isAfter(key, bound) ?? this.#answers.get(`${name} ${key} ${bound}`);
@@ -128,14 +128,14 @@ export class Router {
     return isLater === undefined ? undefined : isLater ? "later" : "chunk";
   }
 
-  async #ask(name: string): Promise<void> {
+  async #compareOnServer(name: string): Promise<void> {
     const { progress } = this.#parts;
     const { upTo, done } = progress.of(name) ?? {};
     if (done) return;
     if (upTo !== undefined && this.#orderOf(name) === undefined) {
       const table = await describeExact(this.#parts.database, name);
       // It is gone, and the rest of its rows with it.
-      if (table === undefined) return progress.note(name, "done");
+      if (table === undefined) return progress.setCopied(name, "done");
       this.#orders.set(name, KeyOrder.require(this.#parts.database, table, upTo.columns));
     }
     const order = this.#orderOf(name);
@@ -147,7 +147,7 @@ export class Router {
     for (const bound of this.#boundsOf(name)) {
       if (bound === undefined) continue;
       const open = keys.filter((key) => order.isAfter(key, bound) === undefined);
-      for (const [at, isAfter] of (await order.askAfter(open, bound)).entries())
+      for (const [at, isAfter] of (await order.queryIsAfter(open, bound)).entries())
         this.#answers.set(`${name} ${open[at]} ${bound}`, isAfter);
     }
   }

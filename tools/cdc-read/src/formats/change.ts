@@ -17,7 +17,7 @@ export interface Decoded {
 }
 
 /** What the messages of a topic have shown, and a tombstone or a bare update cannot show. */
-export interface Habits {
+export interface TopicState {
   table?: string;
   /** Keys say `id` where rows say `_id`. MongoDB's envelopes hold it as JSON text. */
   ids?: "text" | "value";
@@ -35,7 +35,7 @@ export interface Context {
   readonly key: JsonObject | undefined;
   /** From `--key`; empty without it. */
   readonly keyColumns: readonly string[];
-  readonly habits: Habits;
+  readonly topicState: TopicState;
 }
 
 export function member(object: Json | undefined, name: string): Json | undefined {

@@ -114,7 +114,7 @@ export function decodeEnvelope(envelope: JsonObject, context: Context): Decoded[
   if (op === "m") return [];
   const source = envelope.get("source");
   const table = tableOf(source);
-  context.habits.table = table;
+  context.topicState.table = table;
   // Some snapshots say that the database's clock stood at 0.
   const ts = [member(source, "ts_ms"), envelope.get("ts_ms")].find((time) => Number.isInteger(time) && time !== 0);
   const isMongo = textMember(source, "collection") !== undefined || textMember(source, "connector") === "mongodb";

@@ -1,11 +1,11 @@
 import { formatLine, keep, withMembers } from "@cdc/lines";
 import { type Json, type JsonObject, KERNEL_OUTPUT, stringify } from "@cdc/values";
 import type { Decoded } from "./change.ts";
-import { QuickDecoder } from "./fast-path/decoder.ts";
+import { FastPathDecoder } from "./fast-path/decoder.ts";
 import { type Decoding, decodeMessage, keyBytes, valueBytes } from "./general.ts";
 import type { Message } from "./message.ts";
 
-const QUICK_FORMATS = ["auto", "json", "debezium", "raw"];
+const FAST_PATH_FORMATS = ["auto", "json", "debezium", "raw"];
 
 function placeMembers({ origin, offset }: Message): [string, Json][] {
   return origin.kind === "kafka"
@@ -49,7 +49,7 @@ function membersOf({ op, table, key, partial, ts, types, members }: Decoded, mes
 
 export interface DecoderOptions {
   readonly keepsMeta: boolean;
-  readonly quick?: boolean;
+  readonly fastPath?: boolean;
   /** Told of each table's column types once. Without it they go in the `_cdc.types` of the first line that has them. */
   readonly onTypes?: (table: string, types: JsonObject) => void;
 }
@@ -58,17 +58,17 @@ export interface DecoderOptions {
 export class Decoder {
   readonly #decoding: Decoding;
   readonly #keepsMeta: boolean;
-  readonly #quick: QuickDecoder | undefined;
+  readonly #fastPath: FastPathDecoder | undefined;
   readonly #onTypes: DecoderOptions["onTypes"];
-  readonly #told = new Set<string>();
+  readonly #declared = new Set<string>();
 
-  constructor(decoding: Decoding, { keepsMeta, quick = true, onTypes }: DecoderOptions) {
+  constructor(decoding: Decoding, { keepsMeta, fastPath = true, onTypes }: DecoderOptions) {
     this.#onTypes = onTypes;
     this.#decoding = decoding;
     this.#keepsMeta = keepsMeta;
-    this.#quick =
-      quick && QUICK_FORMATS.includes(decoding.format) && !decoding.typing
-        ? new QuickDecoder(decoding, keepsMeta)
+    this.#fastPath =
+      fastPath && FAST_PATH_FORMATS.includes(decoding.format) && !decoding.typing
+        ? new FastPathDecoder(decoding, keepsMeta)
         : undefined;
   }
 
@@ -76,26 +76,28 @@ export class Decoder {
   decode(message: Message): number {
     const out = KERNEL_OUTPUT;
     const start = out.length;
-    const lines = this.#quick?.decode(message) ?? 0;
+    const lines = this.#fastPath?.decode(message) ?? 0;
     if (lines > 0) return lines;
     out.length = start;
-    const { typing, memory } = this.#decoding;
+    const { typing, state } = this.#decoding;
     const decoded = decodeMessage(message, this.#decoding);
-    const changes = typing ? decoded.map((change) => typing.apply(change, memory.habitsOf(message.origin))) : decoded;
+    const changes = typing
+      ? decoded.map((change) => typing.apply(change, state.topicStateOf(message.origin)))
+      : decoded;
     for (const change of changes) {
-      const types = this.#untold(change);
+      const types = this.#undeclared(change);
       out.text(formatLine(this.#keepsMeta ? membersOf({ ...change, types }, message) : undefined, change.row));
       out.byte(0x0a);
     }
-    if (changes.length > 0) this.#quick?.noteTypesTold();
+    if (changes.length > 0) this.#fastPath?.setTypesDeclared();
     return changes.length;
   }
 
-  #untold({ table = "", types }: Decoded): JsonObject | undefined {
+  #undeclared({ table = "", types }: Decoded): JsonObject | undefined {
     if (types === undefined) return undefined;
-    const told = stringify([table, types]);
-    if (this.#told.has(told)) return undefined;
-    this.#told.add(told);
+    const declared = stringify([table, types]);
+    if (this.#declared.has(declared)) return undefined;
+    this.#declared.add(declared);
     this.#onTypes?.(table, types);
     return this.#onTypes ? undefined : types;
   }

@@ -1,11 +1,26 @@
 // The flags of the sources whose records are messages.
 
-import { UsageError } from "@cdc/base";
-import { type Flags, type Settings, typeNamesFrom } from "@cdc/cli";
-import { REGISTRY_FLAGS, Registry } from "./avro/registry.ts";
-import { type Decoding, FORMATS } from "./general.ts";
+import { readFileSync } from "node:fs";
+import { messageOf, Retry, UsageError } from "@cdc/base";
+import { type Flags, RETRY_FLAGS, type Settings, SOURCE_TIMEOUT_FLAGS, typeNamesFrom } from "@cdc/cli";
+import { decodeText, parse } from "@cdc/values";
+import { Registry } from "./avro/registry.ts";
+import { FORMATS, type FormatOptions } from "./general.ts";
 import { DATE_ORDERS, DECIMAL_MARKS } from "./spellings.ts";
 import { Typing } from "./typing.ts";
+
+const REGISTRY_FLAGS: Flags = {
+  registry: { value: "URL", env: ["SCHEMA_REGISTRY_URL"], describe: "The schema registry of Avro messages" },
+  "registry-auth": {
+    value: "USER:PASSWORD",
+    env: ["SCHEMA_REGISTRY_BASIC_AUTH_USER_INFO"],
+    secret: true,
+    describe: "Its account, if the URL names none",
+  },
+  schema: { value: "FILE", describe: "Or the one Avro schema that all values were written with" },
+  ...RETRY_FLAGS,
+  ...SOURCE_TIMEOUT_FLAGS,
+};
 
 /** `more` are formats that the source itself cuts into rows. */
 export function formatFlags(...more: string[]): Flags {
@@ -22,15 +37,39 @@ export function formatFlags(...more: string[]): Flags {
   };
 }
 
-export async function decodingFrom(
+/** Returns undefined where the settings name no schemas. */
+function registryFrom(settings: Settings, warn: (message: string) => void): Registry | undefined {
+  const path = settings.optional("schema");
+  if (path !== undefined) {
+    try {
+      return Registry.ofSchema(parse(decodeText(readFileSync(path))));
+    } catch (cause) {
+      throw new UsageError(`cannot read --schema ${path}: ${messageOf(cause)}`, { cause });
+    }
+  }
+  if (!settings.has("registry")) return undefined;
+  const retry = new Retry(settings.durationMs("retry-for"), warn);
+  const urls = settings.list("registry");
+  if (urls.length === 0 || !urls.every((url) => URL.canParse(url) && /^https?:$/.test(new URL(url).protocol)))
+    throw new UsageError("name the schema registry as in http://registry:8081");
+  return Registry.remote({
+    urls: urls.map((url) => new URL(url)),
+    account: settings.optional("registry-auth"),
+    timeoutMs: settings.durationMs("source-timeout"),
+    retry,
+    warn,
+  });
+}
+
+export function formatFrom(
   settings: Settings,
   warn: (message: string) => void,
   more: readonly string[] = [],
-): Promise<Omit<Decoding, "keyColumns" | "memory">> {
+): FormatOptions {
   const chosen = settings.choice("format", [...FORMATS, ...more]);
   const format = FORMATS.find((name) => name === chosen) ?? "json";
   const registry =
-    format === "auto" || format === "avro" || format === "debezium" ? Registry.from(settings, warn) : undefined;
+    format === "auto" || format === "avro" || format === "debezium" ? registryFrom(settings, warn) : undefined;
   if (format === "avro" && registry === undefined)
     throw new UsageError("Avro needs its schemas; name a registry with --registry, or a file with --schema");
   const types = typeNamesFrom(settings);

@@ -7,23 +7,26 @@ import { columnTypes } from "./columns.ts";
 import { isWrapped, unwrap } from "./connect.ts";
 import { carriesNoRow, decodeEnvelope, isEnvelope } from "./debezium.ts";
 import { keyOf, namesNoRow } from "./keys.ts";
-import type { Memory } from "./memory.ts";
 import type { Message } from "./message.ts";
 import { documentId } from "./mongodb.ts";
-import { RELAYS } from "./relays/index.ts";
 import { decodeFlattened, decodeRow, isFlattened } from "./rows.ts";
+import type { DecoderState } from "./state.ts";
 import type { Typing } from "./typing.ts";
+import { VENDOR_FORMATS } from "./vendors/index.ts";
 
 export const FORMATS = ["auto", "json", "debezium", "canal", "maxwell", "ogg", "dms", "avro", "raw"] as const;
 
-export interface Decoding {
+export interface FormatOptions {
   readonly format: (typeof FORMATS)[number];
-  readonly keyColumns: readonly string[];
-  readonly memory: Memory;
-  /** Without it no message is taken for Avro. */
+  /** Without it, no message is taken for Avro. */
   readonly registry?: Registry;
-  /** From `--types`. */
+  /** The conversions that `--types` asks for. By default, values stay as they are. */
   readonly typing?: Typing;
+}
+
+export interface Decoding extends FormatOptions {
+  readonly keyColumns: readonly string[];
+  readonly state: DecoderState;
 }
 
 export function valueBytes({ bytes, start, end }: Message): Buffer | undefined {
@@ -81,12 +84,12 @@ function decodeRaw(message: Message): Decoded {
 
 function decodeTombstone(given: Json, context: Context): Decoded {
   if (given === null) throw namesNoRow();
-  const { habits, keyColumns } = context;
+  const { topicState, keyColumns } = context;
   const id = given instanceof Map && given.size === 1 ? given.get("id") : undefined;
-  const isDocument = id !== undefined && (habits.ids !== undefined || /^\{ ?"\$oid"/.test(String(id)));
+  const isDocument = id !== undefined && (topicState.ids !== undefined || /^\{ ?"\$oid"/.test(String(id)));
   const named = given instanceof Map ? given : new Map([[keyColumns.length === 1 ? keyColumns[0] : "key", given]]);
-  const row: JsonObject = isDocument ? new Map([["_id", habits.ids === "value" ? id : documentId(id)]]) : named;
-  return { op: "delete", table: habits.table, key: keyOf(row, { ...context, key: row }), partial: true, row };
+  const row: JsonObject = isDocument ? new Map([["_id", topicState.ids === "value" ? id : documentId(id)]]) : named;
+  return { op: "delete", table: topicState.table, key: keyOf(row, { ...context, key: row }), partial: true, row };
 }
 
 /** A line that one of the tools wrote: a change, a dead letter or a control line. */
@@ -105,7 +108,7 @@ function decodeLine(line: JsonObject, message: Message, decoding: Decoding): Dec
 
 /** The general way to decode a message. It throws a BadRecord for one that it cannot. */
 export function decodeMessage(message: Message, decoding: Decoding): Decoded[] {
-  const { format, keyColumns, memory } = decoding;
+  const { format, keyColumns, state } = decoding;
   if (format === "raw") return [decodeRaw(message)];
   const bytes = valueBytes(message);
   const parsed = bytes === undefined ? null : readValue(bytes, decoding);
@@ -115,10 +118,10 @@ export function decodeMessage(message: Message, decoding: Decoding): Decoded[] {
   const context: Context = {
     key: key instanceof Map ? key : undefined,
     keyColumns,
-    habits: memory.habitsOf(message.origin),
+    topicState: state.topicStateOf(message.origin),
   };
   if (isTombstone)
-    return memory.repeatsDelete(message) || (key === null && format !== "json" && message.origin.kind === "file")
+    return state.repeatsDelete(message) || (key === null && format !== "json" && message.origin.kind === "file")
       ? []
       : [decodeTombstone(key, context)];
   if (!(value instanceof Map)) {
@@ -128,11 +131,11 @@ export function decodeMessage(message: Message, decoding: Decoding): Decoded[] {
   }
   if (member(value, META_KEY) !== undefined) return decodeLine(value, message, decoding);
   if (format === "json") return [decodeRow(value, context)];
-  const relay = RELAYS.find(
+  const vendorFormat = VENDOR_FORMATS.find(
     ({ name, recognises }) => (format === "auto" || format === name) && recognises(value, format === name),
   );
-  if (relay !== undefined) return relay.decode(value, context);
-  if (RELAYS.some(({ name }) => name === format))
+  if (vendorFormat !== undefined) return vendorFormat.decode(value, context);
+  if (VENDOR_FORMATS.some(({ name }) => name === format))
     throw new BadRecord(`the message is not in the ${format} format; --format auto takes plain rows too`);
   if (carriesNoRow(value)) return [];
   const changes = isEnvelope(value)
@@ -142,7 +145,7 @@ export function decodeMessage(message: Message, decoding: Decoding): Decoded[] {
       : undefined;
   if (changes === undefined && format === "debezium")
     throw new BadRecord("the message is no Debezium change event; --format auto takes plain rows too");
-  if (changes?.at(-1)?.op === "delete") memory.noteDelete(message);
+  if (changes?.at(-1)?.op === "delete") state.recordDelete(message);
   const types = isWrapped(parsed) ? columnTypes(member(parsed, "schema"), isEnvelope(value)) : undefined;
   return (changes ?? [decodeRow(value, context)]).map((change) => ({ ...change, types }));
 }

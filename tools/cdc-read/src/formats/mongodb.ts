@@ -52,8 +52,8 @@ function changedFields(envelope: JsonObject, patch: JsonObject | undefined): Jso
  * `before` need not be the row that went downstream.
  */
 export function decodeMongo(envelope: JsonObject, op: string, context: Context): Decoded[] {
-  const { habits } = context;
-  habits.ids = "text";
+  const { topicState } = context;
+  topicState.ids = "text";
   const patch = documentIn(envelope, "patch");
   const replacement = patch && ![...patch.keys()].some((name) => name.startsWith("$")) ? patch : undefined;
   const document = op === "d" ? documentIn(envelope, "before") : (documentIn(envelope, "after") ?? replacement);
@@ -67,10 +67,10 @@ export function decodeMongo(envelope: JsonObject, op: string, context: Context):
     key: keyOf(row, { ...context, key: idOnly }),
   });
   if (document !== undefined && op !== "d") {
-    if (op === "u") habits.looksUp = true;
+    if (op === "u") topicState.looksUp = true;
     return [{ op: op === "u" ? "upsert" : "insert", ...keyed(document) }];
   }
-  if (op === "u" && habits.looksUp) return [];
+  if (op === "u" && topicState.looksUp) return [];
   if (idOnly === undefined)
     throw op === "d" ? namesNoRow() : new BadRecord(`this change has no document and no key; ${FULL_DOCUMENTS}`);
   if (op === "d") return [{ op: "delete", partial: true, ...keyed(document ?? idOnly) }];

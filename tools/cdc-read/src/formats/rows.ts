@@ -13,10 +13,10 @@ export function isFlattened(row: JsonObject): boolean {
 }
 
 /** The Kafka key, if it is made of the row's columns. Any other key only chooses the partition. */
-function rowKey(row: JsonObject, { key, habits }: Context, isDelete: boolean): JsonObject | undefined {
+function rowKey(row: JsonObject, { key, topicState }: Context, isDelete: boolean): JsonObject | undefined {
   const id = key?.size === 1 ? key.get("id") : undefined;
-  if (id !== undefined && (row.has("_id") || (isDelete && habits.ids))) {
-    habits.ids = "value";
+  if (id !== undefined && (row.has("_id") || (isDelete && topicState.ids))) {
+    topicState.ids = "value";
     return new Map([["_id", id]]);
   }
   return key?.size && (isDelete || [...key.keys()].every((name) => row.has(name))) ? key : undefined;
@@ -40,7 +40,7 @@ export function decodeFlattened(message: JsonObject, context: Context): Decoded 
   const row = available(columns);
   const key = keyOf(row, { ...context, key: rowKey(row, context, op === "d") });
   const table = tableOf(added);
-  context.habits.table = table;
+  context.topicState.table = table;
   const ts = [message.get("__source_ts_ms"), message.get("__ts_ms")].find(
     (time) => Number.isInteger(time) && time !== 0,
   );

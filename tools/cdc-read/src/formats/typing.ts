@@ -18,7 +18,7 @@ import {
   toWall,
   type Zone,
 } from "@cdc/values";
-import type { Decoded, Habits } from "./change.ts";
+import type { Decoded, TopicState } from "./change.ts";
 import { columnNamed } from "./keys.ts";
 import { type DateOrder, type DecimalMark, isoTimes, plainNumber } from "./spellings.ts";
 
@@ -113,12 +113,12 @@ class TypedColumn {
     this.#isNumber = ["integer", "decimal", "float"].includes(this.#type.kind);
   }
 
-  convert(value: Json, habits: Habits): Json {
+  convert(value: Json, topicState: TopicState): Json {
     if (this.#type.kind === "text") return textOf(value);
     const text = textOf(value).trim();
     if (text === "") return null;
-    const converted = typeof value === "string" ? this.#fromText(text, habits) : this.#fromPlain(text);
-    if (converted === undefined) throw this.#misfit(value);
+    const converted = typeof value === "string" ? this.#fromText(text, topicState) : this.#fromPlain(text);
+    if (converted === undefined) throw this.#mismatch(value);
     return converted;
   }
 
@@ -126,20 +126,20 @@ class TypedColumn {
     try {
       return this.#convert(text);
     } catch (cause) {
-      throw cause instanceof BadRecord ? this.#misfit(text, cause) : cause;
+      throw cause instanceof BadRecord ? this.#mismatch(text, cause) : cause;
     }
   }
 
-  #fromText(text: string, habits: Habits): Json | undefined {
-    if (this.#isNumber) return this.#number(text, habits);
+  #fromText(text: string, topicState: TopicState): Json | undefined {
+    if (this.#isNumber) return this.#number(text, topicState);
     return this.#fromPlain(text) ?? (isTime(this.#type) ? this.#time(text) : undefined);
   }
 
-  #number(text: string, habits: Habits): Json | undefined {
+  #number(text: string, topicState: TopicState): Json | undefined {
     const { decimalMark } = this.#options;
     const plain = decimalMark === "comma" ? undefined : this.#fromPlain(text);
     if (plain !== undefined) {
-      if (decimalMark === undefined && MAY_BE_THOUSANDS.test(text)) this.#noteMark("unsure", text, habits);
+      if (decimalMark === undefined && MAY_BE_THOUSANDS.test(text)) this.#recordDecimalMark("unsure", text, topicState);
       return plain;
     }
     if (decimalMark !== undefined) return this.#fromPlain(plainNumber(text, decimalMark) ?? "");
@@ -152,22 +152,22 @@ class TypedColumn {
       throw this.#ambiguous(text, [point, comma], MARK_FLAGS);
     }
     const converted = this.#fromPlain(point ?? comma ?? "");
-    if (converted !== undefined && point === undefined) this.#noteMark("comma", text, habits);
+    if (converted !== undefined && point === undefined) this.#recordDecimalMark("comma", text, topicState);
     return converted;
   }
 
   /** `1.200` is read as the plain number that it is, which is wrong if its column also holds `1.200,75`. */
-  #noteMark(mark: "comma" | "unsure", text: string, habits: Habits): void {
-    const { marks = {} } = habits;
-    const noted = Object.hasOwn(marks, this.name) ? marks[this.name] : undefined;
-    if (noted === mark) return;
-    if (noted === "comma") throw this.#ambiguous(text, [text, text.replace(".", "")], MARK_FLAGS);
+  #recordDecimalMark(mark: "comma" | "unsure", text: string, topicState: TopicState): void {
+    const { marks = {} } = topicState;
+    const recorded = Object.hasOwn(marks, this.name) ? marks[this.name] : undefined;
+    if (recorded === mark) return;
+    if (recorded === "comma") throw this.#ambiguous(text, [text, text.replace(".", "")], MARK_FLAGS);
     // Setting this row aside would not mend those before it, so it is no bad record.
-    if (noted === "unsure")
+    if (recorded === "unsure")
       throw new CdcError(
         `the column ${quote(this.spelling)} holds ${quote(text)}, so the point in earlier values such as 1.200 may have marked thousands, and they were read as fractions; read all again with ${MARK_FLAGS}`,
       );
-    habits.marks = { ...marks, [this.name]: mark };
+    topicState.marks = { ...marks, [this.name]: mark };
   }
 
   #time(text: string): Json | undefined {
@@ -182,7 +182,7 @@ class TypedColumn {
     );
   }
 
-  #misfit(value: Json, cause?: unknown): BadRecord {
+  #mismatch(value: Json, cause?: unknown): BadRecord {
     const { decimalMark, dateOrder } = this.#options;
     const stated = this.#isNumber
       ? decimalMark && `with --decimal-mark ${decimalMark}`
@@ -207,23 +207,23 @@ export class Typing {
     this.#columns = [...names].map(([column, name]) => new TypedColumn(column, name, options));
   }
 
-  apply(change: Decoded, habits: Habits): Decoded {
+  apply(change: Decoded, topicState: TopicState): Decoded {
     if (!(change.row instanceof Map)) return change;
-    const row = this.#converted(change.row, habits);
-    const key = change.key && this.#converted(change.key, habits);
+    const row = this.#converted(change.row, topicState);
+    const key = change.key && this.#converted(change.key, topicState);
     const types = new Map(change.types);
     for (const { spelling, typeName } of this.#columns) types.set(spelling, typeName);
     return { ...change, row, key, types };
   }
 
-  #converted(given: JsonObject, habits: Habits): JsonObject {
+  #converted(given: JsonObject, topicState: TopicState): JsonObject {
     const row = new Map(given);
     for (const column of this.#columns) {
       const name = row.has(column.name) ? column.name : columnNamed(column.name, row.keys());
       if (name === undefined || (name !== column.name && this.#names.has(name))) continue;
       column.spelling = name;
       const value = row.get(name) ?? null;
-      if (value !== null) row.set(name, column.convert(value, habits));
+      if (value !== null) row.set(name, column.convert(value, topicState));
     }
     return row;
   }

@@ -20,12 +20,12 @@ export class Datum {
     return this.#at === this.#bytes.length;
   }
 
-  misfit(): BadRecord {
+  mismatch(): BadRecord {
     return new BadRecord(`the message does not fit its Avro schema, at byte ${this.#at} of its data`);
   }
 
   take(count: number): Buffer {
-    if (!(count >= 0 && this.#at + count <= this.#bytes.length)) throw this.misfit();
+    if (!(count >= 0 && this.#at + count <= this.#bytes.length)) throw this.mismatch();
     this.#at += count;
     return this.#bytes.subarray(this.#at - count, this.#at);
   }
@@ -38,7 +38,7 @@ export class Datum {
       bits |= BigInt(byte & 0x7f) << shift;
       if (byte < 0x80) return (bits >> 1n) ^ -(bits & 1n);
     }
-    throw this.misfit();
+    throw this.mismatch();
   }
 
   count(): number {
@@ -55,7 +55,7 @@ export class Datum {
     for (let count = this.count(); count !== 0; count = this.count()) {
       if (count < 0) this.count();
       this.#items += Math.abs(count);
-      if (this.#items > Math.max(MAX_ITEMS, this.#bytes.length)) throw this.misfit();
+      if (this.#items > Math.max(MAX_ITEMS, this.#bytes.length)) throw this.mismatch();
       for (let left = Math.abs(count); left > 0; left--) items.push(read());
     }
     return items;

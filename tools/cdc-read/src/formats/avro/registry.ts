@@ -1,8 +1,6 @@
 // Confluent's framing of Avro: a zero, the schema's id in four bytes, then the data.
-import { readFileSync } from "node:fs";
-import { BadRecord, CdcError, messageOf, Retry, Unreachable, UsageError } from "@cdc/base";
-import { type Flags, RETRY_FLAGS, type Settings, SOURCE_TIMEOUT_FLAGS } from "@cdc/cli";
-import { decodeText, type Json, parse } from "@cdc/values";
+import { BadRecord, CdcError, messageOf, type Retry, Unreachable } from "@cdc/base";
+import { type Json, parse } from "@cdc/values";
 import { member, textMember } from "../change.ts";
 import { Datum } from "./datum.ts";
 import { AvroCompiler, type AvroType } from "./schema.ts";
@@ -11,18 +9,15 @@ const HEADER_BYTES = 5;
 /** Stray bytes name ids that do not exist, and each is remembered. */
 const MAX_SCHEMAS = 10_000;
 
-export const REGISTRY_FLAGS: Flags = {
-  registry: { value: "URL", env: ["SCHEMA_REGISTRY_URL"], describe: "The schema registry of Avro messages" },
-  "registry-auth": {
-    value: "USER:PASSWORD",
-    env: ["SCHEMA_REGISTRY_BASIC_AUTH_USER_INFO"],
-    secret: true,
-    describe: "Its account, if the URL names none",
-  },
-  schema: { value: "FILE", describe: "Or the one Avro schema that all values were written with" },
-  ...RETRY_FLAGS,
-  ...SOURCE_TIMEOUT_FLAGS,
-};
+export interface RegistryOptions {
+  /** The servers of one registry. The next is tried when one fails. */
+  readonly urls: readonly URL[];
+  /** `USER:PASSWORD`, for the URLs that name no account. By default, requests have none. */
+  readonly account?: string;
+  readonly timeoutMs: number;
+  readonly retry: Retry;
+  readonly warn: (message: string) => void;
+}
 
 /** Decoding cannot wait, so it throws this. It will go on once `fetch` has settled. */
 export class MissingSchema {
@@ -40,20 +35,11 @@ export function isFramed(bytes: Buffer): boolean {
 /** Gives undefined for what the registry does not have. */
 type Getter = (path: string) => Promise<Json | undefined>;
 
-function getterFor(settings: Settings, warn: (message: string) => void): Getter {
-  const retry = new Retry(settings.durationMs("retry-for"), warn);
-  const urls = settings.list("registry").map((text) => (URL.canParse(text) ? new URL(text) : undefined));
-  if (
-    urls.length === 0 ||
-    !urls.every((url) => url !== undefined) ||
-    urls.some(({ protocol }) => !/^https?:$/.test(protocol))
-  )
-    throw new UsageError("name the schema registry as in http://registry:8081");
-  const timeoutMs = settings.durationMs("source-timeout");
-  let turn = 0;
+function getterFor({ urls, account: defaultAccount, timeoutMs, retry, warn }: RegistryOptions): Getter {
+  let failovers = 0;
   const get: Getter = async (path) => {
-    const { origin, pathname, username, password } = urls[turn % urls.length];
-    const account = username ? decodeURIComponent(`${username}:${password}`) : settings.optional("registry-auth");
+    const { origin, pathname, username, password } = urls[failovers % urls.length];
+    const account = username ? decodeURIComponent(`${username}:${password}`) : defaultAccount;
     const headers: Record<string, string> = account
       ? { Authorization: `Basic ${Buffer.from(account).toString("base64")}` }
       : {};
@@ -71,7 +57,7 @@ function getterFor(settings: Settings, warn: (message: string) => void): Getter 
     if (status === 401 || status === 403) throw new CdcError(`${registry} refuses the account; check --registry-auth`);
     if (status !== 0 && status !== 429 && status < 500)
       throw new CdcError(`${registry} answers ${path} with ${status} and no schema; check --registry`);
-    turn++;
+    failovers++;
     if (!signal.aborted) throw new Unreachable(`${registry}: ${status || body}`);
     const problem = `${registry} has given no answer for ${timeoutMs / 1000} s`;
     warn(`${problem}; connecting again`);
@@ -99,15 +85,14 @@ export class Registry {
   readonly #source: Getter | AvroType;
   readonly #types = new Map<number, AvroType | BadRecord>();
 
-  /** Undefined where the settings name no schemas. */
-  static from(settings: Settings, warn: (message: string) => void): Registry | undefined {
-    const path = settings.optional("schema");
-    if (path === undefined) return settings.has("registry") ? new Registry(getterFor(settings, warn)) : undefined;
-    try {
-      return new Registry(new AvroCompiler().compile(parse(decodeText(readFileSync(path)))));
-    } catch (cause) {
-      throw new UsageError(`cannot read --schema ${path}: ${messageOf(cause)}`, { cause });
-    }
+  /** Fetches each schema from the registry when a message first names it. */
+  static remote(options: RegistryOptions): Registry {
+    return new Registry(getterFor(options));
+  }
+
+  /** Reads every value with this one schema, whichever id the message names. */
+  static ofSchema(schema: Json): Registry {
+    return new Registry(new AvroCompiler().compile(schema));
   }
 
   private constructor(source: Getter | AvroType) {
@@ -127,7 +112,7 @@ export class Registry {
     const datum = new Datum(bytes.subarray(HEADER_BYTES));
     const payload = type.read(datum);
     // kcat puts a newline after a message that it saves.
-    if (!datum.isAtEnd && !(datum.take(1)[0] === 0x0a && datum.isAtEnd)) throw datum.misfit();
+    if (!datum.isAtEnd && !(datum.take(1)[0] === 0x0a && datum.isAtEnd)) throw datum.mismatch();
     return type.connect.has("type") && payload !== null
       ? new Map([
           ["schema", type.connect],

@@ -48,7 +48,7 @@ function listIn(schema: Json, name: string): Json[] {
 
 function pick<T>(choices: readonly T[], datum: Datum): T {
   const choice = choices[datum.count()];
-  if (choice === undefined) throw datum.misfit();
+  if (choice === undefined) throw datum.mismatch();
   return choice;
 }
 

@@ -19,7 +19,7 @@ const VALUE = new Literal(',"value":');
 const ID = ["_id"];
 
 /** Decodes inserts and updates on their bytes. Wherever it gives lines, they are those of the general way. */
-export class QuickDecoder {
+export class FastPathDecoder {
   readonly #decoding: Decoding;
   readonly #out = KERNEL_OUTPUT;
   readonly #keepsMeta: boolean;
@@ -35,7 +35,7 @@ export class QuickDecoder {
   /** The key's columns in the current message. */
   #keyNames: readonly string[] = [];
   #hasIdKey = false;
-  #untold: PayloadReader | undefined;
+  #undeclared: PayloadReader | undefined;
   #table = NOTHING;
   #time = 0;
 
@@ -46,7 +46,7 @@ export class QuickDecoder {
 
   /** Gives the number of lines. With 0 the message is for the general way, and what was written is to be undone. */
   decode(message: Message): number {
-    this.#untold = undefined;
+    this.#undeclared = undefined;
     if (message.start < 0) return 0;
     try {
       return this.#decode(message);
@@ -57,8 +57,8 @@ export class QuickDecoder {
   }
 
   /** The general way has decoded the message that `decode` last left to it. */
-  noteTypesTold(): void {
-    if (this.#untold !== undefined) this.#untold.areTypesTold = true;
+  setTypesDeclared(): void {
+    if (this.#undeclared !== undefined) this.#undeclared.areTypesDeclared = true;
   }
 
   #decode(message: Message): number {
@@ -72,11 +72,14 @@ export class QuickDecoder {
     const { start, end } = interprets ? this.#values : message;
     if (!message.isUtf8 && !input.isUtf8(start, end)) return 0;
     // The general way reads the column types, from the first message of each schema.
-    if (start !== message.start && !payload.areTypesTold) {
-      this.#untold = payload;
+    if (start !== message.start && !payload.areTypesDeclared) {
+      this.#undeclared = payload;
       return 0;
     }
-    if (!payload.row.picker.pick(input, start, end) || (interprets ? payload.hasTelltale() : payload.isChangeLine()))
+    if (
+      !payload.row.picker.pick(input, start, end) ||
+      (interprets ? payload.hasFormatMember() : payload.isChangeLine())
+    )
       return 0;
     const { flags } = input;
     this.#table = NOTHING;
@@ -88,7 +91,7 @@ export class QuickDecoder {
     if (this.#keyNames.length === 0) return this.#line(INSERT, message, input, payload.row);
     if (this.#mayBeUnavailable(start, end, flags)) return 0;
     if (interprets && message.keyStart >= 0 && payload.row.picker.cell("_id").kind !== MISSING && this.#hasIdKey) {
-      this.#decoding.memory.habitsOf(message.origin).ids = "value";
+      this.#decoding.state.topicStateOf(message.origin).ids = "value";
       if (keyColumns.length === 0) this.#keyNames = ID;
     }
     return this.#line(UPSERT, message, input, payload.row);
@@ -126,10 +129,10 @@ export class QuickDecoder {
     const isMongo = payload.collection.kind === STRING || MONGODB.isAt(input, connector.start, connector.end);
     const lines = isMongo ? this.#mongo(message, payload, op) : this.#relational(message, payload, op, flags);
     if (lines === 0) return 0;
-    const habits = this.#decoding.memory.habitsOf(message.origin);
-    habits.table = table.name;
-    if (isMongo) habits.ids = "text";
-    if (isMongo && op === "u") habits.looksUp = true;
+    const topicState = this.#decoding.state.topicStateOf(message.origin);
+    topicState.table = table.name;
+    if (isMongo) topicState.ids = "text";
+    if (isMongo && op === "u") topicState.looksUp = true;
     return lines;
   }
 

@@ -7,7 +7,7 @@ import { StructWriter } from "./struct.ts";
 import { readInteger } from "./typed.ts";
 
 /** A message with one of these members may be something other than a plain row. */
-const TELLTALES = [META_KEY, "__op", "__deleted", "payload", "data_collections", "ddl", "database", "op_type"];
+const FORMAT_MEMBERS = [META_KEY, "__op", "__deleted", "payload", "data_collections", "ddl", "database", "op_type"];
 
 export interface Table {
   readonly name: string | undefined;
@@ -30,7 +30,7 @@ export class PayloadReader {
   readonly connector = this.#source.cell("connector");
   readonly collection = this.#source.cell("collection");
   readonly #line = this.#picker.cell(META_KEY);
-  readonly #telltales = TELLTALES.map((name) => this.#picker.cell(name));
+  readonly #formatMembers = FORMAT_MEMBERS.map((name) => this.#picker.cell(name));
   readonly #data = this.#picker.cell("data");
   readonly #type = this.#picker.cell("type");
   readonly #metadata = this.#picker.cell("metadata");
@@ -42,7 +42,7 @@ export class PayloadReader {
   #table: Table | undefined;
   /** Whether the schema types a member of the envelope other than its rows. */
   readonly hasOtherTypes: boolean;
-  areTypesTold = false;
+  areTypesDeclared = false;
 
   constructor(layout: Layout | undefined) {
     const fields = layout?.kind === "struct" ? layout.fields : new Map<string, Layout>();
@@ -63,8 +63,8 @@ export class PayloadReader {
     return this.#line.kind !== MISSING;
   }
 
-  hasTelltale(): boolean {
-    for (const cell of this.#telltales) if (cell.kind !== MISSING) return true;
+  hasFormatMember(): boolean {
+    for (const cell of this.#formatMembers) if (cell.kind !== MISSING) return true;
     // Plain rows often have one of these, so it takes two to show a message of Canal's format or of DMS.
     if (this.#data.kind === ARRAY && this.#type.kind === STRING) return true;
     if (this.#metadata.kind === OBJECT && this.#operation.kind === STRING) return true;

@@ -32,14 +32,14 @@ export class Schemas<Reader> {
     while (at < known.length && !known[at].prefix.isAt(input, start, end - 1)) at++;
     if (input.bytes[end - 1] !== 0x7d) return this.#bare;
     if (at === known.length) {
-      if (!this.#learn(input, start, end)) return this.#bare;
+      if (!this.#addSchema(input, start, end)) return this.#bare;
     } else if (at > 0) known.unshift(...known.splice(at, 1));
     this.start = start + known[0].prefix.length;
     this.end = end - 1;
     return known[0].reader;
   }
 
-  #learn(input: Input, start: number, end: number): boolean {
+  #addSchema(input: Input, start: number, end: number): boolean {
     const schemaStart = start + OPENING.length;
     const schemaEnd = schemas.skip(input, schemaStart, end, 1);
     if (schemaEnd < 0 || input.bytes[schemaEnd] !== 0x2c || !input.isUtf8(schemaStart, schemaEnd)) return false;

@@ -21,7 +21,7 @@ export interface Layout {
   readonly isSpaced: boolean;
 }
 
-export function seesCsvLayout(head: string): Sufficiency {
+export function csvHeadSufficiency(head: string): Sufficiency {
   const lines = head.split(/[\r\n]+/).length - 1;
   return lines > SAMPLE_RECORDS ? "enough" : lines > 1 ? "passable" : "short";
 }

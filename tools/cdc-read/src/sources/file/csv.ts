@@ -2,7 +2,7 @@ import { CdcError, codeOf, messageOf, quote } from "@cdc/base";
 import { LineTooLong } from "@cdc/lines";
 import type { SourceContext } from "../source.ts";
 import { peek } from "./chunks.ts";
-import { DIALECT, type Layout, layoutOf, seesCsvLayout, usedWidth } from "./csv-layout.ts";
+import { csvHeadSufficiency, DIALECT, type Layout, layoutOf, usedWidth } from "./csv-layout.ts";
 import { type CsvOptions, EXPORT_NULL } from "./csv-options.ts";
 import { linesOf, type Quoting, quotingOf, RecordBytes } from "./csv-quotes.ts";
 import { Header } from "./header.ts";
@@ -33,7 +33,7 @@ class Table {
   #end = Infinity;
   /** Some programs put quotes around every field, and so around the word for null too. */
   #isHeaderQuoted = false;
-  #hasToldOfNull = false;
+  #hasWarnedOfNull = false;
 
   constructor(name: string, layout: Layout, options: CsvOptions, context: SourceContext) {
     const { columns, headerRow, nullText, typed } = options;
@@ -121,14 +121,14 @@ class Table {
   #takeRow(cells: readonly string[], header: Header, isEmpty: boolean): void {
     const { nullText } = this.#options;
     if (this.#mayBeExport()) this.#assertNoExport(cells);
-    if (nullText === undefined && !this.#hasToldOfNull && cells.includes(EXPORT_NULL)) this.#tellOfNull();
+    if (nullText === undefined && !this.#hasWarnedOfNull && cells.includes(EXPORT_NULL)) this.#warnOfNull();
     const hasNull = nullText !== undefined && cells.includes(nullText);
     const nulled = hasNull ? cells.map((cell) => (cell === nullText ? null : cell)) : cells;
     const values = hasNull ? this.#withQuotedText(cells, nulled) : cells;
     const record = header.recordOf(cells, values, this.#line);
-    if (isEmpty) this.records.push({ ...record, summed: NOTHING });
+    if (isEmpty) this.records.push({ ...record, checksummed: NOTHING });
     else if (values === nulled) this.records.push(record);
-    else this.records.push({ ...record, summed: header.recordOf(cells, nulled, this.#line).bytes });
+    else this.records.push({ ...record, checksummed: header.recordOf(cells, nulled, this.#line).bytes });
   }
 
   /** The text for null is only text where it has quotes. */
@@ -158,8 +158,8 @@ class Table {
     );
   }
 
-  #tellOfNull(): void {
-    this.#hasToldOfNull = true;
+  #warnOfNull(): void {
+    this.#hasWarnedOfNull = true;
     if (this.#options.escape === undefined)
       this.#context.warn(
         `taking \\N for text (${this.#place()}); pass --escape backslash for a database's text export, or --null '\\N' for CSV`,
@@ -174,7 +174,7 @@ export async function* rowsIn(
   options: CsvOptions,
   context: SourceContext,
 ): Records {
-  const [head, chunks] = await peek(text, seesCsvLayout);
+  const [head, chunks] = await peek(text, csvHeadSufficiency);
   const isFixed = options.separator !== undefined || options.columns.length === 1;
   const table = new Table(name, await layoutOf(head, options.separator ?? usual, isFixed), options, context);
   const { Parser } = await import("csv-parse");

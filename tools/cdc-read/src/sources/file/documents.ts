@@ -8,7 +8,7 @@ const [TAB, NEWLINE, RETURN, SPACE, QUOTE, COMMA, BACKSLASH] = Buffer.from('\t\n
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from("[]{}");
 const STRING = /"(?:[^"\\\n]|\\.)*"?/g;
 
-export function seesLayout(head: string): Sufficiency {
+export function jsonHeadSufficiency(head: string): Sufficiency {
   return /^\s*(?:[^\s{[].*\n|.*[^\s{[,:]\s*\n|\S.*[\r\n]+\s*\S)/.test(head) ? "enough" : "short";
 }
 

@@ -3,7 +3,7 @@ import { CdcError, quote } from "@cdc/base";
 import { LineTooLong } from "@cdc/lines";
 import type { SourceContext } from "../source.ts";
 import { peek } from "./chunks.ts";
-import { seesCsvLayout } from "./csv-layout.ts";
+import { csvHeadSufficiency } from "./csv-layout.ts";
 import type { CsvOptions } from "./csv-options.ts";
 import { isInQuotes, recordAt, unescaped } from "./escaped-fields.ts";
 import { type EscapedLayout, escapedLayoutOf } from "./escaped-layout.ts";
@@ -29,7 +29,7 @@ class EscapedTable {
   /** The text of a record that has not ended yet, and its length when it was last looked at. */
   #rest = "";
   #triedLength = 0;
-  #hasToldOfQuotes = false;
+  #hasWarnedOfQuotes = false;
 
   constructor(name: string, layout: EscapedLayout, options: CsvOptions, context: SourceContext) {
     const { columns, headerRow, typed } = options;
@@ -106,8 +106,8 @@ class EscapedTable {
       if (!isInQuotes(field)) throw this.#unclosed();
       return field.slice(1, -1);
     }
-    if (isAssumed && !this.#hasToldOfQuotes && isInQuotes(field)) {
-      this.#hasToldOfQuotes = true;
+    if (isAssumed && !this.#hasWarnedOfQuotes && isInQuotes(field)) {
+      this.#hasWarnedOfQuotes = true;
       this.#context.warn(
         `taking the quotes in ${quote(field)} for a part of the value (${this.#place}); --quote double or --quote none says which they are`,
       );
@@ -123,7 +123,7 @@ export async function* escapedRowsIn(
   options: CsvOptions,
   context: SourceContext,
 ): Records {
-  const [head, chunks] = await peek(text, seesCsvLayout);
+  const [head, chunks] = await peek(text, csvHeadSufficiency);
   const table = new EscapedTable(name, escapedLayoutOf(head, options), options, context);
   function* step(chunk?: Buffer): Generator<FileRecord[]> {
     try {

@@ -1,24 +1,43 @@
-import { resolve } from "node:path";
-import { CdcError, codeOf, messageOf } from "@cdc/base";
-import { LineTooLong } from "@cdc/lines";
-import { findEncoding, NotText } from "@cdc/values";
-import { decodingFrom, formatFlags } from "../../formats/flags.ts";
-import type { ReadContext, SourceContext, SourceKind } from "../source.ts";
-import { inflated, openFile, peek, textChunks } from "./chunks.ts";
-import { rowsIn } from "./csv.ts";
-import { CSV_FLAGS, type CsvOptions, csvOptions } from "./csv-options.ts";
-import { documentsIn, holdsDocuments, seesLayout } from "./documents.ts";
-import { escapedRowsIn } from "./escaped.ts";
+import { UsageError } from "@cdc/base";
+import { type Flags, type Settings, typeNamesFrom } from "@cdc/cli";
+import { findEncoding } from "@cdc/values";
+import type { SourceKind } from "../../flags.ts";
+import { formatFlags, formatFrom } from "../../formats/flags.ts";
+import { type CsvOptions, EXPORT_NULL } from "./csv-options.ts";
 import { expand } from "./glob.ts";
-import { FileReader } from "./reader.ts";
-import type { Records } from "./records.ts";
+import { fileSource, TABLE_FORMATS } from "./source.ts";
 
-const TABLES = ["csv", "tsv"];
+const CSV_FLAGS: Flags = {
+  separator: { value: "SIGN", describe: "What stands between CSV's fields, or tab (default: found from the file)" },
+  "header-row": { value: "N", describe: "The row that names the columns; those above are left out (default: found)" },
+  columns: { value: "NAMES", describe: "The columns of a file that has no header" },
+  null: { value: "TEXT", describe: "A field with this text and no quotes is null, such as \\N or ''" },
+  escape: {
+    value: "KIND",
+    describe: "backslash for PostgreSQL's COPY TO and MySQL's INTO OUTFILE, or none if a backslash is plain text",
+  },
+  quote: {
+    value: "KIND",
+    describe: "With --escape backslash, what encloses fields: double or none (default: found from the file)",
+  },
+};
 
-interface Options {
-  readonly format: string;
-  readonly encoding: string | undefined;
-  readonly csv: CsvOptions;
+function csvOptionsFrom(settings: Settings): CsvOptions {
+  const separator = (text: string): string | undefined =>
+    /^(tab|\\t)$/.test(text) ? "\t" : /^[^"\r\n]+$/.test(text) ? text : undefined;
+  const escaping = settings.has("escape") ? settings.choice("escape", ["backslash", "none"] as const) : undefined;
+  if (settings.has("quote") && escaping !== "backslash") throw new UsageError("--quote needs --escape backslash");
+  return {
+    separator: settings.has("separator")
+      ? settings.parsed("separator", "a sign such as ; or the word tab", separator)
+      : undefined,
+    headerRow: settings.has("header-row") ? settings.integer("header-row", 1) : undefined,
+    columns: settings.list("columns"),
+    nullText: settings.optional("null") ?? (escaping === "backslash" ? EXPORT_NULL : undefined),
+    escape: escaping,
+    quote: settings.has("quote") ? settings.choice("quote", ["double", "none"] as const) : undefined,
+    typed: [...(typeNamesFrom(settings)?.keys() ?? [])],
+  };
 }
 
 export const file: SourceKind = {
@@ -31,7 +50,7 @@ export const file: SourceKind = {
       describe: "That of files with no byte order mark, such as gbk or windows-1252 (default: UTF-8)",
     },
     ...CSV_FLAGS,
-    ...formatFlags(...TABLES),
+    ...formatFlags(...TABLE_FORMATS),
   },
   examples: [
     ["cdc-read file 'dumps/**/*.ndjson.gz'", "Decode the Debezium messages in some dumps"],
@@ -41,82 +60,16 @@ export const file: SourceKind = {
       "Load rows as upserts; a second run takes only what was added",
     ],
   ],
-  decoding: (settings, warn) => decodingFrom(settings, warn, TABLES),
 
-  async create(context) {
-    const { settings } = context;
+  async create(settings, context) {
+    const format = formatFrom(settings, context.warn, TABLE_FORMATS);
     const rule = "an encoding such as utf-16, gbk, shift_jis or windows-1252";
     const options = {
       format: settings.text("format"),
       encoding: settings.has("encoding") ? settings.parsed("encoding", rule, findEncoding) : undefined,
-      csv: csvOptions(settings),
+      csv: csvOptionsFrom(settings),
     };
     const paths = (settings.operands.length > 0 ? settings.operands : ["-"]).flatMap(expand);
-    // A job knows a file by its absolute path, so it must not meet one twice.
-    const distinct = new Map(paths.map((path) => [path === "-" ? path : resolve(path), path]));
-    return {
-      async read(reading) {
-        for (const [absolute, path] of distinct)
-          if (!reading.signal.aborted) await readFile([path, `file/${absolute}`], options, context, reading);
-      },
-    };
+    return { ...fileSource(paths, options, context), format };
   },
 };
-
-function formatOf(path: string, { format, csv }: Options): string {
-  if (format !== "auto") return format;
-  const extension = /\.(csv|tsv|tab|avro)(\.gz)?$/i.exec(path)?.[1].toLowerCase();
-  const hasCsvFlags = csv.separator !== undefined || csv.columns.length > 0 || csv.escape !== undefined;
-  return extension?.replace("tab", "tsv") ?? (hasCsvFlags ? "csv" : format);
-}
-
-/** A message in Avro has no lines, so a file holds one. */
-async function* whole(chunks: AsyncIterable<Buffer>, maxBytes: number): Records {
-  const pieces: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of chunks) {
-    pieces.push(Buffer.from(chunk));
-    size += chunk.length;
-    if (size > maxBytes) throw new LineTooLong(maxBytes);
-  }
-  if (size > 0) yield [{ bytes: Buffer.concat(pieces), line: 1 }];
-}
-
-async function readFile(
-  [path, position]: readonly [string, string],
-  options: Options,
-  context: SourceContext,
-  reading: ReadContext,
-): Promise<void> {
-  const { stdin, maxLineBytes } = context;
-  const name = path === "-" ? "stdin" : path;
-  const format = formatOf(path, options);
-  const holdsRows = TABLES.includes(format);
-  const reader = FileReader.open(path === "-" ? undefined : path, position, { kind: "file", name, holdsRows }, reading);
-  if (reader === undefined) return;
-  const bytes = path === "-" ? stdin() : openFile(path);
-  try {
-    if (format === "avro") return await reader.readRecords(whole(inflated(bytes), maxLineBytes));
-    const text = textChunks(bytes, { encoding: options.encoding, checksUtf8: holdsRows });
-    if (holdsRows && options.csv.escape === "backslash")
-      return await reader.readRecords(escapedRowsIn(text, name, options.csv, context));
-    if (holdsRows)
-      return await reader.readRecords(
-        rowsIn(text, { name, usual: format === "tsv" ? "\t" : "," }, options.csv, context),
-      );
-    if (format === "raw") return await reader.readLines(text, maxLineBytes);
-    const [head, chunks] = (await reader.unlessStopped(peek(text, seesLayout))) ?? ["", text];
-    await (holdsDocuments(head)
-      ? reader.readRecords(documentsIn(chunks, name, maxLineBytes))
-      : reader.readLines(chunks, maxLineBytes));
-  } catch (cause) {
-    const place = `${name}, line ${reader.line + 1}`;
-    if (cause instanceof LineTooLong) throw cause.at(place);
-    if (cause instanceof NotText)
-      throw new CdcError(
-        `cannot read ${name}: ${cause.message}${/^line/.test(cause.message) ? ", or name its encoding with --encoding" : ""}`,
-        { cause },
-      );
-    throw codeOf(cause) === undefined ? cause : new CdcError(`cannot read ${place}: ${messageOf(cause)}`, { cause });
-  }
-}

@@ -4,7 +4,7 @@ import { BLOCK } from "@cdc/values";
 import { placeOfMessage } from "../../formats/decoder.ts";
 import { blankMessage, type Message, type Origin } from "../../formats/message.ts";
 import type { ReadContext } from "../source.ts";
-import { Bookmark } from "./bookmark.ts";
+import { FilePosition } from "./position.ts";
 import type { Records } from "./records.ts";
 
 const NOTHING_MOVED = new Map<string, string>();
@@ -17,29 +17,29 @@ function isBlank({ bytes, start, end }: Message): boolean {
 
 /** Feeds the messages of one file that a job has not read before. */
 export class FileReader {
-  readonly #position: string;
-  readonly #bookmark: Bookmark | undefined;
+  readonly #positionName: string;
+  readonly #position: FilePosition | undefined;
   readonly #context: ReadContext;
   readonly #message: Message;
 
   /** Undefined for a file that the job has finished. `path` is undefined for stdin. */
   static open(
     path: string | undefined,
-    position: string,
+    positionName: string,
     origin: Origin,
     context: ReadContext,
   ): FileReader | undefined {
     const { job } = context;
-    const bookmark = job && new Bookmark(path, job.positions.get(position));
-    return bookmark?.isFinished ? undefined : new FileReader(position, bookmark, origin, context);
+    const position = job && new FilePosition(path, job.positions.get(positionName));
+    return position?.isFinished ? undefined : new FileReader(positionName, position, origin, context);
   }
 
-  private constructor(position: string, bookmark: Bookmark | undefined, origin: Origin, context: ReadContext) {
+  private constructor(positionName: string, position: FilePosition | undefined, origin: Origin, context: ReadContext) {
+    this.#positionName = positionName;
     this.#position = position;
-    this.#bookmark = bookmark;
     this.#context = context;
     this.#message = blankMessage(origin);
-    this.#message.offset = bookmark?.earlierLines ?? 0;
+    this.#message.offset = position?.earlierLines ?? 0;
   }
 
   /** That of the last message. */
@@ -59,14 +59,14 @@ export class FileReader {
   }
 
   async readLines(chunks: AsyncIterator<Buffer>, maxLineBytes: number): Promise<void> {
-    const { feed, signal } = this.#context;
+    const { output, signal } = this.#context;
     for await (const blocks of readBlocks(chunks, maxLineBytes, signal)) {
       const before = this.line;
       for (const block of blocks) {
-        let rest = this.#bookmark?.unread(block) ?? block;
+        let rest = this.#position?.unread(block) ?? block;
         this.#message.isUtf8 = isUtf8(rest);
         while (rest.length > 0) {
-          if (feed.full) await this.#advance();
+          if (output.full) await this.#advance();
           rest = this.#pushLines(rest);
         }
       }
@@ -76,37 +76,37 @@ export class FileReader {
   }
 
   async readRecords(records: Records): Promise<void> {
-    const { feed, signal } = this.#context;
+    const { output, signal } = this.#context;
     const message = this.#message;
     while (!signal.aborted) {
       const next = await this.unlessStopped(records.next());
       if (next === undefined) return;
       if (next.done) return this.#advance(true);
       let isMoved = false;
-      for (const { bytes, summed = bytes, line, fault } of next.value) {
-        if (this.#wasRead(summed, line)) continue;
-        if (feed.full) await this.#advance();
+      for (const { bytes, checksummed = bytes, line, fault } of next.value) {
+        if (this.#wasRead(checksummed, line)) continue;
+        if (output.full) await this.#advance();
         message.bytes = bytes;
         message.end = bytes.length;
         message.offset = line;
         isMoved = true;
-        if (fault === undefined) feed.push(message);
-        else feed.reject(fault.problem, placeOfMessage(message), fault.row);
-        this.#bookmark?.pass(summed);
+        if (fault === undefined) output.push(message);
+        else output.reject(fault.problem, placeOfMessage(message), fault.row);
+        this.#position?.pass(checksummed);
       }
       if (isMoved) await this.#advance();
     }
   }
 
-  #wasRead(summed: Buffer, line: number): boolean {
-    const bookmark = this.#bookmark;
-    if (bookmark === undefined) return false;
-    return summed.length === 0 ? line <= bookmark.earlierLines : bookmark.unread(summed).length === 0;
+  #wasRead(checksummed: Buffer, line: number): boolean {
+    const position = this.#position;
+    if (position === undefined) return false;
+    return checksummed.length === 0 ? line <= position.earlierLines : position.unread(checksummed).length === 0;
   }
 
   /** Pushes lines until the feed is full, and gives the rest. */
   #pushLines(block: Buffer): Buffer {
-    const { feed } = this.#context;
+    const { output } = this.#context;
     const message = this.#message;
     let start = 0;
     message.bytes = block;
@@ -115,15 +115,15 @@ export class FileReader {
       message.start = start;
       message.end = end > start && block[end - 1] === 0x0d ? end - 1 : end;
       message.offset++;
-      if (!isBlank(message)) feed.push(message);
+      if (!isBlank(message)) output.push(message);
       start = end + 1;
-    } while (start < block.length && !feed.full);
-    this.#bookmark?.pass(block.subarray(0, start));
+    } while (start < block.length && !output.full);
+    this.#position?.pass(block.subarray(0, start));
     return block.subarray(start);
   }
 
   #advance(atEnd = false): Promise<void> {
-    const place = this.#bookmark?.place(this.line, atEnd);
-    return this.#context.feed.advance(place === undefined ? NOTHING_MOVED : new Map([[this.#position, place]]));
+    const stored = this.#position?.serialize(this.line, atEnd);
+    return this.#context.output.advance(stored === undefined ? NOTHING_MOVED : new Map([[this.#positionName, stored]]));
   }
 }

@@ -8,7 +8,7 @@ export interface FileRecord {
    * What the checksum takes in their place, for a row that an earlier release read differently. It is empty for one
    * that was left out, and only the line then tells whether a job has read it.
    */
-  readonly summed?: Buffer;
+  readonly checksummed?: Buffer;
   /** Where it starts. */
   readonly line: number;
   /** Set if it is a bad record. */

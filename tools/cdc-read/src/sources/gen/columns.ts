@@ -13,7 +13,7 @@ import {
 import { mix } from "./wagers.ts";
 
 /** Gives a value's JSON. `draw` gives 32 random bits each time. */
-type Maker = (draw: () => number, position: number) => string;
+type ValueGenerator = (draw: () => number, position: number) => string;
 
 const TEXT_LENGTH = 16;
 /** Times fall in the year 2025. */
@@ -36,7 +36,7 @@ function between(min: bigint, max: bigint): (draw: () => number) => bigint {
   };
 }
 
-function makerOfType(type: ColumnType): Maker {
+function generatorOfType(type: ColumnType): ValueGenerator {
   switch (type.kind) {
     case "integer": {
       const pick = between(type.min, type.max);
@@ -63,22 +63,22 @@ function makerOfType(type: ColumnType): Maker {
   }
 }
 
-function makerFor(spec: string): [typeName: string, make: Maker] {
+function generatorFor(spec: string): [typeName: string, generate: ValueGenerator] {
   if (spec === "serial") return ["int64", (_, position) => String(position + 1)];
   const choices = /^one_of\((.*)\)$/s.exec(spec)?.[1].split("|").map(stringifyText);
   if (choices !== undefined) return ["text", (draw) => choices[draw() % choices.length]];
   const [, name = spec, min, max] = /^(\w+)\((-?\d+)\.\.(-?\d+)\)$/.exec(spec) ?? [];
   const type = parseType(name);
-  if (type !== undefined && min === undefined) return [name, makerOfType(type)];
+  if (type !== undefined && min === undefined) return [name, generatorOfType(type)];
   if (type?.kind === "integer" && type.min <= BigInt(min) && BigInt(min) <= BigInt(max) && BigInt(max) <= type.max)
-    return [name, makerOfType({ kind: "integer", min: BigInt(min), max: BigInt(max) })];
+    return [name, generatorOfType({ kind: "integer", min: BigInt(min), max: BigInt(max) })];
   throw new UsageError(`gen cannot make ${quote(spec)}; use serial, int(MIN..MAX), one_of(A|B), ${TYPE_NAMES}`);
 }
 
 /** A row depends only on the seed and its position. */
-export class RowMaker {
+export class RowGenerator {
   readonly types: JsonObject = new Map();
-  readonly #columns: (readonly [prefix: string, make: Maker])[] = [];
+  readonly #columns: (readonly [prefix: string, generate: ValueGenerator])[] = [];
   readonly #seed: number;
   #state = 0;
   #step = 0;
@@ -94,8 +94,8 @@ export class RowMaker {
     for (const [column, spec] of specs) {
       if (this.types.has(column) || column === "_cdc")
         throw new UsageError(`the name ${quote(column)} is taken; give the column another`);
-      const [typeName, make] = makerFor(spec);
-      this.#columns.push([`${this.types.size === 0 ? "{" : ","}${stringifyText(column)}:`, make]);
+      const [typeName, generate] = generatorFor(spec);
+      this.#columns.push([`${this.types.size === 0 ? "{" : ","}${stringifyText(column)}:`, generate]);
       this.types.set(column, typeName);
     }
   }
@@ -105,7 +105,7 @@ export class RowMaker {
     this.#state = mix(position ^ this.#seed);
     this.#step = mix(this.#state + Math.floor(position / 2 ** 32) + 1) | 1;
     let row = "";
-    for (const [prefix, make] of this.#columns) row += prefix + make(this.#draw, position);
+    for (const [prefix, generate] of this.#columns) row += prefix + generate(this.#draw, position);
     return `${row}}`;
   }
 }

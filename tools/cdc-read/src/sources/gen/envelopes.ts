@@ -3,7 +3,7 @@ import type { Wager } from "./wagers.ts";
 export const ENVELOPES = ["none", "connect", "debezium"] as const;
 
 /** Spells a wager as one message, in ASCII. */
-export type Speller = (wager: Readonly<Wager>) => string;
+export type Serializer = (wager: Readonly<Wager>) => string;
 
 function money(cents: number): string {
   const rest = cents % 100;
@@ -48,7 +48,7 @@ function plain(wager: Readonly<Wager>): string {
 }
 
 /** What Debezium's ExtractNewDocumentState leaves: decimals as text, dates as Connect timestamps. */
-function connect(): Speller {
+function connect(): Serializer {
   const of = (type: string, ...names: string[]): object[] => names.map((field) => ({ type, optional: true, field }));
   const timestamp = { type: "int64", optional: true, name: "org.apache.kafka.connect.data.Timestamp", version: 1 };
   const fields = [
@@ -76,6 +76,6 @@ function debezium(wager: Readonly<Wager>): string {
   );
 }
 
-export function spellerFor(envelope: (typeof ENVELOPES)[number]): Speller {
+export function serializerFor(envelope: (typeof ENVELOPES)[number]): Serializer {
   return envelope === "none" ? plain : envelope === "connect" ? connect() : debezium;
 }

@@ -1,22 +1,10 @@
-import { CdcError, nextTurn, quote, sleep, UsageError } from "@cdc/base";
-import { type JsonObject, stringify } from "@cdc/values";
+import { quote, UsageError } from "@cdc/base";
+import { rateFrom, type SourceKind } from "../../flags.ts";
 import { formatFlags } from "../../formats/flags.ts";
-import { blankMessage } from "../../formats/message.ts";
-import type { ReadContext, SourceKind } from "../source.ts";
-import { RowMaker } from "./columns.ts";
-import { ENVELOPES, spellerFor } from "./envelopes.ts";
+import { RowGenerator } from "./columns.ts";
+import { ENVELOPES, serializerFor } from "./envelopes.ts";
+import { type GenOptions, generate } from "./source.ts";
 import { WagerStream } from "./wagers.ts";
-
-const PACE_MS = 10;
-
-interface Plan {
-  readonly rows: number;
-  readonly perSecond: number;
-  readonly seed: number;
-  /** Gives a function that makes each message from the one at `position` on. */
-  readonly startAt: (position: number) => () => string;
-  readonly types?: JsonObject;
-}
 
 export const gen: SourceKind = {
   summary: "Make up messages, the same ones for the same seed",
@@ -44,11 +32,7 @@ export const gen: SourceKind = {
     ],
   ],
 
-  decoding: async (settings) => ({
-    format: settings.operands[0] === "wagers" ? settings.choice("format", ["auto", "json", "debezium", "raw"]) : "json",
-  }),
-
-  async create({ settings, keepsMeta }) {
+  async create(settings, { keepsMeta }) {
     const [what = "", ...more] = settings.operands;
     if (more.length > 0 || !/^wagers$|:/.test(what)) {
       const given = what === "" ? "" : `, not ${quote(settings.operands.join(" "))}`;
@@ -57,62 +41,22 @@ export const gen: SourceKind = {
     const seed = settings.integer("seed");
     const envelope = settings.choice("envelope", ENVELOPES);
     const rows = settings.has("rate") && !settings.has("rows") ? Infinity : settings.integer("rows");
-    const perSecond = settings.has("rate") ? settings.parsed("rate", "a number above 0", parseRate) : Infinity;
+    const perSecond = rateFrom(settings);
     if (what !== "wagers") {
       if (envelope !== "none") throw new UsageError("--envelope is only for wagers");
-      const maker = new RowMaker(what, seed);
-      const startAt = (position: number) => (): string => maker.rowAt(position++);
+      const generator = new RowGenerator(what, seed);
+      const startAt = (position: number) => (): string => generator.rowAt(position++);
       return {
         read: (context) =>
-          generate({ rows, perSecond, seed, startAt, types: keepsMeta ? maker.types : undefined }, context),
+          generate({ rows, perSecond, seed, startAt, types: keepsMeta ? generator.types : undefined }, context),
       };
     }
-    const spell = spellerFor(envelope);
-    const startAt: Plan["startAt"] = (position) => {
+    const format = settings.choice("format", ["auto", "json", "debezium", "raw"] as const);
+    const serialize = serializerFor(envelope);
+    const startAt: GenOptions["startAt"] = (position) => {
       const wagers = new WagerStream(seed, position);
-      return () => spell(wagers.next());
+      return () => serialize(wagers.next());
     };
-    return { read: (context) => generate({ rows, perSecond, seed, startAt }, context) };
+    return { format: { format }, read: (context) => generate({ rows, perSecond, seed, startAt }, context) };
   },
 };
-
-export function parseRate(text: string): number | undefined {
-  return /^\d*\.?\d+$/.test(text) && Number(text) > 0 ? Number(text) : undefined;
-}
-
-async function generate(
-  { rows, perSecond, seed, startAt, types }: Plan,
-  { feed, job, signal }: ReadContext,
-): Promise<void> {
-  const earlierSeed = job?.positions.get("seed") ?? String(seed);
-  if (earlierSeed !== String(seed)) {
-    throw new CdcError(`this job began with --seed ${earlierSeed}; pass that seed, or name another job with --job`);
-  }
-  const first = Number(job?.positions.get("messages") ?? 0);
-  const next = startAt(first);
-  if (types !== undefined) feed.tell("", types);
-  const message = blankMessage({ kind: "file", name: "gen" });
-  message.offset = first;
-  message.isUtf8 = true;
-  const startedMs = performance.now();
-  while (message.offset < rows && !signal.aborted) {
-    const due = perSecond === Infinity ? rows : first + 1 + ((performance.now() - startedMs) * perSecond) / 1000;
-    const limit = Math.min(rows, Math.floor(due));
-    if (message.offset >= limit) {
-      await sleep(PACE_MS);
-      continue;
-    }
-    do {
-      let text = next();
-      if (types !== undefined && message.offset === 0 && job === undefined)
-        text = `{"_cdc":{"types":${stringify(types)}},${text.slice(1)}`;
-      message.bytes = Buffer.from(text);
-      message.end = message.bytes.length;
-      message.offset++;
-      feed.push(message);
-    } while (message.offset < limit && !feed.full);
-    await feed.advance(new Map(Object.entries({ messages: String(message.offset), seed: String(seed) })));
-    // A write that never waits would leave signals and timers no turn.
-    await nextTurn();
-  }
-}

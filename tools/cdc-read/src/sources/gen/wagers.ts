@@ -81,15 +81,15 @@ export class WagerStream {
 
   #begin(position: number, nowMs: number): Wager {
     const user = 100_000 + this.#below(50_000);
-    const habits = mix(user);
+    const userHash = mix(user);
     return {
       id: hex(Math.floor(nowMs / 1000)) + hex(this.#seed) + hex(position),
       game: GAMES[this.#below(GAMES.length)],
-      session: hex(mix(habits + Math.floor(nowMs / 1_800_000))) + hex(habits),
+      session: hex(mix(userHash + Math.floor(nowMs / 1_800_000))) + hex(userHash),
       user,
-      currency: CURRENCIES[habits % CURRENCIES.length],
-      device: DEVICES[(habits >>> 8) % DEVICES.length],
-      country: COUNTRIES[(habits >>> 16) % COUNTRIES.length],
+      currency: CURRENCIES[userHash % CURRENCIES.length],
+      device: DEVICES[(userHash >>> 8) % DEVICES.length],
+      country: COUNTRIES[(userHash >>> 16) % COUNTRIES.length],
       // One wager in three is opened empty, as version 0.
       version: this.#below(3) === 0 ? -1 : 0,
       lastVersion: 2 + this.#below(4),

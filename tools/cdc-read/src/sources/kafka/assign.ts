@@ -13,7 +13,7 @@ export interface Subscription {
   readonly held: readonly string[];
 }
 
-const WELCOME = "cdc-pipes";
+const ASSIGNMENT_TAG = "cdc-pipes";
 
 function encode(topics: readonly (readonly [string, Buffer[]])[], userData: string): Buffer {
   const listed = topics.flatMap(([name, rest]) => [int(name.length, 2), Buffer.from(name), ...rest]);
@@ -39,12 +39,12 @@ export function encodeAssignment(partitions: readonly Partition[]): Buffer {
     const numbers = partitions.flatMap(({ topic, partition }) => (topic === name ? [int(partition, 4)] : []));
     return [name, [int(numbers.length, 4), ...numbers]];
   });
-  return encode(topics, WELCOME);
+  return encode(topics, ASSIGNMENT_TAG);
 }
 
 /** Undefined for a member that the leader has left out. */
 export function decodeAssignment(bytes: Buffer | null): Partition[] | undefined {
-  if (!bytes?.toString().endsWith(WELCOME)) return undefined;
+  if (!bytes?.toString().endsWith(ASSIGNMENT_TAG)) return undefined;
   const reader = new WireReader(bytes);
   reader.int16();
   return reader
@@ -62,18 +62,18 @@ export function decodeAssignment(bytes: Buffer | null): Partition[] | undefined 
 export function assign(members: ReadonlyMap<string, Subscription>): Map<string, Partition[]> {
   const all = [...members].sort(([a], [b]) => (a < b ? -1 : 1));
   const { job } = (all.find(([, { isKnown }]) => isKnown) ?? all[0])[1];
-  const copies = all
+  const workers = all
     .filter(([, subscription]) => subscription.job === job)
     .map(([id, { topics, held }]) => ({ id, topics: new Map(topics), held: new Set(held), own: [] as Partition[] }));
   const counts = new Map<string, number>();
-  for (const { topics } of copies)
+  for (const { topics } of workers)
     for (const [topic, count] of topics) counts.set(topic, Math.max(count, counts.get(topic) ?? 0));
   const partitions = [...counts]
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .flatMap(([topic, count]) => Array.from({ length: count }, (_, partition) => ({ topic, partition })));
-  const even = Math.floor(partitions.length / copies.length);
-  let spare = partitions.length % copies.length;
-  const readers = ({ topic }: Partition): typeof copies => copies.filter(({ topics }) => topics.has(topic));
+  const even = Math.floor(partitions.length / workers.length);
+  let spare = partitions.length % workers.length;
+  const readers = ({ topic }: Partition): typeof workers => workers.filter(({ topics }) => topics.has(topic));
   const moving = partitions.filter((partition) => {
     const holder = readers(partition).find(({ held }) => held.has(shareName(partition)));
     if (holder === undefined || holder.own.length > even || (holder.own.length === even && spare-- <= 0)) return true;
@@ -81,7 +81,7 @@ export function assign(members: ReadonlyMap<string, Subscription>): Map<string, 
   });
   for (const partition of moving)
     readers(partition)
-      .reduce((least, copy) => (copy.own.length < least.own.length ? copy : least))
+      .reduce((least, worker) => (worker.own.length < least.own.length ? worker : least))
       .own.push(partition);
-  return new Map(copies.map(({ id, own }) => [id, own]));
+  return new Map(workers.map(({ id, own }) => [id, own]));
 }

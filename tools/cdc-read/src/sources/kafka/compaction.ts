@@ -2,14 +2,14 @@
 import { quote, Unreachable } from "@cdc/base";
 import { type Cluster, LATEST, nameOf } from "@cdc/kafka";
 import { type Batch, countOf } from "./batches.ts";
-import type { Cursor, Haul } from "./cursor.ts";
+import type { Cursor, FetchResult } from "./cursor.ts";
 
 const TOPIC_RESOURCE = 2;
 const NOT_AUTHORIZED = 29;
 const SETTING = "delete.retention.ms";
-const DEFAULT_KEPT_MS = 24 * 3600 * 1000;
+const DEFAULT_RETENTION_MS = 24 * 3600 * 1000;
 /** How often the partitions' ends are looked up, and how long a topic's setting is trusted. */
-const LOOK_MS = 60_000;
+const REFRESH_MS = 60_000;
 
 interface ConfigsReply {
   readonly resources: readonly {
@@ -19,7 +19,7 @@ interface ConfigsReply {
 }
 
 /** The first offset before `end` whose message may be missing. Only compaction leaves gaps. */
-function firstGap({ cursor, from, batches }: Haul): number | undefined {
+function firstGap({ cursor, from, batches }: FetchResult): number | undefined {
   let next = from;
   for (const batch of batches) {
     if (next >= cursor.end) break;
@@ -42,8 +42,8 @@ export class Compaction {
   readonly #onLoss: (loss: string) => void;
   /** Where a partition ended at some time, until the cursor gets there. */
   readonly #ends = new WeakMap<Cursor, { readonly offset: number; readonly atMs: number }>();
-  readonly #keptMs = new Map<string, number>();
-  #lookedMs = -Infinity;
+  readonly #retentionMs = new Map<string, number>();
+  #refreshedMs = -Infinity;
 
   /** `onLoss` throws unless the run is to go on. */
   constructor(cluster: Cluster, onLoss: (loss: string) => void) {
@@ -52,11 +52,11 @@ export class Compaction {
   }
 
   /** Notes where the partitions end, unless that was done lately. */
-  async look(cursors: readonly Cursor[]): Promise<void> {
+  async refreshEnds(cursors: readonly Cursor[]): Promise<void> {
     const atMs = Date.now();
-    if (atMs - this.#lookedMs < LOOK_MS) return;
-    this.#lookedMs = atMs;
-    this.#keptMs.clear();
+    if (atMs - this.#refreshedMs < REFRESH_MS) return;
+    this.#refreshedMs = atMs;
+    this.#retentionMs.clear();
     const due = cursors.filter((cursor) => cursor.leader !== undefined && !this.#ends.has(cursor));
     // A broker that is away must not hold up the partitions of the others, and its fetch reports it.
     const offsets = await this.#cluster
@@ -66,27 +66,27 @@ export class Compaction {
   }
 
   /** Brings the cursor's `currentMs` up to date with what it has been fed. */
-  noteProgress(cursor: Cursor): void {
-    const { identity, fed } = cursor;
+  recordProgress(cursor: Cursor): void {
+    const { identity, emitted } = cursor;
     if (identity.epoch === undefined) return;
     identity.currentMs ??= Date.now();
     const end = this.#ends.get(cursor);
-    if (end === undefined || fed < end.offset) return;
+    if (end === undefined || emitted < end.offset) return;
     this.#ends.delete(cursor);
     identity.currentMs = Math.max(end.atMs, identity.currentMs);
   }
 
-  async check(hauls: readonly Haul[]): Promise<void> {
-    for (const haul of hauls) {
-      const { cursor } = haul;
-      const gap = firstGap(haul);
+  async check(results: readonly FetchResult[]): Promise<void> {
+    for (const result of results) {
+      const { cursor } = result;
+      const gap = firstGap(result);
       const { currentMs } = cursor.identity;
       // A job that has read nothing of the partition has no row to delete.
       if (gap === undefined || currentMs === undefined) continue;
-      const keptMs = await this.#keptMsOf(cursor.topic);
-      if (Date.now() - currentMs <= keptMs) continue;
+      const retentionMs = await this.#retentionMsOf(cursor.topic);
+      if (Date.now() - currentMs <= retentionMs) continue;
       this.#onLoss(
-        `compaction may have removed deletes from ${nameOf(cursor)}, from offset ${gap} on, before they were read: it keeps them for ${keptMs / 1000} s (${SETTING}), and the job has been behind since ${new Date(currentMs).toISOString()}`,
+        `compaction may have removed deletes from ${nameOf(cursor)}, from offset ${gap} on, before they were read: it keeps them for ${retentionMs / 1000} s (${SETTING}), and the job has been behind since ${new Date(currentMs).toISOString()}`,
       );
       // The loss is accepted, so only a later one counts.
       cursor.identity.currentMs = Date.now();
@@ -94,8 +94,8 @@ export class Compaction {
   }
 
   /** A user who may only read the topic is not told its settings, and Kafka's default stands in. */
-  async #keptMsOf(topic: string): Promise<number> {
-    const known = this.#keptMs.get(topic);
+  async #retentionMsOf(topic: string): Promise<number> {
+    const known = this.#retentionMs.get(topic);
     if (known !== undefined) return known;
     const { client } = this.#cluster;
     const fields = { resources: [{ type: TOPIC_RESOURCE, name: topic, configNames: [SETTING] }] };
@@ -104,8 +104,8 @@ export class Compaction {
     );
     const [{ errorCode, configEntries }] = resources;
     if (errorCode !== NOT_AUTHORIZED) client.check(errorCode, `the settings of the topic ${quote(topic)}`);
-    const keptMs = Number(configEntries[0]?.configValue ?? DEFAULT_KEPT_MS);
-    this.#keptMs.set(topic, keptMs);
-    return keptMs;
+    const retentionMs = Number(configEntries[0]?.configValue ?? DEFAULT_RETENTION_MS);
+    this.#retentionMs.set(topic, retentionMs);
+    return retentionMs;
   }
 }

@@ -46,12 +46,12 @@ export class Continuity {
   assertSameTopic({ topic, identity }: Pick<Cursor, "topic" | "identity">, topicId: string | undefined): void {
     if (topicId === undefined || (identity.topicId ?? topicId) === topicId) return;
     throw new CdcError(
-      `the topic ${quote(topic)} was deleted and made again, or these are the brokers of another cluster (its id was ${identity.topicId}, and is ${topicId}), so its offsets name other messages; ${this.#wayOn(`--topic ${topic} --to earliest`, "read the new one")}`,
+      `the topic ${quote(topic)} was deleted and made again, or these are the brokers of another cluster (its id was ${identity.topicId}, and is ${topicId}), so its offsets name other messages; ${this.#wayOutKeepingState(`--topic ${topic} --to earliest`, "read the new one")}`,
     );
   }
 
   /** Has the cursor's next check ask the broker, whatever has happened since the last. */
-  doubt(cursor: Cursor): void {
+  invalidate(cursor: Cursor): void {
     this.#checkedAt.delete(cursor);
   }
 
@@ -72,7 +72,7 @@ export class Continuity {
   }
 
   /** `offset` is where the two logs part, if that is known. */
-  cutBack(cursor: Cursor, sign: string, offset?: number): CdcError {
+  truncated(cursor: Cursor, sign: string, offset?: number): CdcError {
     const problem = `${nameOf(cursor)} has lost messages that were read, as after an unclean election or a restore: ${sign}`;
     const partition = `--topic ${cursor.topic} --partition ${cursor.partition}`;
     if (offset === undefined) {
@@ -84,7 +84,7 @@ export class Continuity {
     }
     // The job may have committed less than this run has read, and must not skip the rest.
     const flags = `${partition} --to ${offset} --only-back`;
-    return new CdcError(`${problem}; ${this.#wayOn(flags, "read what has taken their place")}`);
+    return new CdcError(`${problem}; ${this.#wayOutKeepingState(flags, "read what has taken their place")}`);
   }
 
   get #hasState(): boolean {
@@ -96,7 +96,7 @@ export class Continuity {
   }
 
   /** For messages that are all new. It says --keep-state always, since a job's first run cannot tell whether it has any. */
-  #wayOn(flags: string, aim: string): string {
+  #wayOutKeepingState(flags: string, aim: string): string {
     return this.#wayOut(`${flags} --keep-state`, aim);
   }
 
@@ -113,15 +113,15 @@ export class Continuity {
     if (epoch < 0 || reached === 0) return;
     const end = await endOfEpoch(this.#cluster, cursor, epoch);
     if (end === undefined || (end.epoch < 0 && (leaderEpoch < 0 || epoch <= leaderEpoch))) return;
-    if (end.epoch < epoch) throw this.cutBack(cursor, `it has nothing of the leader epoch ${epoch}`);
+    if (end.epoch < epoch) throw this.truncated(cursor, `it has nothing of the leader epoch ${epoch}`);
     if (end.offset >= reached) return;
     if (identity.epoch === undefined && this.#startsAtGroup(cursor))
       throw new CdcError(
         `the consumer group is at offset ${reached} of ${nameOf(cursor)}, which is past its end, so the topic was made anew or has lost data; use another --group`,
       );
     if (identity.epoch === undefined)
-      throw this.cutBack(cursor, `offset ${reached} is past its end, which is ${end.offset}`);
-    throw this.cutBack(cursor, `offsets ${end.offset} to ${reached - 1} were cut off`, end.offset);
+      throw this.truncated(cursor, `offset ${reached} is past its end, which is ${end.offset}`);
+    throw this.truncated(cursor, `offsets ${end.offset} to ${reached - 1} were cut off`, end.offset);
   }
 
   /** A cluster that was restored from a copy counts its epochs again too. */
@@ -150,7 +150,7 @@ export class Continuity {
         const records = new Records(batch, this.#inflater);
         while (records.next(message))
           if (message.offset === offset && checksumOf(message) !== checksum)
-            throw this.cutBack(cursor, `offset ${offset} holds another message now`);
+            throw this.truncated(cursor, `offset ${offset} holds another message now`);
       }
     } finally {
       giveBack(payload);

@@ -11,9 +11,9 @@ export interface Cursor extends Partition {
   /** Where this run started. */
   readonly first: number;
   /** The first offset that is not fed yet. */
-  fed: number;
+  emitted: number;
   /** The `currentMs` of the identity that was last handed on to be stored. */
-  notedMs: number | undefined;
+  recordedMs: number | undefined;
   /** The first offset that is not fetched yet. */
   next: number;
   /** The first offset that is not wanted. */
@@ -38,7 +38,7 @@ export interface LogIdentity {
 }
 
 /** What one partition gave. The batches may hold offsets before `from`. */
-export interface Haul {
+export interface FetchResult {
   readonly cursor: Cursor;
   readonly from: number;
   readonly batches: readonly Batch[];

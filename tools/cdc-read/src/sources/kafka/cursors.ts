@@ -19,7 +19,7 @@ import { type Cursor, type LogIdentity, positionName } from "./cursor.ts";
 import type { Group } from "./group.ts";
 
 /** A partition that has no new messages stores how current it is only this often. */
-const IDLE_NOTE_MS = 10 * 60_000;
+const IDLE_RECORD_MS = 10 * 60_000;
 
 export interface Selection {
   readonly topics: Topics;
@@ -27,7 +27,7 @@ export interface Selection {
   readonly until: Bound | undefined;
   readonly skipsLost: boolean;
   /** Set for a copy, which reads only these. */
-  readonly shares?: readonly string[];
+  readonly assignment?: readonly string[];
 }
 
 export function offsetsIn(positions: Positions): (Partition & { offset: string })[] {
@@ -50,7 +50,7 @@ export class Cursors {
   readonly #group: Group | undefined;
   readonly #warn: (message: string) => void;
   /** `--from` is for a job's first run. A partition that appears later is read from its start. */
-  #isFirstLook: boolean;
+  #isFirstRefresh: boolean;
   #hasEnds = false;
   readonly #missing = new Set<string>();
 
@@ -73,7 +73,7 @@ export class Cursors {
     this.#job = job;
     this.#group = group;
     this.#warn = warn;
-    this.#isFirstLook = ![...(job?.positions.keys() ?? [])].some(
+    this.#isFirstRefresh = ![...(job?.positions.keys() ?? [])].some(
       (name) => name.startsWith(OFFSET_PREFIX) || name.startsWith(START_PREFIX),
     );
   }
@@ -84,17 +84,17 @@ export class Cursors {
 
   /** Finds new partitions and leaders. An attempt that fails changes nothing that another would not. */
   async refresh(): Promise<void> {
-    const { topics, until, shares } = this.#selection;
+    const { topics, until, assignment } = this.#selection;
     const partitions = await this.#cluster.partitions(topics);
-    const own = partitions.filter((partition) => shares?.includes(shareName(partition)) ?? true);
-    if (this.all.size === 0 && own.length < (shares?.length ?? 0))
+    const own = partitions.filter((partition) => assignment?.includes(shareName(partition)) ?? true);
+    if (this.all.size === 0 && own.length < (assignment?.length ?? 0))
       throw new Unreachable("the brokers do not all know the topics' partitions yet");
     const found = this.#hasEnds ? [] : own.filter((partition) => !this.all.has(positionName(partition)));
-    if (!this.#job?.isDry) await this.#group?.hold(partitions);
-    if (this.#isFirstLook && partitions.length === 0) this.#warn("no topic matches --pattern yet");
+    if (!this.#job?.isDry) await this.#group?.subscribe(partitions);
+    if (this.#isFirstRefresh && partitions.length === 0) this.#warn("no topic matches --pattern yet");
     if (this.all.size === 0) this.#warnOfMissing(partitions);
     const starts = found.length > 0 ? await this.#startsOf(found) : [];
-    if (this.#isFirstLook && shares?.length) await this.#noteStarts(partitions);
+    if (this.#isFirstRefresh && assignment?.length) await this.#recordStarts(partitions);
     const added = found.map((partition, index) => this.#cursorAt(partition, starts[index]));
     await this.continuity.check(added);
     for (const cursor of added) {
@@ -102,7 +102,7 @@ export class Cursors {
       this.all.set(name, cursor);
       if (!this.#job?.positions.has(name)) this.moved.set(name, String(cursor.first));
     }
-    this.#isFirstLook = false;
+    this.#isFirstRefresh = false;
     const current = new Map(partitions.map((partition) => [positionName(partition), partition]));
     for (const [name, cursor] of this.all) {
       const partition = current.get(name);
@@ -112,10 +112,10 @@ export class Cursors {
         );
       this.#update(cursor, partition);
     }
-    await this.compaction.look([...this.all.values()]);
+    await this.compaction.refreshEnds([...this.all.values()]);
     for (const cursor of this.all.values()) {
-      this.compaction.noteProgress(cursor);
-      if ((cursor.identity.currentMs ?? 0) - (cursor.notedMs ?? 0) >= IDLE_NOTE_MS) this.#noteIdentity(cursor);
+      this.compaction.recordProgress(cursor);
+      if ((cursor.identity.currentMs ?? 0) - (cursor.recordedMs ?? 0) >= IDLE_RECORD_MS) this.#recordIdentity(cursor);
     }
     if (until === undefined || this.#hasEnds) return;
     // A time that is still to come has no offset yet.
@@ -128,9 +128,9 @@ export class Cursors {
   /** The cursor has been fed up to `offset`, and its identity says from which log. */
   move(cursor: Cursor, offset: number): void {
     this.moved.set(positionName(cursor), String(offset));
-    cursor.fed = offset;
-    this.compaction.noteProgress(cursor);
-    this.#noteIdentity(cursor);
+    cursor.emitted = offset;
+    this.compaction.recordProgress(cursor);
+    this.#recordIdentity(cursor);
   }
 
   /** A fetch names its topic, so only a look after the reply shows that the name still meant the same one. */
@@ -145,11 +145,11 @@ export class Cursors {
   /** The broker no longer has, or never had, the cursor's next offset. */
   async recoverRange(cursor: Cursor): Promise<void> {
     await this.confirmTopics([cursor]);
-    this.continuity.doubt(cursor);
+    this.continuity.invalidate(cursor);
     await this.continuity.check([cursor]);
     const [first] = await this.#cluster.offsets([cursor], EARLIEST);
     const place = `${nameOf(cursor)}, offset ${cursor.next}`;
-    if (first <= cursor.next) throw this.continuity.cutBack(cursor, `offset ${cursor.next} is past its end`);
+    if (first <= cursor.next) throw this.continuity.truncated(cursor, `offset ${cursor.next} is past its end`);
     const loss = `retention has removed the messages from ${place} to offset ${first - 1} before they were read`;
     if (!this.#selection.skipsLost) throw new CdcError(`${loss}; to go on without them, pass --skip-lost`);
     this.#warn(loss);
@@ -160,14 +160,14 @@ export class Cursors {
     const identity: LogIdentity = JSON.parse(this.#job?.positions.get(identityName({ topic, partition })) ?? "{}");
     this.continuity.assertSameTopic({ topic, identity }, topicId);
     const message = blankMessage({ kind: "kafka", topic, partition });
-    const offsets = { first: start, fed: start, next: start, end: Infinity };
+    const offsets = { first: start, emitted: start, next: start, end: Infinity };
     return {
       topic,
       partition,
       leader,
       leaderEpoch,
       identity,
-      notedMs: identity.currentMs,
+      recordedMs: identity.currentMs,
       ...offsets,
       isFetching: false,
       message,
@@ -180,7 +180,7 @@ export class Cursors {
     cursor.leaderEpoch = leaderEpoch;
     if (topicId === undefined || cursor.identity.topicId !== undefined) return;
     cursor.identity.topicId = topicId;
-    this.#noteIdentity(cursor);
+    this.#recordIdentity(cursor);
   }
 
   /** Brokers leave out of their list both a topic that was deleted and one that the user may no longer see. */
@@ -197,13 +197,13 @@ export class Cursors {
     }
   }
 
-  #noteIdentity(cursor: Cursor): void {
-    cursor.notedMs = cursor.identity.currentMs;
+  #recordIdentity(cursor: Cursor): void {
+    cursor.recordedMs = cursor.identity.currentMs;
     this.moved.set(identityName(cursor), JSON.stringify(cursor.identity));
   }
 
   /** Another copy may get a partition that none has committed yet, and must not take it for one that was added later. */
-  async #noteStarts(partitions: readonly Led[]): Promise<void> {
+  async #recordStarts(partitions: readonly Led[]): Promise<void> {
     const starts = await this.#startsOf(partitions, false);
     for (const topic of new Set(partitions.map((partition) => partition.topic)))
       this.moved.set(START_PREFIX + topic, starts.filter((_, at) => partitions[at].topic === topic).join());
@@ -222,7 +222,7 @@ export class Cursors {
     );
     if (!stored.includes(-1)) return stored;
     const committed = (await this.#group?.offsets(partitions)) ?? stored;
-    const bound = (this.#isFirstLook ? from : undefined) ?? { time: EARLIEST };
+    const bound = (this.#isFirstRefresh ? from : undefined) ?? { time: EARLIEST };
     if (warns && bound === from && committed.some((offset) => offset >= 0))
       this.#warn("the group has offsets, so the job starts at those and not at --from");
     const resolved = await resolveBound(this.#cluster, partitions, bound);

@@ -2,7 +2,7 @@ import { CdcError, messageOf, Unreachable } from "@cdc/base";
 import { type Address, byTopic, type Client, nameOf, READ_COMMITTED } from "@cdc/kafka";
 import { giveBack } from "@cdc/kernel";
 import { batchesIn, type Fetched, readFetchReply } from "./batches.ts";
-import { type Cursor, type Haul, positionName } from "./cursor.ts";
+import { type Cursor, type FetchResult, positionName } from "./cursor.ts";
 import type { Cursors } from "./cursors.ts";
 
 /** A broker sends its first batch whatever its size, so these limit memory and not messages. */
@@ -29,7 +29,7 @@ export class Fetcher {
   readonly #awaited = new Set<Arrival["reply"]>();
   readonly #arrived: Arrival[] = [];
   /** Those of the replies whose hauls are out. */
-  readonly #lent: Buffer[] = [];
+  readonly #borrowed: Buffer[] = [];
   #wake = (): void => {};
   readonly #rounds = new Map<string, number>();
 
@@ -39,10 +39,10 @@ export class Fetcher {
   }
 
   /**
-   * Adds what the next reply holds to `hauls`, and moves the cursors past it. It waits for at most half a second.
+   * Adds what the next reply holds to `results`, and moves the cursors past it. It waits for at most half a second.
    * After an Unreachable the cursors need a refresh; what it added is good all the same.
    */
-  async collect(hauls: Haul[]): Promise<void> {
+  async collect(results: FetchResult[]): Promise<void> {
     this.#request();
     if (this.#arrived.length === 0) {
       let timer: NodeJS.Timeout | undefined;
@@ -53,15 +53,17 @@ export class Fetcher {
       clearTimeout(timer);
     }
     const arrival = this.#arrived.shift();
-    if (arrival !== undefined) await this.#take(arrival, hauls);
-    const orphan = [...this.#cursors.all.values()].find(({ leader, next, end }) => leader === undefined && next < end);
-    if (orphan !== undefined) throw new Unreachable(`${nameOf(orphan)} has no leader`);
+    if (arrival !== undefined) await this.#take(arrival, results);
+    const leaderless = [...this.#cursors.all.values()].find(
+      ({ leader, next, end }) => leader === undefined && next < end,
+    );
+    if (leaderless !== undefined) throw new Unreachable(`${nameOf(leaderless)} has no leader`);
     this.#request();
   }
 
   /** The hauls so far are done with. */
   release(): void {
-    for (const bytes of this.#lent.splice(0)) giveBack(bytes);
+    for (const bytes of this.#borrowed.splice(0)) giveBack(bytes);
   }
 
   /** Replies that are still to come are not wanted. */
@@ -74,12 +76,12 @@ export class Fetcher {
       );
   }
 
-  async #take({ broker, cursors, reply }: Arrival, hauls: Haul[]): Promise<void> {
+  async #take({ broker, cursors, reply }: Arrival, results: FetchResult[]): Promise<void> {
     this.#busy.delete(broker);
     for (const cursor of cursors) cursor.isFetching = false;
     this.#awaited.delete(reply);
     const { partitions, errorCode, payload } = await reply;
-    this.#lent.push(payload);
+    this.#borrowed.push(payload);
     this.#client.check(errorCode, "a fetch");
     const cursorOf = (fetched: Fetched): Cursor => this.#cursors.all.get(positionName(fetched)) as Cursor;
     for (const fetched of partitions.filter(({ records }) => records.length > 0)) {
@@ -88,7 +90,7 @@ export class Fetcher {
       try {
         const batches = batchesIn(fetched);
         cursor.next = Math.max(from, batches.at(-1)?.nextOffset ?? from);
-        hauls.push({ cursor, from, batches });
+        results.push({ cursor, from, batches });
       } catch (cause) {
         throw damaged(cursor, from, cause);
       }

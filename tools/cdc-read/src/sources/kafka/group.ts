@@ -15,7 +15,7 @@ import { assign, decodeAssignment, decodeSubscription, encodeAssignment, encodeS
 /** How long a copy gets to commit what it has read. */
 const REBALANCE_TIMEOUT_MS = 30_000;
 const HEARTBEATS_PER_SESSION = 5;
-const JOB_NOTE = "cdc-pipes job ";
+const JOB_METADATA_PREFIX = "cdc-pipes job ";
 
 const ILLEGAL_GENERATION = 22;
 const INCONSISTENT_PROTOCOL = 23;
@@ -36,7 +36,7 @@ interface JoinReply {
 export interface GroupOptions {
   readonly groupId: string;
   readonly sessionMs: number;
-  readonly isCopy: boolean;
+  readonly isWorker: boolean;
 }
 
 export function countsOf(partitions: readonly Partition[]): Map<string, number> {
@@ -62,9 +62,9 @@ export class Group {
   #partitions: readonly Partition[] = [];
   #isJoined = false;
   /** The group waits for this member to join again, and still takes its offsets. */
-  #isCalled = false;
+  #isRebalancing = false;
   #hasLeft = false;
-  readonly #inTurn = oneAtATime();
+  readonly #serially = oneAtATime();
 
   constructor(cluster: Cluster, job: JobRun, options: GroupOptions) {
     this.#cluster = cluster;
@@ -73,40 +73,40 @@ export class Group {
     this.#options = options;
     this.#identity = {
       groupId: options.groupId,
-      groupInstanceId: options.isCopy ? null : `cdc-${job.id}`,
+      groupInstanceId: options.isWorker ? null : `cdc-${job.id}`,
       memberId: "",
     };
   }
 
   /** Whether a copy's partitions are being handed out anew. */
   get mustRejoin(): boolean {
-    return this.#options.isCopy && (this.#isCalled || !this.#isJoined);
+    return this.#options.isWorker && (this.#isRebalancing || !this.#isJoined);
   }
 
   /** Notes the partitions that there are. A run that is no copy joins at once. */
-  hold(partitions: readonly Partition[]): Promise<void> {
-    if (partitions.length !== this.#partitions.length) this.#isCalled = true;
+  subscribe(partitions: readonly Partition[]): Promise<void> {
+    if (partitions.length !== this.#partitions.length) this.#isRebalancing = true;
     this.#partitions = partitions;
-    return this.#inTurn(() => this.#ensureJoined());
+    return this.#serially(() => this.#ensureJoined());
   }
 
   /** A copy calls this once it holds no partitions. */
   join(): Promise<void> {
-    return this.#inTurn(() => this.#join());
+    return this.#serially(() => this.#join());
   }
 
   /** Sends heartbeats until `leave`, whatever the pipe does. It throws only if the place is lost for good. */
-  async stay(): Promise<void> {
+  async sendHeartbeats(): Promise<void> {
     const pauseMs = this.#options.sessionMs / HEARTBEATS_PER_SESSION;
     for (await sleep(pauseMs); !this.#hasLeft; await sleep(pauseMs)) {
-      await this.#inTurn(async () => {
+      await this.#serially(async () => {
         await this.#ensureJoined();
         if (!this.#isJoined) return;
         const { errorCode } = await this.#send<{ errorCode: number }>("Heartbeat", {
           groupGenerationId: this.#generation,
         });
         if (errorCode !== REBALANCING) return this.#check(errorCode);
-        this.#isCalled = true;
+        this.#isRebalancing = true;
         await this.#ensureJoined();
       }).catch((thrown) => (thrown instanceof Unreachable ? undefined : Promise.reject(thrown)));
     }
@@ -124,7 +124,9 @@ export class Group {
         .find(({ topic }) => topic === wanted.topic)
         ?.partitions.find(({ partition }) => partition === wanted.partition);
       this.#check(found?.errorCode ?? 0);
-      const job = found?.metadata?.startsWith(JOB_NOTE) ? found.metadata.slice(JOB_NOTE.length) : this.#job.name;
+      const job = found?.metadata?.startsWith(JOB_METADATA_PREFIX)
+        ? found.metadata.slice(JOB_METADATA_PREFIX.length)
+        : this.#job.name;
       if (job === this.#job.name) return Number(found?.offset ?? -1);
       throw new CdcError(
         `${this.#name} holds the offsets of the job ${quote(job)} for ${nameOf(wanted)}; give this job a --group of its own`,
@@ -133,11 +135,11 @@ export class Group {
   }
 
   commit(offsets: readonly (Partition & { readonly offset: string })[]): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#serially(async () => {
       await this.#ensureJoined();
       // The copy that gets these partitions will tell the group.
-      if (!this.#isJoined && this.#options.isCopy) return;
-      const topics = byTopic(offsets, ({ offset }) => ({ offset, metadata: JOB_NOTE + this.#job.name }));
+      if (!this.#isJoined && this.#options.isWorker) return;
+      const topics = byTopic(offsets, ({ offset }) => ({ offset, metadata: JOB_METADATA_PREFIX + this.#job.name }));
       const { responses } = await this.#send<ByTopic<object>>("OffsetCommit", {
         groupGenerationId: this.#generation,
         topics,
@@ -156,7 +158,7 @@ export class Group {
   }
 
   async #ensureJoined(): Promise<void> {
-    if ((this.#isCalled || !this.#isJoined) && !this.#hasLeft && !this.#options.isCopy) await this.#join();
+    if ((this.#isRebalancing || !this.#isJoined) && !this.#hasLeft && !this.#options.isWorker) await this.#join();
   }
 
   async #join(): Promise<void> {
@@ -164,7 +166,7 @@ export class Group {
       new CdcError(
         `${this.#name} has another member, and both would load the same rows; stop it, or use another --group`,
       );
-    const { isCopy, sessionMs } = this.#options;
+    const { isWorker, sessionMs } = this.#options;
     const metadata = encodeSubscription({
       job: this.#job.id,
       isKnown: this.#generation >= 0,
@@ -174,9 +176,9 @@ export class Group {
     this.#isJoined = false;
     const joined = await this.#send<JoinReply>("JoinGroup", {
       sessionTimeout: sessionMs,
-      rebalanceTimeout: isCopy ? REBALANCE_TIMEOUT_MS : Math.min(sessionMs, REBALANCE_TIMEOUT_MS),
+      rebalanceTimeout: isWorker ? REBALANCE_TIMEOUT_MS : Math.min(sessionMs, REBALANCE_TIMEOUT_MS),
       protocolType: "consumer",
-      groupProtocols: [{ name: isCopy ? "cdc-pipes-copies" : "cdc-pipes", metadata }],
+      groupProtocols: [{ name: isWorker ? "cdc-pipes-copies" : "cdc-pipes", metadata }],
     });
     const { errorCode, memberId, generationId, members } = joined;
     if (errorCode === INCONSISTENT_PROTOCOL) throw taken();
@@ -202,7 +204,7 @@ export class Group {
     this.assigned = assigned;
     this.#generation = generationId;
     this.#isJoined = true;
-    this.#isCalled = false;
+    this.#isRebalancing = false;
   }
 
   #check(code: number): void {

@@ -9,15 +9,16 @@ import {
   SOURCE_TIMEOUT_FLAGS,
 } from "@cdc/cli";
 import type { Topics } from "@cdc/kafka";
-import { decodingFrom, formatFlags } from "../../formats/flags.ts";
-import type { SourceKind } from "../source.ts";
+import type { SourceKind } from "../../flags.ts";
+import { formatFlags, formatFrom } from "../../formats/flags.ts";
 import { KafkaSource } from "./source.ts";
 
 function parsePattern(text: string): RegExp | undefined {
   try {
     return new RegExp(`^(?:${text})$`);
-  } catch {
-    return undefined;
+  } catch (thrown) {
+    if (thrown instanceof SyntaxError) return undefined;
+    throw thrown;
   }
 }
 
@@ -63,13 +64,14 @@ export const kafka: SourceKind = {
     copies: {
       value: "WORD",
       env: ["CDC_COPIES"],
-      describe: "many if copies of the job share its partitions, or one (default: many with a job store in a bucket)",
+      describe:
+        "many if several workers share the job's partitions, or one (default: many with a job store in a bucket)",
     },
     "session-timeout": {
       value: "TIME",
       env: ["KAFKA_SESSION_TIMEOUT"],
       default: "10s",
-      describe: "How long a copy may be silent before the others take its partitions",
+      describe: "How long a worker may be silent before the others take its partitions",
     },
     "skip-lost": { describe: "Go on, with a warning, where retention or compaction has removed unread messages" },
     "refresh-interval": {
@@ -95,14 +97,15 @@ export const kafka: SourceKind = {
     ],
   ],
 
-  decoding: decodingFrom,
   defaultJob: (settings) => settings.optional("group"),
-  hasCopies: (settings, isRemote) =>
-    settings.has("copies") ? settings.choice("copies", ["one", "many"]) === "many" : isRemote,
+  isWorker: (settings, isStoreRemote) =>
+    settings.has("copies") ? settings.choice("copies", ["one", "many"]) === "many" : isStoreRemote,
 
-  async create({ settings, zone, warn }) {
+  async create(settings, { zone, warn }) {
+    const format = formatFrom(settings, warn);
     const cluster = clusterFrom(settings, "cdc-read", warn);
     const options = {
+      format,
       topics: topicsFrom(settings),
       from: boundFrom(settings, "from", zone),
       until: boundFrom(settings, "until", zone),

@@ -3,20 +3,20 @@ import type { Positions } from "../../formats/message.ts";
 import type { Lag } from "../source.ts";
 import { type Cursor, positionName } from "./cursor.ts";
 
-const LOOK_MS = 3000;
+const REFRESH_MS = 3000;
 
 /** How far the partitions' ends are ahead of what is committed. A blocked pipe fetches nothing, so it asks by itself. */
 export class LagGauge {
   readonly #cluster: Cluster;
   readonly #ends = new Map<string, number>();
-  #lookMs = 0;
+  #nextRefreshMs = 0;
 
   constructor(cluster: Cluster) {
     this.#cluster = cluster;
   }
 
   read(cursors: readonly Cursor[], committed: Positions): Lag {
-    if (Date.now() >= this.#lookMs) this.#look(cursors);
+    if (Date.now() >= this.#nextRefreshMs) this.#refreshEnds(cursors);
     let lagRows = 0;
     let lagSeconds = 0;
     for (const cursor of cursors) {
@@ -31,10 +31,10 @@ export class LagGauge {
     return { lagRows, lagSeconds };
   }
 
-  async #look(cursors: readonly Cursor[]): Promise<void> {
-    this.#lookMs = Infinity;
+  async #refreshEnds(cursors: readonly Cursor[]): Promise<void> {
+    this.#nextRefreshMs = Infinity;
     const ends = await this.#cluster.offsets(cursors, LATEST).catch(() => []);
     for (const [at, end] of ends.entries()) this.#ends.set(positionName(cursors[at]), end);
-    this.#lookMs = Date.now() + LOOK_MS;
+    this.#nextRefreshMs = Date.now() + REFRESH_MS;
   }
 }

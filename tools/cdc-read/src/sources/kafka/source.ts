@@ -1,11 +1,23 @@
 import { CdcError, FIRST_CONTACT_MS, messageOf, type Retry, sleep, Unreachable } from "@cdc/base";
 import { type Cluster, type Led, shareName } from "@cdc/kafka";
+import type { FormatOptions } from "../../formats/general.ts";
 import type { Positions } from "../../formats/message.ts";
-import type { Feed, JobRun, Lag, ReadContext, Source } from "../source.ts";
+import type {
+  AcknowledgesCommits,
+  JobRun,
+  Lag,
+  NeedsDecoding,
+  ReadContext,
+  Reassign,
+  ReportsLag,
+  SharesPartitions,
+  Source,
+  SourceOutput,
+} from "../source.ts";
 import { type Batch, Records } from "./batches.ts";
 import { Inflater } from "./codecs.ts";
 import { checksumOf } from "./continuity.ts";
-import { type Cursor, type Haul, positionName } from "./cursor.ts";
+import { type Cursor, type FetchResult, positionName } from "./cursor.ts";
 import { Cursors, offsetsIn, type Selection } from "./cursors.ts";
 import { damaged, Fetcher } from "./fetcher.ts";
 import { countsOf, Group } from "./group.ts";
@@ -15,6 +27,8 @@ const LEAVE_TIMEOUT_MS = 1000;
 const COMMIT_LIMIT_MS = 5000;
 
 export interface KafkaOptions extends Selection {
+  readonly format: FormatOptions;
+  /** The consumer group. By default it is named after the job. */
   readonly groupId: string | undefined;
   readonly sessionMs: number;
   readonly refreshMs: number;
@@ -22,7 +36,8 @@ export interface KafkaOptions extends Selection {
   readonly warn: (message: string) => void;
 }
 
-export class KafkaSource implements Source {
+export class KafkaSource implements Source, AcknowledgesCommits, ReportsLag, SharesPartitions, NeedsDecoding {
+  readonly format: FormatOptions;
   readonly #cluster: Cluster;
   readonly #options: KafkaOptions;
   readonly #inflater = new Inflater();
@@ -31,28 +46,31 @@ export class KafkaSource implements Source {
   #cursors: Cursors | undefined;
 
   constructor(cluster: Cluster, options: KafkaOptions) {
+    this.format = options.format;
     this.#cluster = cluster;
     this.#options = options;
     this.#gauge = new LagGauge(cluster);
   }
 
   async read(context: ReadContext): Promise<void> {
-    const { groupId, sessionMs, retry, topics } = this.#options;
-    const { job, take, signal } = context;
-    const group =
-      job && new Group(this.#cluster, job, { groupId: groupId ?? job.name, sessionMs, isCopy: take !== undefined });
-    this.#group = job?.isDry ? undefined : group;
-    await retry.call(async () => signal.aborted || this.#cluster.partitions(topics), FIRST_CONTACT_MS);
-    const reading =
-      job && group && take ? this.#readShares(context, job, group, take) : this.#readFrom(context, job, group);
-    await Promise.race([reading, this.#group?.stay() ?? reading]);
+    const { job, signal } = context;
+    const group = job && this.#createGroup(job, false);
+    await this.#connect(signal);
+    await this.#withHeartbeats(this.#readFrom(context, job, group));
+  }
+
+  async readAssigned(context: ReadContext & { readonly job: JobRun }, reassign: Reassign): Promise<void> {
+    const { job, signal } = context;
+    const group = this.#createGroup(job, true);
+    await this.#connect(signal);
+    await this.#withHeartbeats(this.#readAssignments(context, job, group, reassign));
   }
 
   lag(committed: Positions): Lag {
     return this.#gauge.read([...(this.#cursors?.all.values() ?? [])], committed);
   }
 
-  async committed(positions: Positions): Promise<void> {
+  async acknowledge(positions: Positions): Promise<void> {
     const offsets = offsetsIn(positions).filter((offset) => this.#cursors?.all.has(positionName(offset)));
     if (offsets.length === 0) return;
     await this.#options.retry
@@ -63,55 +81,68 @@ export class KafkaSource implements Source {
   }
 
   async close(): Promise<void> {
-    await Promise.race([this.#group?.leave().catch(() => {}), sleep(LEAVE_TIMEOUT_MS)]);
+    // If leaving fails, the group drops this member when its session times out.
+    await Promise.race([Promise.allSettled([this.#group?.leave()]), sleep(LEAVE_TIMEOUT_MS)]);
+  }
+
+  /** A dry run reads the group's offsets, but never joins it. */
+  #createGroup(job: JobRun, isWorker: boolean): Group {
+    const { groupId = job.name, sessionMs } = this.#options;
+    const group = new Group(this.#cluster, job, { groupId, sessionMs, isWorker });
+    this.#group = job.isDry ? undefined : group;
+    return group;
+  }
+
+  async #connect(signal: AbortSignal): Promise<void> {
+    const { retry, topics } = this.#options;
+    await retry.call(async () => signal.aborted || this.#cluster.partitions(topics), FIRST_CONTACT_MS);
+  }
+
+  #withHeartbeats(reading: Promise<void>): Promise<void> {
+    return Promise.race([reading, this.#group?.sendHeartbeats() ?? reading]);
   }
 
   /** A copy reads the partitions that the group gives it, and gives them up before each rebalance. A dry run reads all. */
-  async #readShares(
-    context: ReadContext,
-    job: JobRun,
-    group: Group,
-    take: NonNullable<ReadContext["take"]>,
-  ): Promise<void> {
+  async #readAssignments(context: ReadContext, job: JobRun, group: Group, reassign: Reassign): Promise<void> {
     const { retry, topics } = this.#options;
     const { signal } = context;
     const stopped = new Promise<undefined>((resolve) => signal.addEventListener("abort", () => resolve(undefined)));
     const join = async (): Promise<Led[] | undefined> => {
       if (signal.aborted) return undefined;
       const partitions = await this.#cluster.partitions(topics);
-      await group.hold(partitions);
+      await group.subscribe(partitions);
       if (!job.isDry) await group.join();
       return partitions;
     };
     for (;;) {
       const partitions = await Promise.race([retry.call(join), stopped]);
       if (partitions === undefined) return;
-      const shares = (job.isDry ? partitions : group.assigned).map(shareName).sort();
-      const positions = await take(shares, countsOf(partitions));
-      await this.#readFrom(context, { ...job, positions }, group, shares);
+      const assignment = (job.isDry ? partitions : group.assigned).map(shareName).sort();
+      const positions = await reassign(assignment, countsOf(partitions));
+      await this.#readFrom(context, { ...job, positions }, group, assignment);
       if (signal.aborted || this.#cursors?.isFinished) return;
-      await take([], new Map());
+      await reassign([], new Map());
       this.#cursors = undefined;
     }
   }
 
-  async #readFrom(context: ReadContext, job?: JobRun, group?: Group, shares?: readonly string[]): Promise<void> {
+  async #readFrom(context: ReadContext, job?: JobRun, group?: Group, assignment?: readonly string[]): Promise<void> {
     const { retry, warn } = this.#options;
-    const cursors = new Cursors(this.#cluster, { ...this.#options, shares }, job, group, warn);
+    const cursors = new Cursors(this.#cluster, { ...this.#options, assignment }, job, group, warn);
     await retry.call(async () => context.signal.aborted || cursors.refresh());
     this.#cursors = cursors;
-    await this.#advance(context.feed, cursors);
+    await this.#advance(context.output, cursors);
     await this.#follow(cursors, context);
   }
 
-  async #follow(cursors: Cursors, { feed, signal }: ReadContext): Promise<void> {
+  async #follow(cursors: Cursors, { output, signal }: ReadContext): Promise<void> {
     const { retry, refreshMs, until } = this.#options;
     const fetcher = new Fetcher(this.#cluster.client, cursors);
     let refreshedMs = Date.now();
     const isTimeUp = (): boolean =>
       until !== undefined && "time" in until && until.time >= refreshedMs && until.time < Date.now();
     while (!signal.aborted && !cursors.isFinished && !this.#group?.mustRejoin) {
-      const hauls: Haul[] = [];
+      const results: FetchResult[] = [];
       await retry.call(async () => {
         if (signal.aborted) return;
         try {
@@ -120,42 +151,42 @@ export class KafkaSource implements Source {
             await cursors.refresh();
             refreshedMs = startedMs;
           }
-          await fetcher.collect(hauls);
+          await fetcher.collect(results);
           // A log that was cut back may have no message past the cursor that would show it.
-          if (hauls.length === 0) await cursors.continuity.check([...cursors.all.values()]);
+          if (results.length === 0) await cursors.continuity.check([...cursors.all.values()]);
         } catch (thrown) {
           refreshedMs = -Infinity;
           // One partition's trouble does not hold up the rows of the others.
-          if (!(thrown instanceof Unreachable) || hauls.length === 0) throw thrown;
+          if (!(thrown instanceof Unreachable) || results.length === 0) throw thrown;
         }
       });
-      if (hauls.length > 0) await this.#confirm(hauls, cursors, signal);
+      if (results.length > 0) await this.#confirm(results, cursors, signal);
       if (signal.aborted) break;
       // What was fetched may have come after the end.
       if (isTimeUp()) await retry.call(() => cursors.refresh());
-      for (const haul of hauls) await this.#feed(haul, feed, cursors);
-      if (cursors.moved.size > 0) await this.#advance(feed, cursors);
+      for (const result of results) await this.#emit(result, output, cursors);
+      if (cursors.moved.size > 0) await this.#advance(output, cursors);
       fetcher.release();
     }
     fetcher.close();
   }
 
   /** Makes sure that the hauls continue the logs that were read so far. It gives up on `signal`. */
-  async #confirm(hauls: readonly Haul[], cursors: Cursors, signal: AbortSignal): Promise<void> {
-    const hauled = hauls.map(({ cursor }) => cursor);
-    for (const { cursor, batches } of hauls)
-      if (batches[0]?.epoch !== cursor.identity.epoch?.[0]) cursors.continuity.doubt(cursor);
+  async #confirm(results: readonly FetchResult[], cursors: Cursors, signal: AbortSignal): Promise<void> {
+    const fetchedCursors = results.map(({ cursor }) => cursor);
+    for (const { cursor, batches } of results)
+      if (batches[0]?.epoch !== cursor.identity.epoch?.[0]) cursors.continuity.invalidate(cursor);
     let attempts = 0;
     await this.#options.retry.call(async () => {
       if (signal.aborted) return;
       if (attempts++ > 0) await cursors.refresh();
-      await cursors.confirmTopics(hauled);
-      await cursors.continuity.check(hauled);
-      await cursors.compaction.check(hauls);
+      await cursors.confirmTopics(fetchedCursors);
+      await cursors.continuity.check(fetchedCursors);
+      await cursors.compaction.check(results);
     });
   }
 
-  async #feed({ cursor, from, batches }: Haul, feed: Feed, cursors: Cursors): Promise<void> {
+  async #emit({ cursor, from, batches }: FetchResult, output: SourceOutput, cursors: Cursors): Promise<void> {
     const { message, identity, end } = cursor;
     const wanted = batches.filter(({ baseOffset }) => baseOffset < end);
     // From here on `message` is of the batch that was inflated last, so its bytes are still there.
@@ -169,9 +200,9 @@ export class KafkaSource implements Source {
       if (!batch.isVisible) continue;
       const records = this.#recordsOf(batch, cursor);
       message.offset = -1;
-      while (pushUntilFull(records, cursor, from, feed)) {
+      while (pushUntilFull(records, cursor, from, output)) {
         moveTo(message.offset + 1, batch);
-        await this.#advance(feed, cursors);
+        await this.#advance(output, cursors);
       }
     }
     const reached = Math.min(batches.at(-1)?.nextOffset ?? from, end);
@@ -187,19 +218,19 @@ export class KafkaSource implements Source {
     }
   }
 
-  #advance(feed: Feed, { moved }: Cursors): Promise<void> {
+  #advance(output: SourceOutput, { moved }: Cursors): Promise<void> {
     const positions = new Map(moved);
     moved.clear();
-    return feed.advance(positions);
+    return output.advance(positions);
   }
 }
 
 /** False once the batch has no more to give. */
-function pushUntilFull(records: Records, { message, end }: Cursor, from: number, feed: Feed): boolean {
+function pushUntilFull(records: Records, { message, end }: Cursor, from: number, output: SourceOutput): boolean {
   while (records.next(message) && message.offset < end) {
     if (message.offset < from) continue;
-    feed.push(message);
-    if (feed.full) return true;
+    output.push(message);
+    if (output.full) return true;
   }
   return false;
 }

@@ -50,13 +50,13 @@ function foreignKeyReader(database: MySql, catalog: Catalog): (table: TableName)
   const childrenBySchema = new Map<string, Set<string | null>>();
   const read = new Map<string, ForeignKey[]>();
   const childrenIn = async (schema: string): Promise<Set<string | null>> => {
-    const rows = await database.ask(`SELECT TABLE_NAME FROM information_schema.KEY_COLUMN_USAGE
+    const rows = await database.query(`SELECT TABLE_NAME FROM information_schema.KEY_COLUMN_USAGE
       WHERE TABLE_SCHEMA = ${literal(schema)} AND REFERENCED_TABLE_NAME IS NOT NULL`);
     return new Set(rows.flat());
   };
   const show = async (table: TableName): Promise<ForeignKey[]> => {
     const rows = await database
-      .ask(`SHOW CREATE TABLE ${quotedName(table)}`)
+      .query(`SHOW CREATE TABLE ${quotedName(table)}`)
       .catch((thrown: CdcError) => (NOT_SHOWN.includes(errnoOf(thrown.cause) ?? 0) ? [] : Promise.reject(thrown)));
     return foreignKeysIn(rows[0]?.[1] ?? "", table.schema, catalog);
   };

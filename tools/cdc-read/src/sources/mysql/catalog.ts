@@ -9,12 +9,12 @@ import {
 } from "@cdc/mysql";
 import { fullName, type TableName, unquotedName } from "@cdc/sql";
 import { joinTableName, splitTableName } from "@cdc/values";
-import type { LogEvent, Mark } from "../../capture/log.ts";
-import type { TableChoice } from "../../capture/source.ts";
+import type { LogEvent, LogPosition } from "../../capture/log.ts";
+import type { TableChoice } from "../../capture/table-choice.ts";
 import { checkColumns } from "./checks.ts";
 import { altered, created } from "./ddl.ts";
-import type { Notes } from "./notes.ts";
 import { endOfLog } from "./server.ts";
+import type { BinlogState } from "./state.ts";
 import { type Tokens, Unparsed } from "./tokens.ts";
 
 const PREFIX = "definition/";
@@ -44,24 +44,24 @@ export interface CatalogOptions {
  */
 export class Catalog {
   readonly #database: MySql;
-  readonly #notes: Notes;
+  readonly #state: BinlogState;
   readonly #options: CatalogOptions;
-  readonly #guesses = new Map<string, { readonly definition: Definition; readonly mark: Mark }>();
+  readonly #guesses = new Map<string, { readonly definition: Definition; readonly logPosition: LogPosition }>();
   /** Those that hold a chosen table. Their other tables are followed too, as one may be renamed to take its place. */
   readonly #schemas = new Set<string>();
 
-  constructor(database: MySql, notes: Notes, options: CatalogOptions) {
+  constructor(database: MySql, state: BinlogState, options: CatalogOptions) {
     this.#database = database;
-    this.#notes = notes;
+    this.#state = state;
     this.#options = options;
   }
 
   known(table: TableName): Definition | undefined {
-    return this.sure(table) ?? this.#guesses.get(fullName(table))?.definition;
+    return this.confirmed(table) ?? this.#guesses.get(fullName(table))?.definition;
   }
 
-  sure(table: TableName): Definition | undefined {
-    return this.#sure(fullName(table));
+  confirmed(table: TableName): Definition | undefined {
+    return this.#confirmed(fullName(table));
   }
 
   /** The chosen tables that exist at the log's place. */
@@ -77,7 +77,7 @@ export class Catalog {
     const definition = (await this.#database.describe(table))?.definition;
     if (definition === undefined) return undefined;
     this.#set(fullName(table), null);
-    this.#guesses.set(fullName(table), { definition, mark: (await endOfLog(this.#database)).mark });
+    this.#guesses.set(fullName(table), { definition, logPosition: (await endOfLog(this.#database)).logPosition });
     return definition;
   }
 
@@ -97,7 +97,7 @@ export class Catalog {
     else this.#guesses.set(fullName(table), { ...guess, definition: { ...known, columns } });
   }
 
-  async learn(tables: readonly TableName[]): Promise<void> {
+  async load(tables: readonly TableName[]): Promise<void> {
     for (const table of tables) this.#schemas.add(table.schema);
     this.#adoptUnquoted();
     for (const table of tables) {
@@ -110,8 +110,9 @@ export class Catalog {
     }
   }
 
-  confirm(reached: Mark): void {
-    for (const [name, { definition, mark }] of this.#guesses) if (mark <= reached) this.#set(name, definition);
+  confirm(reached: LogPosition): void {
+    for (const [name, { definition, logPosition }] of this.#guesses)
+      if (logPosition <= reached) this.#set(name, definition);
   }
 
   /** Marks hold for one connection. */
@@ -157,7 +158,7 @@ export class Catalog {
     if (tokens.take("wait")) tokens.skip();
     tokens.take("nowait");
     const items = tokens.items();
-    const move = items.find((item) => item.sees(...MOVES_ROWS));
+    const move = items.find((item) => item.peek(...MOVES_ROWS));
     const partner = move?.copy();
     // IGNORE drops the rows that a new unique index does not allow.
     if (
@@ -171,7 +172,7 @@ export class Catalog {
       onMoved(nameOf(partner));
     }
     const renaming = items.find(
-      (item) => item.sees("rename") && !item.sees("rename index", "rename key", "rename column"),
+      (item) => item.peek("rename") && !item.peek("rename index", "rename key", "rename column"),
     );
     renaming?.take("rename to", "rename as", "rename =", "rename");
     return this.#alter(table, move ? [] : items.filter((item) => item !== renaming), renaming && nameOf(renaming));
@@ -186,16 +187,16 @@ export class Catalog {
   /** The server logs CREATE TABLE IF NOT EXISTS also when it did nothing. */
   async #create(table: TableName, tokens: Tokens, home: string, isOptional: boolean): Promise<LogEvent | undefined> {
     const name = fullName(table);
-    const existed = this.#notes.get(PREFIX + name) !== undefined;
-    if (!this.#follows(table) || (isOptional && this.#sure(name))) return undefined;
-    const [[charset] = []] = await this.#database.ask(
+    const existed = this.#state.get(PREFIX + name) !== undefined;
+    if (!this.#follows(table) || (isOptional && this.#confirmed(name))) return undefined;
+    const [[charset] = []] = await this.#database.query(
       `SELECT DEFAULT_CHARACTER_SET_NAME FROM information_schema.SCHEMATA WHERE SCHEMA_NAME = ${literal(table.schema)}`,
     );
-    const isCopy = tokens.take("like", "( like") !== undefined;
+    const isLike = tokens.take("like", "( like") !== undefined;
     this.#set(
       name,
       unlessUnparsed(() =>
-        isCopy ? this.#sure(fullName(this.nameIn(tokens, home))) : created(tokens, charset ?? "utf8mb4"),
+        isLike ? this.#confirmed(fullName(this.nameIn(tokens, home))) : created(tokens, charset ?? "utf8mb4"),
       ),
     );
     return this.#options.chooses(table) && !(isOptional && existed)
@@ -204,8 +205,8 @@ export class Catalog {
   }
 
   #alter(table: TableName, items: readonly Tokens[], newName: TableName | undefined): LogEvent | undefined {
-    const old = this.#sure(fullName(table));
-    if (this.#notes.get(PREFIX + fullName(table)) !== undefined)
+    const old = this.#confirmed(fullName(table));
+    if (this.#state.get(PREFIX + fullName(table)) !== undefined)
       this.#set(
         fullName(table),
         unlessUnparsed(() => old && altered(old, items)),
@@ -217,7 +218,7 @@ export class Catalog {
   #rename(pairs: readonly (readonly [TableName, TableName])[]): LogEvent {
     const gone = new Set<string>();
     for (const [from, to] of pairs) {
-      const definition = this.#sure(fullName(from)) ?? null;
+      const definition = this.#confirmed(fullName(from)) ?? null;
       this.#set(fullName(from), undefined);
       gone.add(fullName(from)).delete(fullName(to));
       if (this.#follows(to)) this.#set(fullName(to), definition);
@@ -231,7 +232,7 @@ export class Catalog {
   }
 
   #names(): string[] {
-    return [...this.#notes.names()].flatMap((note) => (note.startsWith(PREFIX) ? [note.slice(PREFIX.length)] : []));
+    return [...this.#state.names()].flatMap((key) => (key.startsWith(PREFIX) ? [key.slice(PREFIX.length)] : []));
   }
 
   /** An older job has stored the names that hold dots without quotes. */
@@ -241,7 +242,7 @@ export class Catalog {
       if (schema === undefined || others.length > 0) continue;
       const quoted = fullName({ schema, bare: name.slice(schema.length + 1) });
       if (quoted === name || unquotedName(name) !== name) continue;
-      this.#notes.rename(PREFIX + name, PREFIX + quoted);
+      this.#state.rename(PREFIX + name, PREFIX + quoted);
     }
   }
 
@@ -249,13 +250,13 @@ export class Catalog {
     return this.#schemas.has(table.schema) || this.#options.chooses(table);
   }
 
-  #sure(name: string): Definition | undefined {
-    return JSON.parse(this.#notes.get(PREFIX + name) ?? "null") ?? undefined;
+  #confirmed(name: string): Definition | undefined {
+    return JSON.parse(this.#state.get(PREFIX + name) ?? "null") ?? undefined;
   }
 
   #set(name: string, definition: Definition | null | undefined): void {
     this.#guesses.delete(name);
-    this.#notes.set(PREFIX + name, JSON.stringify(definition));
+    this.#state.set(PREFIX + name, JSON.stringify(definition));
   }
 }
 

@@ -2,10 +2,10 @@
 import { CdcError, quote } from "@cdc/base";
 import { type Definition, GEOMETRY_TYPES, type MySql, TEXT_TYPES } from "@cdc/mysql";
 import { fullName, type TableName } from "@cdc/sql";
-import type { TableChoice } from "../../capture/source.ts";
-import type { Notes } from "./notes.ts";
-import { askByEitherName, endOfLog, type Server } from "./server.ts";
-import type { Unlogged } from "./unlogged.ts";
+import type { TableChoice } from "../../capture/table-choice.ts";
+import type { GapPolicy } from "./gap-policy.ts";
+import { endOfLog, queryByEitherName, type Server } from "./server.ts";
+import type { BinlogState } from "./state.ts";
 
 const SYSTEM_SCHEMAS = ["mysql", "sys", "performance_schema", "information_schema"];
 const TABLES = `SELECT TABLE_SCHEMA, TABLE_NAME, TABLE_TYPE, ENGINE FROM information_schema.TABLES
@@ -27,8 +27,8 @@ export function isSystemSchema(schema: string): boolean {
 }
 
 /** The chosen tables that exist now. */
-export async function listTables(database: MySql, chooses: TableChoice, unlogged: Unlogged): Promise<StoredTable[]> {
-  const listed = (await database.ask(TABLES))
+export async function listTables(database: MySql, chooses: TableChoice, gaps: GapPolicy): Promise<StoredTable[]> {
+  const listed = (await database.query(TABLES))
     .map(([schema, bare, type, engine]) => ({ schema: String(schema), bare: String(bare), type, engine: engine ?? "" }))
     .filter(chooses);
   const { logs, isFiltered } = await endOfLog(database);
@@ -37,16 +37,16 @@ export async function listTables(database: MySql, chooses: TableChoice, unlogged
     if (!logs(table.schema))
       throw new CdcError(`the server does not log ${name}; change its binlog_do_db or binlog_ignore_db`);
     if (!TABLE_TYPES.includes(String(table.type)))
-      unlogged.report(`${name} is of the kind ${table.type}, whose changes the binlog is not known to hold`, LEAVE_OUT);
+      gaps.report(`${name} is of the kind ${table.type}, whose changes the binlog is not known to hold`, LEAVE_OUT);
     // A table that is just being dropped has no engine, and one that is damaged fails when it is read.
     if (table.engine !== "" && !ENGINES.test(table.engine))
-      unlogged.report(
+      gaps.report(
         `${name} has the engine ${table.engine}, whose rows are not known to follow the binlog`,
         `make it an InnoDB table, ${LEAVE_OUT}`,
       );
   }
   if (isFiltered)
-    unlogged.warnOnce(
+    gaps.warnOnce(
       "by its binlog_do_db or binlog_ignore_db, the server logs a TRUNCATE or an ALTER only if the writer's current database is a logged one",
     );
   return listed.map(({ schema, bare, engine }) => ({ schema, bare, engine }));
@@ -66,24 +66,29 @@ export function checkColumns(table: TableName, { columns }: Definition): void {
 }
 
 /** MariaDB shows its sources only to an account with more privileges, so its threads and its progress must tell. */
-async function isMariaReplica(database: MySql, { identity }: Server, notes: Notes): Promise<boolean> {
-  const status = await database.ask("SHOW GLOBAL STATUS WHERE Variable_name IN ('Slave_running', 'Slaves_running')");
-  const [[applied]] = await database.ask("SELECT @@GLOBAL.gtid_slave_pos");
+async function isMariaReplica(database: MySql, { identity }: Server, state: BinlogState): Promise<boolean> {
+  const status = await database.query("SHOW GLOBAL STATUS WHERE Variable_name IN ('Slave_running', 'Slaves_running')");
+  const [[applied]] = await database.query("SELECT @@GLOBAL.gtid_slave_pos");
   const name = `replicated/${identity}`;
-  const earlier = notes.get(name);
-  if (earlier === undefined) notes.keep(name, applied ?? "");
+  const earlier = state.get(name);
+  if (earlier === undefined) state.setCommitted(name, applied ?? "");
   const hasApplied = earlier !== undefined && Boolean(applied) && applied !== earlier;
   return hasApplied || status.some(([, value]) => value === "ON" || Number(value) > 0);
 }
 
 /** A server that takes changes from another must log those too. */
-export async function checkReplica(database: MySql, server: Server, notes: Notes, unlogged: Unlogged): Promise<void> {
+export async function checkReplica(
+  database: MySql,
+  server: Server,
+  state: BinlogState,
+  gaps: GapPolicy,
+): Promise<void> {
   if (server.logsReplicated) return;
   const isReplica = database.isMariaDb
-    ? server.isGalera || (await isMariaReplica(database, server, notes))
-    : (await askByEitherName(database, "SHOW REPLICA STATUS", "SHOW SLAVE STATUS")).length > 0;
+    ? server.isGalera || (await isMariaReplica(database, server, state))
+    : (await queryByEitherName(database, "SHOW REPLICA STATUS", "SHOW SLAVE STATUS")).length > 0;
   if (!isReplica) return;
-  unlogged.report(
+  gaps.report(
     "the server is a replica that does not log the changes that it applies",
     `set ${database.isMariaDb ? "log_slave_updates" : "log_replica_updates"} in its configuration or capture its primary, and start a new job`,
   );

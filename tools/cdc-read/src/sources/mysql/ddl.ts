@@ -125,7 +125,7 @@ function declaration(tokens: Tokens): Declared {
 }
 
 /** Gives text without a character set the table's. In the set `binary` it is no text. */
-function settled(column: ColumnDefinition, tableCharset: string): ColumnDefinition {
+function withCharset(column: ColumnDefinition, tableCharset: string): ColumnDefinition {
   if (!TEXT_TYPES.test(column.base)) return { ...column, charset: undefined };
   const charset = column.charset ?? tableCharset;
   if (charset !== "binary" || column.choices) return { ...column, charset };
@@ -147,7 +147,7 @@ function constraint(tokens: Tokens): string[] | undefined {
 function finished(columns: readonly ColumnDefinition[], key: readonly string[], charset: string): Definition {
   if (new Set(columns.map(({ name }) => name.toLowerCase())).size < columns.length) throw new Unparsed();
   const spelled = key.flatMap((part) => columns.find(({ name }) => same(name, part))?.name ?? []);
-  return { columns: columns.map((column) => settled(column, charset)), key: spelled, charset };
+  return { columns: columns.map((column) => withCharset(column, charset)), key: spelled, charset };
 }
 
 /** `tokens` stand after the table's name. `charset` is the database's. */
@@ -184,7 +184,7 @@ export function altered(old: Definition, items: readonly Tokens[]): Definition {
     return declared;
   };
   for (const item of items) {
-    if (item.has("add system versioning", "drop system versioning") || item.sees("with system versioning"))
+    if (item.has("add system versioning", "drop system versioning") || item.peek("with system versioning"))
       throw new Unparsed();
     const verb = item.take(
       "add",

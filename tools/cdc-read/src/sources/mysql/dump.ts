@@ -1,9 +1,9 @@
 // A connection on which the server sends its binlog.
 import { CdcError, messageOf, Unreachable } from "@cdc/base";
 import { coreOf, dropMysql, errnoOf, type MySql, socketOf } from "@cdc/mysql";
-import { Inbox } from "@cdc/sql";
+import { ReceiveBuffer } from "@cdc/sql";
 import { CODES } from "./events.ts";
-import type { DumpRequest, Library } from "./library.ts";
+import type { BinlogLibrary, DumpRequest } from "./library.ts";
 import { GRANT } from "./server.ts";
 
 const HEARTBEAT_NS = 500_000_000;
@@ -13,7 +13,7 @@ const FIRST_POSITION = 4;
 
 export interface Dump {
   /** The events, with their checksums. It only ends by a failure. */
-  readonly inbox: Inbox<Buffer>;
+  readonly received: ReceiveBuffer<Buffer>;
   close(): void;
 }
 
@@ -24,11 +24,11 @@ export function serverIdFrom(bits: number): number {
 
 export class Dumps {
   readonly #database: MySql;
-  readonly #library: Library;
+  readonly #library: BinlogLibrary;
   readonly #place: () => string;
 
   /** `place` is for messages. */
-  constructor(database: MySql, library: Library, place: () => string) {
+  constructor(database: MySql, library: BinlogLibrary, place: () => string) {
     this.#database = database;
     this.#library = library;
     this.#place = place;
@@ -51,26 +51,26 @@ export class Dumps {
       dropMysql(connection);
       throw thrown;
     }
-    const inbox = new Inbox<Buffer>(socketOf(connection));
-    const unwatch = database.watch(connection, inbox);
+    const received = new ReceiveBuffer<Buffer>(socketOf(connection));
+    const unwatch = database.watch(connection, received);
     const end = (thrown?: unknown): void => {
       unwatch();
-      inbox.end(this.#explain(thrown, request));
+      received.end(this.#explain(thrown, request));
     };
     coreOf(connection).on("error", end);
-    this.#library.dump(coreOf(connection), request, (bytes) => inbox.push(bytes, bytes.length), end);
+    this.#library.dump(coreOf(connection), request, (bytes) => received.push(bytes, bytes.length), end);
     const close = (): void => {
       unwatch();
       dropMysql(connection);
     };
-    return { inbox, close };
+    return { received, close };
   }
 
   /** Reads beside the job's own stream, from that place on, until `visit` gives true. */
   async scan(filename: string, position: number, visit: (event: Buffer) => boolean): Promise<void> {
     const dump = await this.open({ serverId: serverIdFrom(Math.random() * 2 ** 32), filename, position });
     try {
-      for await (const events of dump.inbox.batches()) if (events.some(visit)) return;
+      for await (const events of dump.received.batches()) if (events.some(visit)) return;
     } finally {
       dump.close();
     }
@@ -89,19 +89,19 @@ export class Dumps {
   #explain(cause: unknown, { serverId }: DumpRequest): CdcError {
     if (cause === undefined) return new Unreachable("MySQL has ended the binlog's stream");
     const errno = errnoOf(cause) ?? 0;
-    const said = messageOf(cause);
-    if (DENIED.includes(errno)) return new CdcError(`MySQL says: ${said}; ${GRANT}`, { cause });
-    if (/same server_uuid\/server_id/.test(said))
+    const message = messageOf(cause);
+    if (DENIED.includes(errno)) return new CdcError(`MySQL says: ${message}; ${GRANT}`, { cause });
+    if (/same server_uuid\/server_id/.test(message))
       return new CdcError(
         `another reader of the binlog has the server id ${serverId}; give each its own with --server-id`,
         { cause },
       );
     if (errno !== CANNOT_READ_LOG) return this.#database.explain(cause);
-    const isPurged = /purged|first log file name|too old/i.test(said);
+    const isPurged = /purged|first log file name|too old/i.test(message);
     return new CdcError(
       isPurged
         ? `the server has purged the binlog that comes next (${this.#place()}), so those changes are lost; raise binlog_expire_logs_seconds, and start a new job to copy the tables again`
-        : `the server cannot give the binlog (${this.#place()}): ${said}; check the server and --from, or start a new job`,
+        : `the server cannot give the binlog (${this.#place()}): ${message}; check the server and --from, or start a new job`,
       { cause },
     );
   }

@@ -1,6 +1,6 @@
 // The binlog's events that hold statements, or other events.
 import { Decompress } from "fzstd";
-import { HEADER_BYTES, type Library } from "./library.ts";
+import { type BinlogLibrary, HEADER_BYTES } from "./library.ts";
 
 export const CODES = {
   query: 2,
@@ -59,7 +59,7 @@ const TOO_MANY_DATABASES = 254;
 const PAYLOAD_END = 0;
 const PAYLOAD_CODEC = 2;
 const ZSTD = 0;
-const PACKED_STEP_BYTES = 8192;
+const DECOMPRESS_STEP_BYTES = 8192;
 
 export interface QueryEvent {
   readonly schema: string;
@@ -98,7 +98,7 @@ export function isUnfinishedAlter(gtid: Buffer): boolean {
   return (flags & MARIA_GTID_FLAGS.xa) === 0 && (extra & UNFINISHED_ALTER) !== 0;
 }
 
-export function readQuery(event: Buffer, library: Library): QueryEvent {
+export function readQuery(event: Buffer, library: BinlogLibrary): QueryEvent {
   const start = HEADER_BYTES + (event[4] === CODES.loadQuery ? 26 : 13);
   const end = start + event.readUInt16LE(HEADER_BYTES + 11);
   let hasEscapes = true;
@@ -147,7 +147,7 @@ export function* eventsIn(chunks: Iterable<Uint8Array>): Generator<Buffer> {
 }
 
 /** The content of a transaction that MySQL has compressed, a little at a time. Fields of a type, a size and a value come first. */
-export function* unpacked(event: Buffer): Generator<Uint8Array> {
+export function* decompressedPayload(event: Buffer): Generator<Uint8Array> {
   let at = HEADER_BYTES;
   let isZstd = true;
   for (; event[at] !== PAYLOAD_END; at += 2 + event[at + 1])
@@ -155,9 +155,9 @@ export function* unpacked(event: Buffer): Generator<Uint8Array> {
   if (!isZstd) return yield event.subarray(at + 1);
   const ready: Uint8Array[] = [];
   const stream = new Decompress((chunk) => ready.push(chunk.slice()));
-  for (at++; at < event.length; at += PACKED_STEP_BYTES) {
+  for (at++; at < event.length; at += DECOMPRESS_STEP_BYTES) {
     // The server leaves the frame open, so the stream is never told of an end.
-    stream.push(new Uint8Array(event.subarray(at, at + PACKED_STEP_BYTES)));
+    stream.push(new Uint8Array(event.subarray(at, at + DECOMPRESS_STEP_BYTES)));
     yield* ready.splice(0);
   }
 }

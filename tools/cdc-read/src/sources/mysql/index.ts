@@ -1,8 +1,9 @@
 import { MYSQL_FLAGS, mysqlAccount, watchdogFrom } from "@cdc/cli";
 import { MySql } from "@cdc/mysql";
-import { BATCH_FLAGS, CAPTURE_FLAGS, sqlSource, tableChoice } from "../../capture/source.ts";
-import type { SourceKind } from "../source.ts";
-import { Unlogged } from "./unlogged.ts";
+import { BATCH_FLAGS, CAPTURE_FLAGS, sqlSourceFrom, tableSelectionFrom } from "../../capture/flags.ts";
+import { tableChoice } from "../../capture/table-choice.ts";
+import type { SourceKind } from "../../flags.ts";
+import { GapPolicy } from "./gap-policy.ts";
 
 export const mysql: SourceKind = {
   summary: "Capture MySQL's or MariaDB's tables, as a snapshot and then the binlog, or read a query",
@@ -48,8 +49,8 @@ export const mysql: SourceKind = {
     ],
   ],
 
-  async create(context) {
-    const { settings, warn } = context;
+  async create(settings, context) {
+    const { warn } = context;
     const [{ Binlog }, { parseStart }] = await Promise.all([import("./log.ts"), import("./start.ts")]);
     const account = mysqlAccount(settings);
     const zone = settings.zone("server-time-zone");
@@ -59,14 +60,15 @@ export const mysql: SourceKind = {
       queryZone: settings.has("query") ? zone : undefined,
       watchdog: watchdogFrom(settings, warn),
     });
-    const unlogged = new Unlogged(settings.choice("on-gap", ["stop", "warn"]) === "stop", warn);
+    const gaps = new GapPolicy(settings.choice("on-gap", ["stop", "warn"]) === "stop", warn);
     const from = settings.parsed("from", "snapshot, earliest, latest, FILE:POSITION or a set of GTIDs", parseStart);
     const serverId = settings.has("server-id") ? settings.integer("server-id", 1) : undefined;
-    const chooses = tableChoice(settings, account.database);
-    return sqlSource(
+    const chooses = tableChoice(tableSelectionFrom(settings), account.database);
+    return sqlSourceFrom(
+      settings,
       context,
       database,
-      async ({ job }) => new Binlog(database, { job, from, serverId, chooses, unlogged }),
+      async ({ job }) => new Binlog(database, { job, from, serverId, chooses, gaps }),
     );
   },
 };

@@ -54,7 +54,7 @@ async function fromCatalog(map: TableMap, catalog: Catalog, database: MySql): Pr
   const exact = fitted(catalog.known(map), map);
   if (exact !== undefined) return exact;
   // DDL does not say which indexes get a hash. Further columns are hashes, unless an ALTER that was not logged added them.
-  const hashed = database.isMariaDb ? fitted(catalog.sure(map), map, true) : undefined;
+  const hashed = database.isMariaDb ? fitted(catalog.confirmed(map), map, true) : undefined;
   if (hashed !== undefined) {
     const now = fitted((await database.describe(map))?.definition, map);
     if (now === undefined || now.columns.length <= hashed.columns.length) return hashed;

@@ -99,17 +99,17 @@ interface Modules {
 }
 
 /** Events are given whole, without their checksums. */
-export class Library {
+export class BinlogLibrary {
   readonly inflate: Modules["uncompressBinlogEventPayload"];
   readonly #modules: Modules;
   readonly #isMariaDb: boolean;
   readonly #TableMap: EventClass<MapEvent>;
 
-  static async load(isMariaDb: boolean): Promise<Library> {
+  static async load(isMariaDb: boolean): Promise<BinlogLibrary> {
     const entry = pathToFileURL(createRequire(import.meta.url).resolve("@vlasky/zongji"));
     const names = ["reader", "code_map", "gtid_set", "mariadb_gtid", "common", "sequence/binlog"];
     const loaded = await Promise.all(names.map((name) => importModule(new URL(`lib/${name}.js`, entry).href)));
-    return new Library(Object.assign({}, ...loaded), isMariaDb);
+    return new BinlogLibrary(Object.assign({}, ...loaded), isMariaDb);
   }
 
   private constructor(modules: Modules, isMariaDb: boolean) {

@@ -1,22 +1,22 @@
 import type { MySql } from "@cdc/mysql";
 import type { Described } from "@cdc/sql";
-import type { Log, LogEvent, Mark } from "../../capture/log.ts";
-import type { Listed } from "../../capture/progress.ts";
-import type { TableChoice } from "../../capture/source.ts";
+import type { Log, LogEvent, LogPosition } from "../../capture/log.ts";
+import type { ListedTable } from "../../capture/progress.ts";
+import type { TableChoice } from "../../capture/table-choice.ts";
 import type { JobRun } from "../source.ts";
 import { Catalog } from "./catalog.ts";
 import { checkReplica, isSystemSchema } from "./checks.ts";
 import { type Dump, Dumps, serverIdFrom } from "./dump.ts";
-import { Library } from "./library.ts";
-import { Notes } from "./notes.ts";
+import type { GapPolicy } from "./gap-policy.ts";
+import { BinlogLibrary } from "./library.ts";
 import { BinlogParser } from "./parser.ts";
-import { Rollbacks } from "./rollbacks.ts";
+import { RollbackFilter } from "./rollbacks.ts";
+import { RowEvents } from "./row-events.ts";
 import { Scope } from "./scope.ts";
 import { checkServer, endOfLog, haveCommitted, lockTable, openView } from "./server.ts";
-import { assertHas, assertSameLog, firstPlace, type Place, type ReadFile } from "./start.ts";
+import { assertHas, assertSameLog, type ReadFile, type StoredPosition, startPosition } from "./start.ts";
+import { BinlogState } from "./state.ts";
 import { Statements } from "./statements.ts";
-import { Content } from "./transactions.ts";
-import type { Unlogged } from "./unlogged.ts";
 
 export interface BinlogOptions {
   readonly job: JobRun | undefined;
@@ -24,7 +24,7 @@ export interface BinlogOptions {
   /** The server ends an older connection that has the same one. */
   readonly serverId: number | undefined;
   readonly chooses: TableChoice;
-  readonly unlogged: Unlogged;
+  readonly gaps: GapPolicy;
 }
 
 /** A job keeps its id, so that a new run ends an older one's connection. */
@@ -36,7 +36,7 @@ function serverIdOf(job: JobRun | undefined): number {
 export class Binlog implements Log {
   readonly #database: MySql;
   readonly #options: BinlogOptions;
-  readonly #notes: Notes;
+  readonly #state: BinlogState;
   #catalog: Catalog | undefined;
   readonly #serverId: number;
   #scope: Scope | undefined;
@@ -50,19 +50,19 @@ export class Binlog implements Log {
     this.#database = database;
     this.#options = options;
     this.#serverId = options.serverId ?? serverIdOf(options.job);
-    this.#notes = new Notes(options.job?.positions);
+    this.#state = new BinlogState(options.job?.positions);
   }
 
-  get mark(): Mark {
-    return this.#parser?.mark ?? 0n;
+  get logPosition(): LogPosition {
+    return this.#parser?.logPosition ?? 0n;
   }
 
   get transaction(): string | undefined {
     return this.#parser?.transaction;
   }
 
-  get heardMs(): number | undefined {
-    return this.#dump?.inbox.heardMs;
+  get lastReceivedMs(): number | undefined {
+    return this.#dump?.received.lastReceivedMs;
   }
 
   get place(): string {
@@ -70,45 +70,45 @@ export class Binlog implements Log {
   }
 
   async open(wants: (table: string) => boolean): Promise<void> {
-    const { from, unlogged } = this.#options;
+    const { from, gaps } = this.#options;
     const chooses: TableChoice = (table) => !isSystemSchema(table.schema) && this.#options.chooses(table);
     const database = this.#database;
-    const notes = this.#notes;
+    const state = this.#state;
     const server = await checkServer(database);
-    const library = await Library.load(database.isMariaDb);
+    const library = await BinlogLibrary.load(database.isMariaDb);
     const placeText = (): string => this.place;
     const dumps = new Dumps(database, library, placeText);
-    const place: Place =
-      JSON.parse(notes.get("binlog") ?? "null") ?? (await firstPlace(from, database, library, server));
-    notes.keep("binlog", JSON.stringify(place));
-    const read: ReadFile | null = JSON.parse(notes.get("file") ?? "null");
+    const place: StoredPosition =
+      JSON.parse(state.get("binlog") ?? "null") ?? (await startPosition(from, database, library, server));
+    state.setCommitted("binlog", JSON.stringify(place));
+    const read: ReadFile | null = JSON.parse(state.get("file") ?? "null");
     if (read !== null) await assertSameLog(read, database, server, dumps);
     await assertHas(place, database, server);
-    this.#recheck = () => checkReplica(database, server, notes, unlogged);
-    this.#catalog ??= new Catalog(database, notes, { chooses, foldsCase: server.foldsCase });
+    this.#recheck = () => checkReplica(database, server, state, gaps);
+    this.#catalog ??= new Catalog(database, state, { chooses, foldsCase: server.foldsCase });
     const catalog = this.#catalog;
-    const scope = new Scope({ database, catalog, unlogged, chooses, wants });
+    const scope = new Scope({ database, catalog, gaps, chooses, wants });
     const dump = await dumps.open({
       serverId: this.#serverId,
       ...("gtids" in place
         ? { gtidSet: library.parseGtids(place.gtids).toString() }
         : { filename: place.file, position: place.position }),
     });
-    const parts = { database, library, catalog, notes, scope, server, unlogged, chooses };
+    const parts = { database, library, catalog, state, scope, server, gaps, chooses };
     this.#scope = scope;
     this.#dump = dump;
     this.#parser = new BinlogParser(place, {
       ...parts,
-      content: new Content({ ...parts, place: placeText }),
+      rowEvents: new RowEvents({ ...parts, place: placeText }),
       statements: new Statements(parts),
-      events: new Rollbacks(library, dumps, () => dump.inbox.shift()),
+      events: new RollbackFilter(library, dumps, () => dump.received.shift()),
     });
   }
 
-  async tables(): Promise<Listed[]> {
+  async tables(): Promise<ListedTable[]> {
     await this.#recheck?.();
     const listed = (await this.#scope?.list()) ?? [];
-    await this.#catalog?.learn(listed);
+    await this.#catalog?.load(listed);
     await this.#scope?.loadCascades();
     return listed.map(({ schema, bare }) => ({ schema, bare, id: "" }));
   }
@@ -118,14 +118,14 @@ export class Binlog implements Log {
   }
 
   async wait(ms: number): Promise<void> {
-    await this.#dump?.inbox.wait(ms);
+    await this.#dump?.received.wait(ms);
   }
 
-  async end(): Promise<Mark> {
+  async end(): Promise<LogPosition> {
     // This is the first call after the read of a whole table.
-    if (this.#holdsLock) await this.#database.ask("UNLOCK TABLES");
+    if (this.#holdsLock) await this.#database.query("UNLOCK TABLES");
     this.#holdsLock = false;
-    return (await endOfLog(this.#database)).mark;
+    return (await endOfLog(this.#database)).logPosition;
   }
 
   isVisible(): Promise<boolean> {
@@ -135,16 +135,16 @@ export class Binlog implements Log {
   async openView(table: Described): Promise<() => boolean> {
     this.#holdsLock = this.#scope?.engineOf(table.name) !== "InnoDB";
     const seen = await (this.#holdsLock ? lockTable : openView)(this.#database, table);
-    return () => this.mark < seen;
+    return () => this.logPosition < seen;
   }
 
-  takeMoved(): Map<string, string | null> {
+  takeChangedPositions(): Map<string, string | null> {
     this.#parser?.save();
-    return this.#notes.takeMoved();
+    return this.#state.takeChangedPositions();
   }
 
   disconnect(): void {
-    this.#notes.rollBack();
+    this.#state.rollBack();
     this.#catalog?.forgetGuesses();
     this.#parser?.save();
     this.#dump?.close();

@@ -1,31 +1,31 @@
 import { CdcError } from "@cdc/base";
-import { BOUNDARY, type LogEvent, type Mark } from "../../capture/log.ts";
+import { BOUNDARY, type LogEvent, type LogPosition } from "../../capture/log.ts";
 import type { Catalog } from "./catalog.ts";
-import { CODES, endOf, eventsIn, isHarmless, isUnfinishedAlter, readQuery, unpacked } from "./events.ts";
-import { type GtidEvent, type Gtids, HEADER_BYTES, type Library } from "./library.ts";
-import type { Notes } from "./notes.ts";
-import type { Rollbacks } from "./rollbacks.ts";
+import { CODES, decompressedPayload, endOf, eventsIn, isHarmless, isUnfinishedAlter, readQuery } from "./events.ts";
+import type { GapPolicy } from "./gap-policy.ts";
+import { type BinlogLibrary, type GtidEvent, type Gtids, HEADER_BYTES } from "./library.ts";
+import type { RollbackFilter } from "./rollbacks.ts";
+import type { ParseResult, RowEvents } from "./row-events.ts";
 import type { Scope } from "./scope.ts";
-import { markOf, type Server } from "./server.ts";
-import type { Place, ReadFile } from "./start.ts";
+import { logPositionOf, type Server } from "./server.ts";
+import type { ReadFile, StoredPosition } from "./start.ts";
+import type { BinlogState } from "./state.ts";
 import type { Statements } from "./statements.ts";
 import { isRowsEvent } from "./tables.ts";
-import type { Content, Meaning } from "./transactions.ts";
-import type { Unlogged } from "./unlogged.ts";
 
 const MAX_XA_BYTES = 16 * 1024 * 1024;
 const XA_ENDING = /^XA (COMMIT|ROLLBACK) X'(\w*)',X'(\w*)',(\d+)/;
 
 export interface ParserParts {
-  readonly library: Library;
-  readonly content: Content;
+  readonly library: BinlogLibrary;
+  readonly rowEvents: RowEvents;
   readonly catalog: Catalog;
-  readonly notes: Notes;
+  readonly state: BinlogState;
   readonly server: Server;
   readonly statements: Statements;
   readonly scope: Scope;
-  readonly unlogged: Unlogged;
-  readonly events: Rollbacks;
+  readonly gaps: GapPolicy;
+  readonly events: RollbackFilter;
 }
 
 /** Finds the binlog's transactions, and keeps the place of the last one's end. */
@@ -33,7 +33,7 @@ export class BinlogParser {
   transaction: string | undefined;
   readonly #parts: ParserParts;
   #file = "";
-  #fileMark = 0n;
+  #fileStart = 0n;
   /** When the file was begun. Undefined until its first event has come. */
   #created: number | undefined;
   #position = 0;
@@ -42,10 +42,10 @@ export class BinlogParser {
   #gtids: Gtids | undefined;
   #gtid: GtidEvent | undefined;
   /** Whether the transaction is one statement, with no COMMIT. */
-  #isAlone = false;
+  #isSingleStatement = false;
   #isUnfinishedAlter = false;
   /** Whether the transaction has rows that came compressed, and so were not checked for a rollback. */
-  #hasPackedRows = false;
+  #hasCompressedRows = false;
   /** Rows are logged when an XA transaction is prepared, and it may still be rolled back. */
   #prepared: { readonly events: Buffer[]; bytes: number } | undefined;
   /** Events that come before the server's next, an event that is ready, and whether the transaction ends after those. */
@@ -53,7 +53,7 @@ export class BinlogParser {
   #ready: LogEvent | undefined;
   #isEnding = false;
 
-  constructor(place: Place, parts: ParserParts) {
+  constructor(place: StoredPosition, parts: ParserParts) {
     this.#parts = parts;
     if ("gtids" in place) this.#gtids = parts.library.parseGtids(place.gtids);
     else {
@@ -63,8 +63,8 @@ export class BinlogParser {
   }
 
   /** No place counts as reached before its file is known, so that each run can store which file it has read. */
-  get mark(): Mark {
-    return this.#created === undefined ? 0n : this.#fileMark + BigInt(this.#position);
+  get logPosition(): LogPosition {
+    return this.#created === undefined ? 0n : this.#fileStart + BigInt(this.#position);
   }
 
   get placeText(): string {
@@ -72,20 +72,20 @@ export class BinlogParser {
   }
 
   save(): void {
-    const { notes, server } = this.#parts;
-    const place: Place = this.#gtids
+    const { state, server } = this.#parts;
+    const place: StoredPosition = this.#gtids
       ? { gtids: this.#gtids.toString() }
       : { file: this.#file, position: this.#position, server: server.identity };
-    notes.set("binlog", JSON.stringify(place));
+    state.set("binlog", JSON.stringify(place));
     this.#saveFile();
-    notes.commit();
+    state.commit();
   }
 
   /** A stream that starts after GTIDs passes places that the job has long left behind. */
   #saveFile(): void {
-    const { notes, server } = this.#parts;
-    const old: ReadFile | null = JSON.parse(notes.get("file") ?? "null");
-    const isBehind = old?.server === server.identity && markOf(old.file, old.position) >= this.mark;
+    const { state, server } = this.#parts;
+    const old: ReadFile | null = JSON.parse(state.get("file") ?? "null");
+    const isBehind = old?.server === server.identity && logPositionOf(old.file, old.position) >= this.logPosition;
     if (this.#created === undefined || isBehind) return;
     const read: ReadFile = {
       server: server.identity,
@@ -93,7 +93,7 @@ export class BinlogParser {
       created: this.#created,
       position: this.#position,
     };
-    notes.set("file", JSON.stringify(read));
+    state.set("file", JSON.stringify(read));
   }
 
   next(): LogEvent | undefined {
@@ -108,18 +108,18 @@ export class BinlogParser {
       if (event === undefined) return undefined;
       if (event instanceof Promise) return { kind: "pause", until: event };
       if (inner === undefined) this.#readTo = Math.max(this.#readTo, endOf(event));
-      const meaning = this.#read(event);
-      if (!(meaning instanceof Promise)) this.#ready = meaning;
-      else return { kind: "pause", until: this.#await(meaning) };
+      const result = this.#read(event);
+      if (!(result instanceof Promise)) this.#ready = result;
+      else return { kind: "pause", until: this.#await(result) };
     }
   }
 
-  async #await(meaning: Promise<LogEvent | undefined>): Promise<void> {
-    this.#ready = await meaning;
+  async #await(result: Promise<LogEvent | undefined>): Promise<void> {
+    this.#ready = await result;
   }
 
   #end(): LogEvent {
-    const { library, notes, catalog, content } = this.#parts;
+    const { library, state, catalog, rowEvents } = this.#parts;
     if (this.#gtid !== undefined && this.#gtids !== undefined) library.addGtid(this.#gtids, this.#gtid);
     // Only a file can name the place after a transaction that has no GTID.
     else if (this.transaction !== undefined) this.#gtids = undefined;
@@ -128,14 +128,14 @@ export class BinlogParser {
     this.#gtid = undefined;
     this.#prepared = undefined;
     this.#isEnding = false;
-    this.#hasPackedRows = false;
-    catalog.confirm(this.mark);
-    content.tidy();
-    notes.commit();
+    this.#hasCompressedRows = false;
+    catalog.confirm(this.logPosition);
+    rowEvents.trimCache();
+    state.commit();
     return BOUNDARY;
   }
 
-  #read(event: Buffer): Meaning {
+  #read(event: Buffer): ParseResult {
     const { library, server } = this.#parts;
     const code = event[4];
     if (code === CODES.tableMap || code === CODES.partialJson || isRowsEvent(code)) return this.#mapOrRows(event);
@@ -146,7 +146,7 @@ export class BinlogParser {
       case CODES.anonymous:
         this.#gtid = code === CODES.anonymous ? undefined : library.event(event);
         this.transaction = this.#gtid?.gtid ?? this.placeText;
-        this.#isAlone = this.#gtid?.standalone ?? true;
+        this.#isSingleStatement = this.#gtid?.standalone ?? true;
         this.#isUnfinishedAlter = code === CODES.mariaGtid && isUnfinishedAlter(event);
         if (this.#gtid?.preparedXa) this.#prepared = { events: [], bytes: 0 };
         return undefined;
@@ -158,7 +158,7 @@ export class BinlogParser {
         this.#isEnding = true;
         return undefined;
       case CODES.payload:
-        this.#inner = eventsIn(unpacked(event));
+        this.#inner = eventsIn(decompressedPayload(event));
         return undefined;
       case CODES.xaPrepare:
         return this.#prepare(library.event(event));
@@ -171,7 +171,7 @@ export class BinlogParser {
         };
       case CODES.rotate:
         this.#file = event.toString("utf8", HEADER_BYTES + 8);
-        this.#fileMark = markOf(this.#file, 0);
+        this.#fileStart = logPositionOf(this.#file, 0);
         this.#readTo = event.readUInt32LE(HEADER_BYTES);
         this.#created = undefined;
         break;
@@ -190,7 +190,7 @@ export class BinlogParser {
         break;
       default:
         if (!isHarmless(event))
-          this.#parts.unlogged.report(
+          this.#parts.gaps.report(
             `the binlog has an event of the type ${code}, which is not known to leave the rows alone`,
             "turn off the server's feature that writes it and start a new job",
             this.placeText,
@@ -199,22 +199,22 @@ export class BinlogParser {
     return this.transaction === undefined ? this.#end() : undefined;
   }
 
-  #mapOrRows(event: Buffer): Meaning {
-    const { content } = this.#parts;
+  #mapOrRows(event: Buffer): ParseResult {
+    const { rowEvents } = this.#parts;
     this.transaction ??= this.placeText;
-    if (event[4] === CODES.tableMap) content.noteMap(event);
+    if (event[4] === CODES.tableMap) rowEvents.addTableMap(event);
     else {
-      const checking = content.checkCascades(event);
+      const checking = rowEvents.checkCascades(event);
       if (checking !== undefined) return checking.then(() => this.#rows(event));
     }
     return this.#rows(event);
   }
 
-  #rows(event: Buffer): Meaning {
-    const { content } = this.#parts;
+  #rows(event: Buffer): ParseResult {
+    const { rowEvents } = this.#parts;
     const prepared = this.#prepared;
-    if (content.isChosen(event)) {
-      this.#hasPackedRows ||= this.#inner !== undefined;
+    if (rowEvents.isChosen(event)) {
+      this.#hasCompressedRows ||= this.#inner !== undefined;
       if (prepared !== undefined) {
         const copy = Buffer.from(event);
         copy.writeUInt32LE(copy.length, 9);
@@ -224,19 +224,19 @@ export class BinlogParser {
           throw new CdcError(`an XA transaction has more than 16 MiB of rows (${this.placeText}); start a new job`);
       }
     }
-    return prepared !== undefined || event[4] === CODES.tableMap ? undefined : content.rows(event);
+    return prepared !== undefined || event[4] === CODES.tableMap ? undefined : rowEvents.rows(event);
   }
 
-  #query(event: Buffer): Meaning {
-    const { library, content, statements, notes, scope, unlogged } = this.#parts;
+  #query(event: Buffer): ParseResult {
+    const { library, rowEvents, statements, state, scope, gaps } = this.#parts;
     const query = readQuery(event, library);
     const start = query.sql.toString("latin1", 0, 400);
     this.transaction ??= this.placeText;
     if (start === "BEGIN" || start.startsWith("XA START") || /\) START TRANSACTION$/.test(query.sql.toString("latin1")))
-      this.#isAlone = false;
+      this.#isSingleStatement = false;
     if (start.startsWith("XA START")) this.#prepared = { events: [], bytes: 0 };
-    this.#isEnding = this.#isAlone || start === "COMMIT" || start === "ROLLBACK";
-    if (start.startsWith("ROLLBACK") && this.#hasPackedRows)
+    this.#isEnding = this.#isSingleStatement || start === "COMMIT" || start === "ROLLBACK";
+    if (start.startsWith("ROLLBACK") && this.#hasCompressedRows)
       throw new CdcError(
         `a compressed transaction has undone rows that it logged (${this.placeText}); set binlog_format = ROW for the writer, and start a new job`,
       );
@@ -244,13 +244,17 @@ export class BinlogParser {
     if (this.#isUnfinishedAlter) return undefined;
     const [, ending, ...xid] = XA_ENDING.exec(start) ?? [];
     if (ending === undefined) {
-      content.forgetTables();
-      return statements.read(query, { ts: 1000 * event.readUInt32LE(0), mark: this.mark, place: this.placeText });
+      rowEvents.forgetTables();
+      return statements.read(query, {
+        ts: 1000 * event.readUInt32LE(0),
+        logPosition: this.logPosition,
+        place: this.placeText,
+      });
     }
-    const stored = notes.get(`xa/${xid}`);
-    notes.set(`xa/${xid}`, undefined);
+    const stored = state.get(`xa/${xid}`);
+    state.set(`xa/${xid}`, undefined);
     if (ending === "COMMIT" && stored === undefined && scope.wantsAny())
-      unlogged.report(
+      gaps.report(
         "an XA transaction has committed whose rows were logged before this job began",
         "start a new job",
         this.placeText,
@@ -265,7 +269,7 @@ export class BinlogParser {
     this.#isEnding = true;
     const name = `xa/${[xidGtrid.toString("hex"), xidBqual.toString("hex"), xidFormatId]}`;
     if (onePhase) this.#inner = events.values();
-    else this.#parts.notes.set(name, Buffer.concat(events).toString("base64"));
+    else this.#parts.state.set(name, Buffer.concat(events).toString("base64"));
     return undefined;
   }
 }

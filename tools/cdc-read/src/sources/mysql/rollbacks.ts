@@ -3,7 +3,7 @@
 import { CdcError, quote, Unreachable } from "@cdc/base";
 import type { Dumps } from "./dump.ts";
 import { CHECKSUM_BYTES, CODES, endOf, isHeartbeat, isMariaStandalone, readQuery } from "./events.ts";
-import { HEADER_BYTES, type Library } from "./library.ts";
+import { type BinlogLibrary, HEADER_BYTES } from "./library.ts";
 import { isRowsEvent } from "./tables.ts";
 import { Tokens } from "./tokens.ts";
 
@@ -21,7 +21,7 @@ const BEGINNINGS: readonly number[] = [
   CODES.taggedGtid,
 ];
 
-function startOfQuery(event: Buffer, library: Library): string {
+function startOfQuery(event: Buffer, library: BinlogLibrary): string {
   const isQuery = event[4] === CODES.query || event[4] === CODES.compressedQuery;
   return isQuery ? readQuery(event, library).sql.toString("utf8", 0, 1024) : "";
 }
@@ -31,10 +31,10 @@ class Outcome {
   count = 0;
   /** The ranges of events that were undone. They are in order, and do not overlap. */
   readonly undone: { readonly from: number; readonly to: number }[] = [];
-  readonly #library: Library;
+  readonly #library: BinlogLibrary;
   #savepoints: Map<string, number> | undefined;
 
-  constructor(library: Library) {
+  constructor(library: BinlogLibrary) {
     this.#library = library;
   }
 
@@ -69,8 +69,8 @@ class Outcome {
 }
 
 /** Gives the server's events without their checksums, and without the rows that were undone. */
-export class Rollbacks {
-  readonly #library: Library;
+export class RollbackFilter {
+  readonly #library: BinlogLibrary;
   readonly #dumps: Dumps;
   readonly #shift: () => Buffer | undefined;
   #hasChecksums = false;
@@ -83,11 +83,11 @@ export class Rollbacks {
   #held: Buffer[] = [];
   #heldBytes = 0;
   /** The transaction that is being passed on, and how many of its events and of its undone ranges are past. */
-  #settled: Outcome | undefined;
+  #decided: Outcome | undefined;
   #passed = 0;
   #rangesPassed = 0;
 
-  constructor(library: Library, dumps: Dumps, shift: () => Buffer | undefined) {
+  constructor(library: BinlogLibrary, dumps: Dumps, shift: () => Buffer | undefined) {
     this.#library = library;
     this.#dumps = dumps;
     this.#shift = shift;
@@ -96,19 +96,19 @@ export class Rollbacks {
   /** Undefined when nothing is at hand. After a promise has settled, ask again. */
   next(): Buffer | Promise<void> | undefined {
     for (;;) {
-      const settled = this.#settled;
-      const event = (settled && this.#held[this.#passed]) ?? this.#receive();
+      const decided = this.#decided;
+      const event = (decided && this.#held[this.#passed]) ?? this.#receive();
       if (event === undefined) return undefined;
-      if ((settled ?? this.#open) !== undefined && isHeartbeat(event)) continue;
-      if (settled !== undefined) {
-        if (this.#pass(settled, event)) return event;
+      if ((decided ?? this.#open) !== undefined && isHeartbeat(event)) continue;
+      if (decided !== undefined) {
+        if (this.#pass(decided, event)) return event;
         continue;
       }
       if (this.#open === undefined && !this.#begins(event)) return event;
       this.#open ??= new Outcome(this.#library);
       this.#held.push(event);
       this.#heldBytes += event.length + BYTES_PER_EVENT;
-      if (this.#open.take(event)) this.#settle(this.#open);
+      if (this.#open.take(event)) this.#startEmitting(this.#open);
       else if (this.#heldBytes > MAX_HELD_BYTES) return this.#readAhead();
     }
   }
@@ -136,9 +136,9 @@ export class Rollbacks {
     return /^(BEGIN$|XA START )/.test(startOfQuery(event, this.#library));
   }
 
-  #settle(outcome: Outcome): void {
+  #startEmitting(outcome: Outcome): void {
     this.#open = undefined;
-    this.#settled = outcome;
+    this.#decided = outcome;
     this.#passed = 0;
     this.#rangesPassed = 0;
   }
@@ -146,7 +146,7 @@ export class Rollbacks {
   /** Counts the event, and gives whether it stays. */
   #pass({ undone, count }: Outcome, event: Buffer): boolean {
     const at = this.#passed++;
-    if (this.#passed === count) this.#settled = undefined;
+    if (this.#passed === count) this.#decided = undefined;
     if (this.#passed === this.#held.length) {
       this.#held = [];
       this.#heldBytes = 0;
@@ -167,6 +167,6 @@ export class Rollbacks {
         throw new Unreachable("a second connection has reached a server with another binlog");
       return outcome.take(event);
     });
-    this.#settle(outcome);
+    this.#startEmitting(outcome);
   }
 }

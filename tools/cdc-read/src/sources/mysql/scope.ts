@@ -1,15 +1,15 @@
 import type { MySql } from "@cdc/mysql";
 import { fullName } from "@cdc/sql";
-import type { TableChoice } from "../../capture/source.ts";
+import type { TableChoice } from "../../capture/table-choice.ts";
 import { type Cascade, findCascades } from "./cascades.ts";
 import type { Catalog } from "./catalog.ts";
 import { listTables, type StoredTable } from "./checks.ts";
-import type { Unlogged } from "./unlogged.ts";
+import type { GapPolicy } from "./gap-policy.ts";
 
 export interface ScopeParts {
   readonly database: MySql;
   readonly catalog: Catalog;
-  readonly unlogged: Unlogged;
+  readonly gaps: GapPolicy;
   readonly chooses: TableChoice;
   readonly wants: (table: string) => boolean;
 }
@@ -29,8 +29,8 @@ export class Scope {
   }
 
   async list(): Promise<readonly StoredTable[]> {
-    const { database, chooses, unlogged } = this.#parts;
-    this.#listed = await listTables(database, chooses, unlogged);
+    const { database, chooses, gaps } = this.#parts;
+    this.#listed = await listTables(database, chooses, gaps);
     return this.#listed;
   }
 
@@ -45,13 +45,13 @@ export class Scope {
   }
 
   async loadCascades(): Promise<ReadonlyMap<string, readonly Cascade[]>> {
-    const { database, catalog, unlogged } = this.#parts;
+    const { database, catalog, gaps } = this.#parts;
     if (this.cascades !== undefined) return this.cascades;
     this.cascades = await findCascades(database, catalog, await this.list());
     const children = new Set([...this.cascades.values()].flat().map(({ child }) => child));
     if (children.size > 0)
-      unlogged.warnOnce(
-        `the binlog lacks the changes that foreign keys cascade to ${[...children].sort().join(", ")}, so ${unlogged.stops ? "the job will stop at a change that may cascade; see --on-gap" : "the target will too"}`,
+      gaps.warnOnce(
+        `the binlog lacks the changes that foreign keys cascade to ${[...children].sort().join(", ")}, so ${gaps.stops ? "the job will stop at a change that may cascade; see --on-gap" : "the target will too"}`,
       );
     return this.cascades;
   }

@@ -2,7 +2,7 @@
 import { CdcError, sleep } from "@cdc/base";
 import { dropMysql, errnoOf, type MySql } from "@cdc/mysql";
 import type { Described } from "@cdc/sql";
-import type { Mark } from "../../capture/log.ts";
+import type { LogPosition } from "../../capture/log.ts";
 
 const SYNTAX_ERROR = 1064;
 const NEEDS_PRIVILEGE = 1227;
@@ -24,13 +24,13 @@ export interface Server {
 export interface LogEnd {
   readonly file: string;
   readonly position: number;
-  readonly mark: Mark;
+  readonly logPosition: LogPosition;
   readonly isFiltered: boolean;
   /** Whether the server logs that database's changes. */
   logs(schema: string): boolean;
 }
 
-export function markOf(file: string, position: number): Mark {
+export function logPositionOf(file: string, position: number): LogPosition {
   return (BigInt(/\d*$/.exec(file)?.[0] || 0) << 32n) + BigInt(position);
 }
 
@@ -48,7 +48,9 @@ export async function checkServer(database: MySql): Promise<Server> {
     "log_slave_updates",
     "wsrep_on",
   ];
-  const rows = await database.ask(`SHOW GLOBAL VARIABLES WHERE Variable_name IN (${names.map((name) => `'${name}'`)})`);
+  const rows = await database.query(
+    `SHOW GLOBAL VARIABLES WHERE Variable_name IN (${names.map((name) => `'${name}'`)})`,
+  );
   const [isOn, format, valueOptions, gtidMode, uuid, id, folding, logsReplica, logsSlave, galera] = names.map(
     (name) => rows.find((row) => row[0] === name)?.[1],
   );
@@ -73,8 +75,8 @@ export async function checkServer(database: MySql): Promise<Server> {
   };
 }
 
-export function askOfLog(database: MySql, sql: string): Promise<(string | null)[][]> {
-  return database.ask(sql).catch((thrown: CdcError) => {
+export function queryAboutLog(database: MySql, sql: string): Promise<(string | null)[][]> {
+  return database.query(sql).catch((thrown: CdcError) => {
     throw errnoOf(thrown.cause) === NEEDS_PRIVILEGE
       ? new CdcError(`${thrown.message}; ${GRANT}`, { cause: thrown })
       : thrown;
@@ -82,31 +84,31 @@ export function askOfLog(database: MySql, sql: string): Promise<(string | null)[
 }
 
 /** MySQL 8.4 has only the newer names for its questions, and MariaDB only the older. */
-export function askByEitherName(database: MySql, newer: string, older: string): Promise<(string | null)[][]> {
-  if (database.isMariaDb) return askOfLog(database, older);
-  return askOfLog(database, newer).catch((thrown) =>
-    errnoOf(thrown.cause) === SYNTAX_ERROR ? askOfLog(database, older) : Promise.reject(thrown),
+export function queryByEitherName(database: MySql, newer: string, older: string): Promise<(string | null)[][]> {
+  if (database.isMariaDb) return queryAboutLog(database, older);
+  return queryAboutLog(database, newer).catch((thrown) =>
+    errnoOf(thrown.cause) === SYNTAX_ERROR ? queryAboutLog(database, older) : Promise.reject(thrown),
   );
 }
 
 export async function endOfLog(database: MySql): Promise<LogEnd> {
-  const status = await askByEitherName(database, "SHOW BINARY LOG STATUS", "SHOW MASTER STATUS");
+  const status = await queryByEitherName(database, "SHOW BINARY LOG STATUS", "SHOW MASTER STATUS");
   const [[file, position, only, ignored]] = status as string[][];
   const logs = (schema: string): boolean =>
     only ? only.split(",").includes(schema) : !ignored.split(",").includes(schema);
   return {
     file,
     position: Number(position),
-    mark: markOf(file, Number(position)),
+    logPosition: logPositionOf(file, Number(position)),
     isFiltered: only + ignored !== "",
     logs,
   };
 }
 
 /** MariaDB's place of the open transaction's view, or outside one that of the last commit. */
-async function snapshotMark(database: MySql): Promise<Mark> {
-  const [[, file], [, position]] = await database.ask("SHOW STATUS LIKE 'Binlog\\_snapshot\\_%'");
-  return markOf(String(file), Number(position));
+async function snapshotPosition(database: MySql): Promise<LogPosition> {
+  const [[, file], [, position]] = await database.query("SHOW STATUS LIKE 'Binlog\\_snapshot\\_%'");
+  return logPositionOf(String(file), Number(position));
 }
 
 /**
@@ -114,17 +116,17 @@ async function snapshotMark(database: MySql): Promise<Mark> {
  * each holds a GTID or counts as anonymous until it shows, and they show in order.
  */
 export async function haveCommitted(database: MySql): Promise<boolean> {
-  const end = database.isMariaDb ? (await endOfLog(database)).mark : 0n;
+  const end = database.isMariaDb ? (await endOfLog(database)).logPosition : 0n;
   let owned: string[] | undefined;
   let anonymous = 0;
   let left = 0;
   for (let attempt = 0; attempt < ATTEMPTS; attempt++, await sleep(PAUSE_MS)) {
     if (database.isMariaDb) {
-      if ((await snapshotMark(database)) >= end) return true;
+      if ((await snapshotPosition(database)) >= end) return true;
       continue;
     }
-    const now: string[] = (await database.ask("SELECT @@GLOBAL.gtid_owned"))[0][0]?.match(/\d+#\d+/g) ?? [];
-    const count = Number((await database.ask("SHOW GLOBAL STATUS LIKE 'Ongoing_anonymous_transaction_count'"))[0][1]);
+    const now: string[] = (await database.query("SELECT @@GLOBAL.gtid_owned"))[0][0]?.match(/\d+#\d+/g) ?? [];
+    const count = Number((await database.query("SHOW GLOBAL STATUS LIKE 'Ongoing_anonymous_transaction_count'"))[0][1]);
     left = owned === undefined ? count : Math.min(count, left - Math.max(0, anonymous - count));
     owned = (owned ?? now).filter((gtid) => now.includes(gtid));
     anonymous = count;
@@ -143,19 +145,22 @@ function explainLock(table: string, need: string): (thrown: CdcError) => never {
 }
 
 /** For an engine that has no snapshots. It gives the place in the binlog that reads see until UNLOCK TABLES. */
-export async function lockTable(database: MySql, { name, from }: Described): Promise<Mark> {
-  await database.ask(`LOCK TABLES ${from} READ`).catch(explainLock(name, "its copy must lock it, as it is not InnoDB"));
-  return (await endOfLog(database)).mark;
+export async function lockTable(database: MySql, { name, from }: Described): Promise<LogPosition> {
+  await database
+    .query(`LOCK TABLES ${from} READ`)
+    .catch(explainLock(name, "its copy must lock it, as it is not InnoDB"));
+  return (await endOfLog(database)).logPosition;
 }
 
 /** Begins a transaction, and gives the place in the binlog that it sees. A busy MySQL tells that only under a lock. */
-export async function openView(database: MySql, { name, from }: Described): Promise<Mark> {
-  const begin = (): Promise<unknown> => database.ask("START TRANSACTION WITH CONSISTENT SNAPSHOT");
-  if (database.isMariaDb) return begin().then(() => snapshotMark(database));
+export async function openView(database: MySql, { name, from }: Described): Promise<LogPosition> {
+  const begin = (): Promise<unknown> => database.query("START TRANSACTION WITH CONSISTENT SNAPSHOT");
+  if (database.isMariaDb) return begin().then(() => snapshotPosition(database));
   for (let attempt = 0; attempt < ATTEMPTS / 10; attempt++) {
-    const { mark } = await endOfLog(database);
-    if ((await haveCommitted(database)) && (await begin()) && (await endOfLog(database)).mark === mark) return mark;
-    await database.ask("COMMIT");
+    const { logPosition } = await endOfLog(database);
+    if ((await haveCommitted(database)) && (await begin()) && (await endOfLog(database)).logPosition === logPosition)
+      return logPosition;
+    await database.query("COMMIT");
   }
   const locker = await database.connect();
   try {
@@ -163,7 +168,7 @@ export async function openView(database: MySql, { name, from }: Described): Prom
       .run(locker, `LOCK TABLES ${from} READ`)
       .catch(explainLock(name, "on a busy server its copy must lock it for a moment"));
     await begin();
-    return (await endOfLog(database)).mark;
+    return (await endOfLog(database)).logPosition;
   } finally {
     dropMysql(locker);
   }

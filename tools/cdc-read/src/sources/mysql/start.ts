@@ -2,14 +2,14 @@
 import { CdcError, quote, Unreachable, UsageError } from "@cdc/base";
 import { literal, type MySql } from "@cdc/mysql";
 import type { Dumps } from "./dump.ts";
-import type { Library } from "./library.ts";
-import { askOfLog, endOfLog, markOf, type Server } from "./server.ts";
+import type { BinlogLibrary } from "./library.ts";
+import { endOfLog, logPositionOf, queryAboutLog, type Server } from "./server.ts";
 
 const FILE_PLACE = /^([^:]+\.\d+):(\d+)$/;
 const GTIDS = /^([\da-f]{8}-[\da-f-]{27}:[\w:,\s-]+|(\d+-\d+-\d+[,\s]*)+)$/i;
 
 /** Stored as JSON. GTIDs hold on any server of a cluster, and a file only on the one that wrote it. */
-export type Place =
+export type StoredPosition =
   { readonly gtids: string } | { readonly file: string; readonly position: number; readonly server: string };
 
 /**
@@ -28,16 +28,16 @@ export function parseStart(text: string): string | undefined {
   return /^(snapshot|earliest|latest)$/.test(text) || FILE_PLACE.test(text) || GTIDS.test(text) ? text : undefined;
 }
 
-export async function firstPlace(
+export async function startPosition(
   from: string,
   database: MySql,
-  library: Library,
+  library: BinlogLibrary,
   { identity, hasGtids }: Server,
-): Promise<Place> {
+): Promise<StoredPosition> {
   const [, file, position] = FILE_PLACE.exec(from) ?? [];
   if (file !== undefined) return { file, position: Number(position), server: identity };
   if (from === "earliest")
-    return { file: String((await askOfLog(database, "SHOW BINARY LOGS"))[0][0]), position: 4, server: identity };
+    return { file: String((await queryAboutLog(database, "SHOW BINARY LOGS"))[0][0]), position: 4, server: identity };
   if (GTIDS.test(from)) {
     if (!hasGtids) throw new CdcError("the server's gtid_mode is not ON; give --from as FILE:POSITION");
     try {
@@ -50,20 +50,20 @@ export async function firstPlace(
   if (!hasGtids) return { file: end.file, position: end.position, server: identity };
   return {
     gtids: String(
-      (await database.ask(`SELECT @@GLOBAL.${database.isMariaDb ? "gtid_binlog_pos" : "gtid_executed"}`))[0][0],
+      (await database.query(`SELECT @@GLOBAL.${database.isMariaDb ? "gtid_binlog_pos" : "gtid_executed"}`))[0][0],
     ),
   };
 }
 
 /** MySQL would take GTIDs that it has never seen, and send all of its own. */
-export async function assertHas(place: Place, database: MySql, { identity }: Server): Promise<void> {
+export async function assertHas(place: StoredPosition, database: MySql, { identity }: Server): Promise<void> {
   if ("server" in place && place.server !== identity)
     throw new CdcError(
       `this job stands in ${place.file} of another server; go back to that one, or start a new job, with gtid_mode = ON to survive a failover`,
     );
   if (!("gtids" in place)) return;
   if (database.isMariaDb) return assertKnowsDomain(place.gtids, database);
-  const [[missing]] = await database.ask(`SELECT GTID_SUBTRACT(${literal(place.gtids)}, @@GLOBAL.gtid_executed)`);
+  const [[missing]] = await database.query(`SELECT GTID_SUBTRACT(${literal(place.gtids)}, @@GLOBAL.gtid_executed)`);
   if (missing)
     throw new Unreachable(
       `the server lacks the transactions ${quote(missing)} that come before this job's place, so it lags or is of another cluster`,
@@ -73,7 +73,7 @@ export async function assertHas(place: Place, database: MySql, { identity }: Ser
 /** MariaDB checks the GTID of each domain that it knows, and passes over the others, since old ones may be deleted. */
 async function assertKnowsDomain(gtids: string, database: MySql): Promise<void> {
   const domainsOf = (text: string): string[] => text.match(/\d+(?=-\d+-\d+)/g) ?? [];
-  const [own] = await database.ask("SELECT @@GLOBAL.gtid_binlog_pos, @@GLOBAL.gtid_slave_pos");
+  const [own] = await database.query("SELECT @@GLOBAL.gtid_binlog_pos, @@GLOBAL.gtid_slave_pos");
   const known = domainsOf(own.join());
   if (gtids !== "" && !domainsOf(gtids).some((domain) => known.includes(domain)))
     throw new Unreachable(
@@ -89,8 +89,8 @@ export async function assertSameLog(
   dumps: Dumps,
 ): Promise<void> {
   if (read.server !== identity) return;
-  const files = await askOfLog(database, "SHOW BINARY LOGS");
-  if (markOf(String(files[0][0]), 0) > markOf(read.file, 0)) return;
+  const files = await queryAboutLog(database, "SHOW BINARY LOGS");
+  if (logPositionOf(String(files[0][0]), 0) > logPositionOf(read.file, 0)) return;
   const size = files.find(([name]) => name === read.file)?.[1];
   let difference: string | undefined;
   if (size === undefined) difference = "the server has no such file";

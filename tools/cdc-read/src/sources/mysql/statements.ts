@@ -2,17 +2,17 @@
 import { BadRecord, quote } from "@cdc/base";
 import type { MySql } from "@cdc/mysql";
 import { fullName, type TableName } from "@cdc/sql";
-import { type LogEvent, type Mark, NO_CHANGES } from "../../capture/log.ts";
-import type { TableChoice } from "../../capture/source.ts";
+import { type LogEvent, type LogPosition, NO_CHANGES } from "../../capture/log.ts";
+import type { TableChoice } from "../../capture/table-choice.ts";
 import type { Catalog } from "./catalog.ts";
 import { isSystemSchema } from "./checks.ts";
 import type { QueryEvent } from "./events.ts";
-import type { Notes } from "./notes.ts";
+import type { GapPolicy } from "./gap-policy.ts";
 import type { Scope } from "./scope.ts";
 import { endOfLog } from "./server.ts";
+import type { BinlogState } from "./state.ts";
 import { Tokens, Unparsed } from "./tokens.ts";
-import type { Unlogged } from "./unlogged.ts";
-import { targetsOf, unknownCall, whyNotAlone } from "./writes.ts";
+import { sideEffectOf, targetsOf, unknownCall } from "./writes.ts";
 
 const DEFINITIONS = ["create", "alter", "drop", "rename", "truncate"];
 const WRITES = ["insert", "replace", "update", "delete", "load"];
@@ -28,15 +28,15 @@ const SHOWN_CHARACTERS = 24;
 export interface StatementParts {
   readonly database: MySql;
   readonly catalog: Catalog;
-  readonly notes: Notes;
+  readonly state: BinlogState;
   readonly scope: Scope;
-  readonly unlogged: Unlogged;
+  readonly gaps: GapPolicy;
   readonly chooses: TableChoice;
 }
 
 export interface Located {
   readonly ts: number;
-  readonly mark: Mark;
+  readonly logPosition: LogPosition;
   /** For messages. */
   readonly place: string;
 }
@@ -44,7 +44,7 @@ export interface Located {
 export class Statements {
   readonly #parts: StatementParts;
   /** A write was passed because the catalog, as of this mark, showed no trigger. */
-  #trustedUntil: Mark = 0n;
+  #trustedUntil: LogPosition = 0n;
 
   constructor(parts: StatementParts) {
     this.#parts = parts;
@@ -55,9 +55,9 @@ export class Statements {
     const verb = tokens.word.toUpperCase().slice(0, SHOWN_CHARACTERS);
     try {
       if (tokens.take("set statement")) tokens.skipPast("for");
-      if (tokens.isAtEnd || tokens.sees(...HARMLESS)) return undefined;
-      if (tokens.sees(...DEFINITIONS)) return await this.#define(tokens, query, located);
-      if (!tokens.sees(...WRITES)) throw new Unparsed();
+      if (tokens.isAtEnd || tokens.peek(...HARMLESS)) return undefined;
+      if (tokens.peek(...DEFINITIONS)) return await this.#define(tokens, query, located);
+      if (!tokens.peek(...WRITES)) throw new Unparsed();
       const call = unknownCall(tokens);
       const targets = targetsOf(tokens, (rest) => this.#parts.catalog.nameIn(rest, query.schema));
       return await this.#write(targets, call, query);
@@ -84,31 +84,31 @@ export class Statements {
     }
   }
 
-  async #define(tokens: Tokens, query: QueryEvent, { ts, mark, place }: Located): Promise<LogEvent | undefined> {
-    const { catalog, notes, scope, unlogged, chooses } = this.#parts;
+  async #define(tokens: Tokens, query: QueryEvent, { ts, logPosition, place }: Located): Promise<LogEvent | undefined> {
+    const { catalog, state, scope, gaps, chooses } = this.#parts;
     const rest = tokens.copy();
     const nameIn = (item: Tokens): TableName => catalog.nameIn(item, query.schema);
     const verb = rest.take(...CREATE_TABLE, "drop temporary table", "truncate table", "truncate", "alter table");
     rest.take("if not exists", "if exists");
     if (verb === "drop temporary table") {
-      for (const item of rest.items()) notes.set(temporaryNote(query, nameIn(item)), undefined);
+      for (const item of rest.items()) state.set(temporaryKey(query, nameIn(item)), undefined);
       return undefined;
     }
     if (verb !== undefined) {
       const table = nameIn(rest);
       const isTemporary = verb.includes("temporary");
-      if (isTemporary) notes.set(temporaryNote(query, table), "");
+      if (isTemporary) state.set(temporaryKey(query, table), "");
       if (verb.startsWith("create") && rest.has("select", "table", "values row")) {
-        while (!rest.isAtEnd && !rest.sees("select", "( select")) rest.skip();
-        const meaning = this.#refuse(
+        while (!rest.isAtEnd && !rest.peek("select", "( select")) rest.skip();
+        const result = this.#refuse(
           !isTemporary && chooses(table) ? changeWithoutRows(table) : this.#whyCall(unknownCall(rest), query),
         );
-        if (meaning !== NO_CHANGES) return meaning;
+        if (result !== NO_CHANGES) return result;
       }
       if (isTemporary || (!verb.startsWith("create") && this.#isTemporary(query, table))) return undefined;
     }
-    if (tokens.has("drop trigger") && mark < this.#trustedUntil)
-      unlogged.report(
+    if (tokens.has("drop trigger") && logPosition < this.#trustedUntil)
+      gaps.report(
         "a trigger was dropped that an earlier write, logged as a statement, may have fired",
         "start a new job",
         place,
@@ -117,7 +117,7 @@ export class Statements {
     const onMoved = (table: TableName): void => {
       if (!chooses(table) || !scope.wants(fullName(table))) return;
       const problem = `an ALTER TABLE may have added or removed rows of ${fullName(table)} without logging them`;
-      unlogged.report(problem, "start a new job to copy it again", place);
+      gaps.report(problem, "start a new job to copy it again", place);
     };
     return catalog.apply({ tokens, schema: query.schema, ts, onMoved });
   }
@@ -131,9 +131,9 @@ export class Statements {
       const cascade = (await scope.loadCascades()).get(fullName(table))?.find(({ child }) => scope.wants(child));
       if (cascade !== undefined) return this.#refuse(indirect(`a foreign key cascades to ${cascade.child}`));
       if (!this.#mayReachChosen(query)) continue;
-      const why = await whyNotAlone(database, table);
+      const why = await sideEffectOf(database, table);
       if (why !== undefined) return this.#refuse(indirect(why));
-      this.#trustedUntil = (await endOfLog(database)).mark;
+      this.#trustedUntil = (await endOfLog(database)).logPosition;
     }
     return this.#refuse(this.#whyCall(call, query));
   }
@@ -149,25 +149,25 @@ export class Statements {
   }
 
   #isTemporary(query: QueryEvent, table: TableName): boolean {
-    return query.session !== undefined && this.#parts.notes.get(temporaryNote(query, table)) !== undefined;
+    return query.session !== undefined && this.#parts.state.get(temporaryKey(query, table)) !== undefined;
   }
 
   /** Without a problem, it gives an event all the same, so that a transaction's events can be counted. */
   #refuse(problem: string | undefined): LogEvent {
-    const { unlogged } = this.#parts;
+    const { gaps } = this.#parts;
     if (problem === undefined) return NO_CHANGES;
-    if (unlogged.stops)
+    if (gaps.stops)
       return {
         kind: "bad",
         problem: `${problem}; set binlog_format = ROW for the writer, and start a new job or pass --on-gap warn`,
       };
-    unlogged.warnOnce(`${problem}, so the target may differ`);
+    gaps.warnOnce(`${problem}, so the target may differ`);
     return NO_CHANGES;
   }
 }
 
 /** A temporary table hides a real one of the same name from its session. */
-function temporaryNote({ session }: QueryEvent, table: TableName): string {
+function temporaryKey({ session }: QueryEvent, table: TableName): string {
   return `temporary/${session}/${fullName(table)}`;
 }
 

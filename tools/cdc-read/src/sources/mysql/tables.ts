@@ -7,7 +7,7 @@ import type { Catalog } from "./catalog.ts";
 import { type BinlogReader, binlogReader, type Cursor } from "./cells.ts";
 import { CODES } from "./events.ts";
 import { layoutOf } from "./layout.ts";
-import { HEADER_BYTES, type Library, type TableMap } from "./library.ts";
+import { type BinlogLibrary, HEADER_BYTES, type TableMap } from "./library.ts";
 
 type LoggedColumn = Column & { readonly read: BinlogReader };
 
@@ -84,7 +84,7 @@ function readRow(cursor: Cursor, { logged: columns }: LoggedTable, present: Buff
   return row;
 }
 
-export function changesIn(event: Buffer, table: LoggedTable, library: Library): Change[] {
+export function changesIn(event: Buffer, table: LoggedTable, library: BinlogLibrary): Change[] {
   const form = formOf(event[4]);
   const kind = kindOf(event);
   const ts = 1000 * event.readUInt32LE(0);

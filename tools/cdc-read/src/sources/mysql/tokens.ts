@@ -64,13 +64,13 @@ export class Tokens {
   }
 
   /** The first of the phrases that comes next. */
-  sees(...phrases: string[]): string | undefined {
+  peek(...phrases: string[]): string | undefined {
     return phrases.find((phrase) => phrase.split(" ").every((word, at) => this.#tokens[this.#at + at]?.word === word));
   }
 
   /** The same, and takes it. */
   take(...phrases: string[]): string | undefined {
-    const found = this.sees(...phrases);
+    const found = this.peek(...phrases);
     this.#at += found?.split(" ").length ?? 0;
     return found;
   }
@@ -97,7 +97,7 @@ export class Tokens {
   /** Whether one of the phrases comes anywhere in the rest, within brackets too. */
   has(...phrases: string[]): boolean {
     const rest = this.copy();
-    while (!rest.isAtEnd && !rest.sees(...phrases)) rest.#at++;
+    while (!rest.isAtEnd && !rest.peek(...phrases)) rest.#at++;
     return !rest.isAtEnd;
   }
 

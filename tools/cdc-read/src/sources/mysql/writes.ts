@@ -29,8 +29,8 @@ export function targetsOf(tokens: Tokens, nameIn: (tokens: Tokens) => TableName)
   };
   const targets = [name()];
   if (verb !== "update" && verb !== "delete") return targets;
-  while (!tokens.isAtEnd && !tokens.sees("set", "where", "order by", "limit")) {
-    const startsTable = tokens.take(",", "join", "straight_join") ?? (!tokens.sees("using (") && tokens.take("using"));
+  while (!tokens.isAtEnd && !tokens.peek("set", "where", "order by", "limit")) {
+    const startsTable = tokens.take(",", "join", "straight_join") ?? (!tokens.peek("using (") && tokens.take("using"));
     if (startsTable) targets.push(name());
     else tokens.skip();
   }
@@ -47,29 +47,29 @@ export function unknownCall(tokens: Tokens): string | undefined {
 }
 
 /** The catalog shows a table's triggers only to an account that could change them. */
-async function seesTriggers(database: MySql, { schema, bare }: TableName): Promise<boolean> {
+async function canListTriggers(database: MySql, { schema, bare }: TableName): Promise<boolean> {
   const scopes = ["*.*", `${identifier(schema)}.*`, `${identifier(schema)}.${identifier(bare)}`];
-  return (await database.ask("SHOW GRANTS")).some(([grant]) => {
+  return (await database.query("SHOW GRANTS")).some(([grant]) => {
     const [, privileges = "", scope = ""] = /^GRANT (.*?) ON (.*?) TO /s.exec(grant ?? "") ?? [];
     return /(^|, )(ALL PRIVILEGES|TRIGGER)(,|$)/.test(privileges) && scopes.includes(scope.replaceAll("\\_", "_"));
   });
 }
 
 /** Why a write to this table may have changed others; undefined if it cannot have. */
-export async function whyNotAlone(database: MySql, table: TableName): Promise<string | undefined> {
+export async function sideEffectOf(database: MySql, table: TableName): Promise<string | undefined> {
   const name = quote(fullName(table));
   const schema = literal(table.schema);
   const bare = literal(table.bare);
-  const [[type, engine] = []] = await database.ask(
+  const [[type, engine] = []] = await database.query(
     `SELECT TABLE_TYPE, ENGINE FROM information_schema.TABLES WHERE TABLE_SCHEMA = ${schema} AND TABLE_NAME = ${bare}`,
   );
   if (type === undefined) return `${name} is gone, or the account may not read it`;
   if (type === "VIEW") return `${name} is a view`;
   if (/^MRG_/i.test(engine ?? "")) return `${name} merges other tables`;
-  const triggers = await database.ask(
+  const triggers = await database.query(
     `SELECT 1 FROM information_schema.TRIGGERS WHERE EVENT_OBJECT_SCHEMA = ${schema} AND EVENT_OBJECT_TABLE = ${bare}`,
   );
   if (triggers.length > 0) return `${name} has a trigger`;
-  if (await seesTriggers(database, table)) return undefined;
+  if (await canListTriggers(database, table)) return undefined;
   return `${name} may have a trigger, which only an account with the TRIGGER privilege on it can see`;
 }

@@ -118,7 +118,7 @@ export class Catalog implements Contents {
   readonly #children = new Map<string, CatalogTable[]>();
 
   static async read(database: Postgres, publication: string, version: number): Promise<Catalog> {
-    const [[contents]] = await database.ask(query(publication, version));
+    const [[contents]] = await database.query(query(publication, version));
     return new Catalog(JSON.parse(String(contents)), version);
   }
 

@@ -1,8 +1,8 @@
 import { CdcError } from "@cdc/base";
 import type { Postgres } from "@cdc/postgres";
 import { fullName } from "@cdc/sql";
-import { BOUNDARY, type LogEvent, type Mark, NO_CHANGES } from "../../capture/log.ts";
-import type { TableChoice } from "../../capture/source.ts";
+import { BOUNDARY, type LogEvent, type LogPosition, NO_CHANGES } from "../../capture/log.ts";
+import type { TableChoice } from "../../capture/table-choice.ts";
 import type { CatalogTable } from "./catalog.ts";
 import type { Gaps } from "./gaps.ts";
 import type { History } from "./history.ts";
@@ -24,7 +24,7 @@ export interface DecoderParts {
   /** Whether the output has rows of the table, under its present name. */
   readonly isFollowed: (table: CatalogTable) => boolean;
   /** Kept at the last boundary, and at the transaction that has begun since. */
-  readonly place: { mark: Mark; transaction: string | undefined };
+  readonly place: { logPosition: LogPosition; transaction: string | undefined };
 }
 
 /** Turns the messages of one connection into events. */
@@ -54,11 +54,11 @@ export class Decoder {
       case BEGIN: {
         const micros = bytes.readBigInt64BE(9);
         this.#transactionId = bytes.readUInt32BE(17);
-        this.#isRepeat = !history.isProven && history.isRepeat(bytes.readBigUInt64BE(1), micros);
+        this.#isRepeat = !history.isVerified && history.isRepeat(bytes.readBigUInt64BE(1), micros);
         if (this.#isRepeat) return undefined;
         this.#ts = EPOCH_MS + Number(micros / 1000n);
         place.transaction = String(this.#transactionId);
-        visibility.note(this.#transactionId);
+        visibility.record(this.#transactionId);
         return undefined;
       }
       case COMMIT:
@@ -67,18 +67,18 @@ export class Decoder {
           history.reach(bytes.readBigUInt64BE(10));
           return undefined;
         }
-        history.note(bytes.readBigUInt64BE(2), bytes.readBigInt64BE(18));
+        history.record(bytes.readBigUInt64BE(2), bytes.readBigInt64BE(18));
         place.transaction = undefined;
-        place.mark = bytes.readBigUInt64BE(10);
+        place.logPosition = bytes.readBigUInt64BE(10);
         return BOUNDARY;
       case KEEPALIVE:
         if (this.#isRepeat || place.transaction !== undefined) return undefined;
         history.reach(bytes.readBigUInt64BE(1));
-        if (bytes.readBigUInt64BE(1) <= place.mark) return undefined;
-        place.mark = bytes.readBigUInt64BE(1);
+        if (bytes.readBigUInt64BE(1) <= place.logPosition) return undefined;
+        place.logPosition = bytes.readBigUInt64BE(1);
         return BOUNDARY;
       case RELATION:
-        return { kind: "pause", until: this.#learn(readRelation(bytes)) };
+        return { kind: "pause", until: this.#addRelation(readRelation(bytes)) };
       case TRUNCATE:
         this.#described = undefined;
         return this.#isRepeat ? undefined : this.#truncate(bytes);
@@ -109,7 +109,7 @@ export class Decoder {
       const oid = bytes.readUInt32BE(6 + 4 * at);
       const table = this.#relations.get(oid);
       if (table) tables.push(table.name);
-      if (table?.isPartitioned) this.#parts.gaps.noteTruncate(String(oid), String(this.#transactionId));
+      if (table?.isPartitioned) this.#parts.gaps.recordTruncate(String(oid), String(this.#transactionId));
     }
     return { kind: "truncate", tables, ts: this.#ts };
   }
@@ -131,7 +131,7 @@ export class Decoder {
     return partition && catalog.ancestorsOf(partition).includes(parent) ? undefined : parent;
   }
 
-  async #learn(message: RelationMessage): Promise<void> {
+  async #addRelation(message: RelationMessage): Promise<void> {
     const { database, publication, visibility, gaps, chooses, isFollowed } = this.#parts;
     const { oid } = message;
     const isChosen = chooses(message);
@@ -141,7 +141,7 @@ export class Decoder {
       return table !== undefined && fullName(table) !== fullName(message);
     };
     if (isNew || isRenamed() || (this.#described !== undefined && this.#parentLacking(this.#described, oid))) {
-      await visibility.awaitOne(this.#transactionId);
+      await visibility.awaitTransaction(this.#transactionId);
       await publication.refresh();
     }
     const table = publication.catalog.get(String(oid));

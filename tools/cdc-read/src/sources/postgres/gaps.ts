@@ -2,7 +2,7 @@
 import { CdcError } from "@cdc/base";
 import { literal, type Postgres, quotedName } from "@cdc/postgres";
 import { fullName } from "@cdc/sql";
-import type { Mark } from "../../capture/log.ts";
+import type { LogPosition } from "../../capture/log.ts";
 import type { Positions } from "../../formats/message.ts";
 import type { Catalog, CatalogTable } from "./catalog.ts";
 
@@ -27,7 +27,7 @@ export interface GapOptions {
   readonly positions: Positions;
   readonly onGap: "stop" | "warn";
   readonly warn: (message: string) => void;
-  readonly log: { readonly mark: Mark; end(): Promise<Mark> };
+  readonly log: { readonly logPosition: LogPosition; end(): Promise<LogPosition> };
 }
 
 /** The transactions that made the links between a partition and the table. */
@@ -60,7 +60,7 @@ export class Gaps {
   /** For each partitioned table, the last transaction in which the log has had a truncate of all of it. */
   readonly #truncatedBy = new Map<string, string>();
   /** For a change to a partition's file, where the log will have shown whether the whole table was truncated. */
-  #awaited = new Map<string, Map<string, Mark>>();
+  #awaited = new Map<string, Map<string, LogPosition>>();
   #moved = new Map<string, string>();
 
   constructor(database: Postgres, options: GapOptions) {
@@ -88,12 +88,12 @@ export class Gaps {
     );
   }
 
-  noteTruncate(id: string, transaction: string): void {
+  recordTruncate(id: string, transaction: string): void {
     this.#truncatedBy.set(id, transaction);
     this.#moved.set(TRUNCATED + id, transaction);
   }
 
-  takeMoved(): Map<string, string> {
+  takeChangedPositions(): Map<string, string> {
     const moved = this.#moved;
     this.#moved = new Map();
     return moved;
@@ -105,7 +105,7 @@ export class Gaps {
     catalog: Catalog,
     storedOf: (table: CatalogTable) => { readonly origin?: unknown } | undefined,
   ): Promise<unknown[]> {
-    const awaited = new Map<string, Map<string, Mark>>();
+    const awaited = new Map<string, Map<string, LogPosition>>();
     const origins: Origin[] = [];
     for (const table of tables) {
       const now = originOf(table, catalog);
@@ -113,9 +113,9 @@ export class Gaps {
       const before = stored?.origin as Origin | undefined;
       if (stored !== undefined) this.#checkMoney(table, before ? before.moneyScale : OLD_MONEY_SCALE, now);
       if (before !== undefined) this.#checkPublication(table, before, now);
-      const marks = before?.leaves && (await this.#checkPartitions(table, before, catalog));
-      if (marks?.size) awaited.set(table.id, marks);
-      origins.push(before && marks?.size ? before : now);
+      const awaitedPositions = before?.leaves && (await this.#checkPartitions(table, before, catalog));
+      if (awaitedPositions?.size) awaited.set(table.id, awaitedPositions);
+      origins.push(before && awaitedPositions?.size ? before : now);
     }
     this.#awaited = awaited;
     return origins;
@@ -144,12 +144,12 @@ export class Gaps {
   }
 
   /** Gives the marks that the log must reach before more can be said. */
-  async #checkPartitions(table: CatalogTable, before: Origin, catalog: Catalog): Promise<Map<string, Mark>> {
+  async #checkPartitions(table: CatalogTable, before: Origin, catalog: Catalog): Promise<Map<string, LogPosition>> {
     const { log } = this.#options;
     const leaves = catalog.leavesOf(table);
     const ids = new Set(leaves.map(({ id }) => id));
     if (Object.keys(before.leaves ?? {}).some((id) => !ids.has(id))) this.reportRemoved(table);
-    const marks = new Map<string, Mark>();
+    const awaitedPositions = new Map<string, LogPosition>();
     for (const leaf of leaves) {
       const stored = before.leaves?.[leaf.id];
       if (stored !== undefined && stored[2] !== linksOf(leaf, table, catalog))
@@ -168,14 +168,14 @@ export class Gaps {
         // VACUUM FULL and CLUSTER make a new file too, but they keep the rows' transaction ids.
         if (await this.#hasRow(table, leaf, `age(xmin) > age(${literal(String(before.horizon))}::xid)`)) continue;
       }
-      const mark = awaited ?? (await log.end());
-      if (log.mark < mark) marks.set(leaf.file, mark);
+      const logPosition = awaited ?? (await log.end());
+      if (log.logPosition < logPosition) awaitedPositions.set(leaf.file, logPosition);
       else
         this.report(
           `the partition ${fullName(leaf)} of ${fullName(table)} was truncated or rewritten, which the log does not show, so the target may keep rows that are gone`,
         );
     }
-    return marks;
+    return awaitedPositions;
   }
 
   /** ATTACH PARTITION writes the entry of each column anew, apart from those of the system columns. */
@@ -187,7 +187,7 @@ export class Gaps {
 
   async #hasRowsFromBeforeAttach(table: CatalogTable, leaf: CatalogTable): Promise<boolean> {
     // The last of the links between the partition and the table is the one that published it.
-    const [link] = await this.#database.ask(`SELECT xmin, cmin FROM pg_inherits
+    const [link] = await this.#database.query(`SELECT xmin, cmin FROM pg_inherits
       WHERE inhrelid IN (SELECT relid FROM pg_partition_ancestors(${leaf.id}))
         AND inhparent IN (SELECT relid FROM pg_partition_tree(${table.id}))
       ORDER BY age(xmin), cmin::text::bigint DESC LIMIT 1`);
@@ -205,13 +205,13 @@ export class Gaps {
 
   /** The account may have SELECT only on the parent. The partition's bounds keep the query away from the others. */
   async #hasRow(table: CatalogTable, leaf: CatalogTable, condition: string): Promise<boolean> {
-    const [[bounds]] = await this.#database.ask(`SELECT pg_get_partition_constraintdef(${leaf.id})`);
+    const [[bounds]] = await this.#database.query(`SELECT pg_get_partition_constraintdef(${leaf.id})`);
     return this.#holds(
       `EXISTS (SELECT FROM ${quotedName(table)} WHERE (${bounds ?? "true"}) AND tableoid = ${leaf.id} AND (${condition}))`,
     );
   }
 
   async #holds(condition: string): Promise<boolean> {
-    return (await this.#database.ask(`SELECT ${condition}`))[0][0] === "t";
+    return (await this.#database.query(`SELECT ${condition}`))[0][0] === "t";
   }
 }

@@ -1,7 +1,7 @@
 // Makes sure that the server's log is the one that the job has read. A restored backup, or a standby that was promoted
 // while it lagged, has the same system identifier and maybe the slot, but other transactions at the same places.
 import { CdcError } from "@cdc/base";
-import type { Mark } from "../../capture/log.ts";
+import type { LogPosition } from "../../capture/log.ts";
 import type { Positions } from "../../formats/message.ts";
 import { lsnOf, lsnText } from "./pgoutput.ts";
 
@@ -13,7 +13,7 @@ interface Last {
 
 export interface ServerLog {
   readonly timeline: number;
-  readonly end: Mark;
+  readonly end: LogPosition;
   /** A standby may follow its primary to another timeline while it is read. */
   readonly isStandby: boolean;
   /** The text of the timeline's history file. */
@@ -24,8 +24,8 @@ export class History {
   readonly #wayOut: string;
   #timeline: number | undefined;
   #last: Last | undefined;
-  /** Set while the stream repeats what the job has read, up to `mark`. */
-  #proof: { readonly mark: Mark; isLastDue: boolean } | undefined;
+  /** Set while the stream repeats what the job has read, up to `logPosition`. */
+  #verification: { readonly logPosition: LogPosition; isLastDue: boolean } | undefined;
 
   constructor(positions: Positions, wayOut: string) {
     this.#wayOut = wayOut;
@@ -35,8 +35,8 @@ export class History {
   }
 
   /** Until then the slot must stay where it is, or the next run would have nothing to check. */
-  get isProven(): boolean {
-    return this.#proof === undefined;
+  get isVerified(): boolean {
+    return this.#verification === undefined;
   }
 
   get positions(): [string, string | null][] {
@@ -47,10 +47,11 @@ export class History {
     ];
   }
 
-  /** `mark` is the job's place, 0 for a new job, and `confirmed` the slot's. */
-  async checkTimeline(server: ServerLog, mark: Mark, confirmed: Mark): Promise<void> {
-    if (mark > server.end) throw this.#diverged(`it ends at ${lsnText(server.end)}, before the job's ${lsnText(mark)}`);
-    if (mark > 0n && server.timeline !== this.#timeline) {
+  /** `logPosition` is the job's place, 0 for a new job, and `confirmed` the slot's. */
+  async checkTimeline(server: ServerLog, logPosition: LogPosition, confirmed: LogPosition): Promise<void> {
+    if (logPosition > server.end)
+      throw this.#diverged(`it ends at ${lsnText(server.end)}, before the job's ${lsnText(logPosition)}`);
+    if (logPosition > 0n && server.timeline !== this.#timeline) {
       const history = server.timeline > 1 ? await server.history() : "";
       const forks = [...history.matchAll(/^(\d+)\t(\w+\/\w+)/gm)].map(([, from, at]) => ({
         from: Number(from),
@@ -60,40 +61,44 @@ export class History {
       if (this.#timeline !== undefined && own === undefined)
         throw this.#diverged(`its timeline ${server.timeline} does not come from the job's ${this.#timeline}`);
       // What lies after the slot's place is read again and compared, if the job knows what to expect.
-      const fork = (own ? [own] : forks).find(({ at }) => at < mark && (at < confirmed ? own : !this.#last));
+      const fork = (own ? [own] : forks).find(({ at }) => at < logPosition && (at < confirmed ? own : !this.#last));
       if (fork !== undefined)
-        throw this.#diverged(`it left timeline ${fork.from} at ${lsnText(fork.at)}, before the job's ${lsnText(mark)}`);
+        throw this.#diverged(
+          `it left timeline ${fork.from} at ${lsnText(fork.at)}, before the job's ${lsnText(logPosition)}`,
+        );
     }
     this.#timeline = server.isStandby ? undefined : server.timeline;
   }
 
   /** Gives the place to stream from. Where the slot is behind the job, that is the job's last transaction. */
-  start(mark: Mark, confirmed: Mark): Mark {
-    this.#last ??= { lsn: mark };
+  start(logPosition: LogPosition, confirmed: LogPosition): LogPosition {
+    this.#last ??= { lsn: logPosition };
     const { lsn, micros } = this.#last;
     const start = lsn > confirmed ? lsn : confirmed;
-    this.#proof = start < mark ? { mark, isLastDue: micros !== undefined && lsn >= confirmed } : undefined;
-    return start < mark ? start : mark;
+    this.#verification =
+      start < logPosition ? { logPosition, isLastDue: micros !== undefined && lsn >= confirmed } : undefined;
+    return start < logPosition ? start : logPosition;
   }
 
   /** Whether the job has had the transaction that commits at this place and time. */
   isRepeat(lsn: bigint, micros: bigint): boolean {
     this.reach(lsn);
-    if (this.#proof === undefined) return false;
+    if (this.#verification === undefined) return false;
     if (lsn !== this.#last?.lsn || micros !== this.#last.micros)
       throw this.#diverged(`it has a transaction at ${lsnText(lsn)} that the job has passed and never seen`);
-    this.#proof.isLastDue = false;
+    this.#verification.isLastDue = false;
     return true;
   }
 
   /** The server has sent every transaction that commits before this place. */
   reach(lsn: bigint): void {
-    if (this.#proof === undefined || lsn < this.#proof.mark) return;
-    if (this.#proof.isLastDue) throw this.#diverged(`it lacks the transaction at ${lsnText(this.#last?.lsn ?? 0n)}`);
-    this.#proof = undefined;
+    if (this.#verification === undefined || lsn < this.#verification.logPosition) return;
+    if (this.#verification.isLastDue)
+      throw this.#diverged(`it lacks the transaction at ${lsnText(this.#last?.lsn ?? 0n)}`);
+    this.#verification = undefined;
   }
 
-  note(lsn: bigint, micros: bigint): void {
+  record(lsn: bigint, micros: bigint): void {
     this.#last = { lsn, micros };
   }
 

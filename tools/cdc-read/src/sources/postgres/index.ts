@@ -1,8 +1,9 @@
 import { UsageError } from "@cdc/base";
 import { postgresAccount, postgresFlags, watchdogFrom } from "@cdc/cli";
 import { Postgres } from "@cdc/postgres";
-import { BATCH_FLAGS, CAPTURE_FLAGS, sqlSource, tableChoice, tableNames } from "../../capture/source.ts";
-import type { SourceKind } from "../source.ts";
+import { BATCH_FLAGS, CAPTURE_FLAGS, sqlSourceFrom, tableSelectionFrom } from "../../capture/flags.ts";
+import { tableChoice, tableNames } from "../../capture/table-choice.ts";
+import type { SourceKind } from "../../flags.ts";
 
 const STARTS = ["snapshot", "earliest", "latest"] as const;
 
@@ -45,25 +46,31 @@ export const postgres: SourceKind = {
     ["cdc-read postgres --query 'SELECT count(*) FROM orders'", "The result of a query"],
   ],
 
-  async create(context) {
-    const { settings, warn } = context;
+  async create(settings, context) {
+    const { warn } = context;
     const { WalLog } = await import("./log.ts");
     const database = new Postgres(postgresAccount(settings), "PostgreSQL", watchdogFrom(settings, warn));
     const slot = settings.optional("slot");
     const publication = settings.optional("publication");
     if (slot !== undefined && !/^[a-z0-9_]{1,63}$/.test(slot))
       throw new UsageError("--slot must be up to 63 small letters, digits and _");
+    const selection = tableSelectionFrom(settings);
     const options = {
       slot,
       publication,
       needsSlot: settings.choice("from", STARTS) === "earliest",
-      chooses: tableChoice(settings, undefined),
-      names: tableNames(settings),
-      givenKey: settings.list("key"),
+      chooses: tableChoice(selection, undefined),
+      names: tableNames(selection),
+      givenKey: context.keyColumns,
       onGap: settings.choice("on-gap", ["stop", "warn"] as const),
       warn,
     };
-    return sqlSource(context, database, async ({ job }, noTable) => new WalLog(database, { ...options, job, noTable }));
+    return sqlSourceFrom(
+      settings,
+      context,
+      database,
+      async ({ job }, noTable) => new WalLog(database, { ...options, job, noTable }),
+    );
   },
 };
 
@@ -79,8 +86,12 @@ export const hologres: SourceKind = {
     ],
   ],
 
-  async create(context) {
-    const { settings, warn } = context;
-    return sqlSource(context, new Postgres(postgresAccount(settings), "Hologres", watchdogFrom(settings, warn)));
+  async create(settings, context) {
+    const { warn } = context;
+    return sqlSourceFrom(
+      settings,
+      context,
+      new Postgres(postgresAccount(settings), "Hologres", watchdogFrom(settings, warn)),
+    );
   },
 };

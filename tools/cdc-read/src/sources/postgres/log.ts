@@ -1,9 +1,9 @@
 import { CdcError, quote, sleep, Unreachable, UsageError } from "@cdc/base";
 import { dropPostgres, identifier, literal, type Postgres, type PostgresTable } from "@cdc/postgres";
-import { Inbox } from "@cdc/sql";
+import { ReceiveBuffer } from "@cdc/sql";
 import type { Client } from "pg";
-import type { Log, LogEvent, Mark } from "../../capture/log.ts";
-import { type Listed, Progress } from "../../capture/progress.ts";
+import type { Log, LogEvent, LogPosition } from "../../capture/log.ts";
+import { type ListedTable, SnapshotProgress } from "../../capture/progress.ts";
 import type { Positions } from "../../formats/message.ts";
 import type { JobRun } from "../source.ts";
 import { Decoder, KEEPALIVE } from "./decoder.ts";
@@ -34,7 +34,7 @@ type Replication = Client["connection"] & { sendCopyFromChunk(bytes: Buffer): vo
 
 /** Logical replication through pgoutput. */
 export class WalLog implements Log {
-  mark: Mark;
+  logPosition: LogPosition;
   transaction: string | undefined;
   readonly #database: Postgres;
   readonly #options: WalOptions;
@@ -42,9 +42,9 @@ export class WalLog implements Log {
   readonly #history: History;
   readonly #gaps: Gaps;
   #decoder: Decoder | undefined;
-  #progress: Progress | undefined;
+  #progress: SnapshotProgress | undefined;
   #client: Client | undefined;
-  #inbox: Inbox<Buffer> | undefined;
+  #received: ReceiveBuffer<Buffer> | undefined;
   #unwatch: (() => void) | undefined;
   #timer: NodeJS.Timeout | undefined;
   #publication: Publication | undefined;
@@ -54,7 +54,7 @@ export class WalLog implements Log {
   #listed: ReadonlySet<string> | undefined;
   /** Until the first connection of a job that will copy every table, and so needs nothing of the log that it has read. */
   #startsOver: boolean;
-  #saved: Mark;
+  #saved: LogPosition;
   #confirmed = 0n;
   #statusMs = 0;
 
@@ -65,18 +65,18 @@ export class WalLog implements Log {
     const { job, onGap, warn } = options;
     const positions = job?.positions ?? new Map();
     this.#gaps = new Gaps(database, { job: job?.name, positions, onGap, warn, log: this });
-    this.#startsOver = new Progress(positions).isBlank;
+    this.#startsOver = new SnapshotProgress(positions).isBlank;
     this.#history = new History(this.#startsOver ? new Map() : positions, this.#gaps.copyAgain);
-    this.mark = lsnOf(positions.get("lsn") ?? "0/0");
-    this.#saved = this.#startsOver ? 0n : this.mark;
+    this.logPosition = lsnOf(positions.get("lsn") ?? "0/0");
+    this.#saved = this.#startsOver ? 0n : this.logPosition;
   }
 
   get place(): string {
-    return `the log after ${lsnText(this.mark)}`;
+    return `the log after ${lsnText(this.logPosition)}`;
   }
 
-  get heardMs(): number | undefined {
-    return this.#inbox?.heardMs;
+  get lastReceivedMs(): number | undefined {
+    return this.#received?.lastReceivedMs;
   }
 
   get isUndecided(): boolean {
@@ -99,50 +99,50 @@ export class WalLog implements Log {
     this.#identity = identity;
     const own = this.#options.slot ?? (job && (await slotNameOf(job.name)));
     const state = own === undefined ? undefined : await slotState(database, own);
-    const isLooking = job === undefined || job.isDry;
+    const isPeek = job === undefined || job.isDry;
     const temporary = `${PEEK_PREFIX}${(await run("SELECT pg_backend_pid()"))[0][0]}`;
-    if (isLooking && this.#publication !== undefined && state === undefined)
+    if (isPeek && this.#publication !== undefined && state === undefined)
       throw new CdcError("the connection was lost, and a peek's place in the log with it; run it again, or as a --job");
-    if (this.mark > 0n) assertHolds(String(own), state, this.mark);
+    if (this.logPosition > 0n) assertHolds(String(own), state, this.logPosition);
     const history = async (): Promise<string> => String((await run(`TIMELINE_HISTORY ${Number(timeline)}`))[0][1]);
     const server = { timeline: Number(timeline), end: lsnOf(String(end)), isStandby, history };
-    if (this.#startsOver && this.mark > server.end) this.mark = 0n;
-    await this.#history.checkTimeline(server, this.#startsOver ? 0n : this.mark, state?.confirmed ?? 0n);
+    if (this.#startsOver && this.logPosition > server.end) this.logPosition = 0n;
+    await this.#history.checkTimeline(server, this.#startsOver ? 0n : this.logPosition, state?.confirmed ?? 0n);
     if (state === undefined && this.#options.needsSlot)
       throw new UsageError(
         "PostgreSQL keeps its log only for a slot; name one that exists with --slot, or use --from snapshot or latest",
       );
-    if (state !== undefined && !isLooking) await evict(database, String(own), state, ownName);
-    const slot = isLooking ? temporary : String(own);
-    const owner = this.#options.publication !== undefined ? "user" : isLooking && state !== undefined ? "job" : "us";
+    if (state !== undefined && !isPeek) await evict(database, String(own), state, ownName);
+    const slot = isPeek ? temporary : String(own);
+    const owner = this.#options.publication !== undefined ? "user" : isPeek && state !== undefined ? "job" : "us";
     const name = this.#options.publication ?? (state === undefined ? slot : String(own));
     const publication = await this.#openPublication({ name, owner, version }, state === undefined);
-    if (state !== undefined && isLooking)
+    if (state !== undefined && isPeek)
       await run(`SELECT pg_copy_logical_replication_slot(${literal(String(own))}, '${temporary}', true)`);
-    if (state === undefined) this.mark = await createSlot(database, client, slot, isLooking ? "TEMPORARY" : "");
-    else this.mark ||= state.confirmed;
+    if (state === undefined) this.logPosition = await createSlot(database, client, slot, isPeek ? "TEMPORARY" : "");
+    else this.logPosition ||= state.confirmed;
     this.#startsOver = false;
-    this.#slot = isLooking ? undefined : slot;
+    this.#slot = isPeek ? undefined : slot;
     const parts = { database, publication, history: this.#history, visibility: this.#visibility, gaps: this.#gaps };
-    const isFollowed = (table: Listed): boolean => this.#progress?.begun(table) !== undefined;
+    const isFollowed = (table: ListedTable): boolean => this.#progress?.begun(table) !== undefined;
     this.#decoder = new Decoder({ ...parts, chooses, wants, isFollowed, place: this });
-    this.#stream(client, slot, this.#history.start(this.mark, state?.confirmed ?? this.mark));
+    this.#stream(client, slot, this.#history.start(this.logPosition, state?.confirmed ?? this.logPosition));
   }
 
-  async tables(progress: Progress): Promise<Listed[]> {
+  async tables(progress: SnapshotProgress): Promise<ListedTable[]> {
     const publication = this.#publication;
     if (publication === undefined) return [];
     this.#progress = progress;
     const tables = await publication.tables(this.#listed === undefined, (table) => progress.begun(table) !== undefined);
     const origins = await this.#gaps.check(tables, publication.catalog, (table) => progress.begun(table));
     const listed = tables.map(({ schema, bare, id }, at) => ({ schema, bare, id, origin: origins[at] }));
-    if (listed.some(({ id }) => !this.#listed?.has(id))) this.#visibility.awaitOpenOnes();
+    if (listed.some(({ id }) => !this.#listed?.has(id))) this.#visibility.awaitOpenTransactions();
     this.#listed = new Set(listed.map(({ id }) => id));
     return listed;
   }
 
   next(): LogEvent | undefined {
-    for (let bytes = this.#inbox?.shift(); bytes !== undefined; bytes = this.#inbox?.shift()) {
+    for (let bytes = this.#received?.shift(); bytes !== undefined; bytes = this.#received?.shift()) {
       const event = this.#decoder?.read(bytes);
       if (event !== undefined) return event;
     }
@@ -152,12 +152,12 @@ export class WalLog implements Log {
   async wait(ms: number, isEager: boolean): Promise<void> {
     // Only a keepalive says how far the server has read where it had nothing to send.
     if (isEager && Date.now() - this.#statusMs >= EAGER_MS) this.#sendStatus();
-    await this.#inbox?.wait(isEager ? EAGER_MS : ms);
+    await this.#received?.wait(isEager ? EAGER_MS : ms);
   }
 
   /** The server sends only what is on its disk, and a commit may show before it is. Writing a message flushes it. */
-  async end(): Promise<Mark> {
-    const [[lsn]] = await this.#database.ask(`SET synchronous_commit = local; SELECT CASE
+  async end(): Promise<LogPosition> {
+    const [[lsn]] = await this.#database.query(`SET synchronous_commit = local; SELECT CASE
       WHEN pg_is_in_recovery() THEN pg_last_wal_replay_lsn()
       WHEN pg_current_wal_insert_lsn() <= pg_current_wal_flush_lsn() THEN pg_current_wal_flush_lsn()
       ELSE pg_logical_emit_message(true, 'cdc-read', '') END`);
@@ -170,19 +170,24 @@ export class WalLog implements Log {
 
   async openView({ target }: PostgresTable): Promise<() => boolean> {
     // A TRUNCATE would empty the table for older snapshots too. This is the lock that any query takes.
-    await this.#database.ask(`BEGIN ISOLATION LEVEL REPEATABLE READ; LOCK TABLE ${target} IN ACCESS SHARE MODE`);
+    await this.#database.query(`BEGIN ISOLATION LEVEL REPEATABLE READ; LOCK TABLE ${target} IN ACCESS SHARE MODE`);
     const snapshot = await Snapshot.take(this.#database);
-    return () => snapshot.sees(Number(this.transaction));
+    return () => snapshot.includes(Number(this.transaction));
   }
 
-  takeMoved(): Map<string, string | null> {
-    const moved = new Map<string, string | null>(this.#gaps.takeMoved());
-    if (this.mark === this.#saved) return moved;
-    this.#saved = this.mark;
-    return new Map([...moved, ["lsn", lsnText(this.mark)], ["server", this.#identity], ...this.#history.positions]);
+  takeChangedPositions(): Map<string, string | null> {
+    const moved = new Map<string, string | null>(this.#gaps.takeChangedPositions());
+    if (this.logPosition === this.#saved) return moved;
+    this.#saved = this.logPosition;
+    return new Map([
+      ...moved,
+      ["lsn", lsnText(this.logPosition)],
+      ["server", this.#identity],
+      ...this.#history.positions,
+    ]);
   }
 
-  async committed(positions: Positions): Promise<void> {
+  async acknowledge(positions: Positions): Promise<void> {
     this.#confirmed = this.#slot === undefined ? 0n : lsnOf(positions.get("lsn") ?? "0/0");
     this.#sendStatus();
   }
@@ -192,7 +197,7 @@ export class WalLog implements Log {
     this.#unwatch?.();
     dropPostgres(this.#client);
     this.#client = undefined;
-    this.#inbox = undefined;
+    this.#received = undefined;
     this.#timer = undefined;
     this.transaction = undefined;
   }
@@ -201,7 +206,7 @@ export class WalLog implements Log {
   async close(): Promise<void> {
     const slot = this.#slot;
     const publication = this.#publication?.name;
-    const isStreaming = this.#inbox?.isEnded === false;
+    const isStreaming = this.#received?.isEnded === false;
     // A frozen connection must not hold up the end of the run.
     const timer = setTimeout(() => this.#database.disconnect(), CONFIRM_MS);
     try {
@@ -209,7 +214,7 @@ export class WalLog implements Log {
       while (
         slot &&
         isStreaming &&
-        this.#history.isProven &&
+        this.#history.isVerified &&
         Date.now() < giveUpMs &&
         ((await slotState(this.#database, slot))?.confirmed ?? 0n) < this.#confirmed
       )
@@ -217,7 +222,7 @@ export class WalLog implements Log {
       this.disconnect();
       this.#database.disconnect();
       if (publication?.startsWith(PEEK_PREFIX) && this.#options.publication === undefined)
-        await this.#database.ask(`DROP PUBLICATION IF EXISTS ${identifier(publication)}`);
+        await this.#database.query(`DROP PUBLICATION IF EXISTS ${identifier(publication)}`);
     } catch (thrown) {
       if (!(thrown instanceof CdcError)) throw thrown;
     } finally {
@@ -231,9 +236,10 @@ export class WalLog implements Log {
   ): Promise<Publication> {
     if (options.owner === "us") {
       // A peek that was killed has left its publication.
-      const left = await this.#database.ask(`SELECT pubname FROM pg_publication WHERE pubname ~ '^${PEEK_PREFIX}[0-9]+$'
+      const left =
+        await this.#database.query(`SELECT pubname FROM pg_publication WHERE pubname ~ '^${PEEK_PREFIX}[0-9]+$'
         AND pg_has_role(pubowner, 'USAGE') AND pubname NOT IN (SELECT '${PEEK_PREFIX}' || pid FROM pg_stat_activity)`);
-      for (const [stale] of left) await this.#database.ask(`DROP PUBLICATION IF EXISTS ${stale}`);
+      for (const [stale] of left) await this.#database.query(`DROP PUBLICATION IF EXISTS ${stale}`);
     }
     const publication =
       this.#publication ??
@@ -244,14 +250,14 @@ export class WalLog implements Log {
     return publication;
   }
 
-  #stream(client: Client, slot: string, start: Mark): void {
-    const inbox = new Inbox<Buffer>(client.connection.stream);
+  #stream(client: Client, slot: string, start: LogPosition): void {
+    const received = new ReceiveBuffer<Buffer>(client.connection.stream);
     const names = identifier(this.#publication?.name ?? "").replaceAll("'", "''");
-    this.#inbox = inbox;
-    this.#unwatch = this.#database.watch({ client }, inbox);
+    this.#received = received;
+    this.#unwatch = this.#database.watch({ client }, received);
     client.connection.on("copyData", ({ chunk }: { chunk: Buffer }) => {
       // The driver reuses its buffer.
-      inbox.push(Buffer.from(chunk[0] === KEEPALIVE ? chunk : chunk.subarray(DATA_HEADER_BYTES)), chunk.length);
+      received.push(Buffer.from(chunk[0] === KEEPALIVE ? chunk : chunk.subarray(DATA_HEADER_BYTES)), chunk.length);
     });
     // The server drops a reader that is silent, as one with a blocked pipe would be.
     client.connection.once("replicationStart", () => {
@@ -262,15 +268,15 @@ export class WalLog implements Log {
         `START_REPLICATION SLOT ${identifier(slot)} LOGICAL ${lsnText(start)} (proto_version '1', publication_names '${names}')`,
       )
       .then(
-        () => inbox.end(new Unreachable(`the server has ended the stream of the slot ${quote(slot)}`)),
-        (thrown) => inbox.end(this.#database.explain(thrown)),
+        () => received.end(new Unreachable(`the server has ended the stream of the slot ${quote(slot)}`)),
+        (thrown) => received.end(this.#database.explain(thrown)),
       );
   }
 
   #sendStatus(): void {
-    if (this.#timer === undefined || this.#inbox?.isEnded !== false) return;
+    if (this.#timer === undefined || this.#received?.isEnded !== false) return;
     this.#statusMs = Date.now();
-    const confirmed = this.#history.isProven ? this.#confirmed : 0n;
+    const confirmed = this.#history.isVerified ? this.#confirmed : 0n;
     (this.#client?.connection as Replication | undefined)?.sendCopyFromChunk(statusMessage(confirmed, true));
   }
 }

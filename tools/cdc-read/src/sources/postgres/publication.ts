@@ -1,10 +1,10 @@
 import { CdcError, quote } from "@cdc/base";
 import { identifier, type LogView, type Postgres, quotedName, sqlStateOf } from "@cdc/postgres";
 import { fullName, type TableName } from "@cdc/sql";
-import type { TableChoice } from "../../capture/source.ts";
+import type { TableChoice } from "../../capture/table-choice.ts";
 import { Catalog, type CatalogTable, GENERATED_VERSION } from "./catalog.ts";
-import { partitionedKey, problemOf, unloggedKind } from "./fitness.ts";
 import type { Gaps } from "./gaps.ts";
+import { partitionedKey, problemOf, unloggedKind } from "./requirements.ts";
 
 export interface PublicationOptions {
   readonly name: string;
@@ -86,30 +86,30 @@ export class Publication {
     const isAdded = (table: CatalogTable): boolean =>
       owner === "us" && !table.isPartition && unloggedKind(table) === undefined;
     const wanted = new Set(chosen.filter((table) => table.isPublished || isAdded(table)));
-    const fit = new Set<CatalogTable>();
+    const capturable = new Set<CatalogTable>();
     for (const table of wanted) {
       const problem = problemOf(table, catalog, givenKey);
-      if (problem === undefined) fit.add(table);
+      if (problem === undefined) capturable.add(table);
       else if (isFollowed(table))
         throw new CdcError(`${problem}; its rows in the target may be wrong, so then ${this.#options.gaps.copyAgain}`);
       else if (isStrict || table.isPublished) throw new CdcError(problem);
       else this.#warnOnce(problem);
     }
     for (const table of chosen) {
-      if (wanted.has(table)) this.#checkHeirs(table, wanted);
+      if (wanted.has(table)) this.#checkChildren(table, wanted);
       else this.#checkLeftOut(table, wanted, isFollowed(table));
     }
-    if (owner !== "us") return [...fit];
-    const added = [...fit].filter(({ isPublished }) => !isPublished);
+    if (owner !== "us") return [...capturable];
+    const added = [...capturable].filter(({ isPublished }) => !isPublished);
     await this.#alter("ADD", added);
     if (isStrict)
       await this.#alter(
         "DROP",
-        catalog.tables.filter((table) => table.isPublished && !fit.has(table)),
+        catalog.tables.filter((table) => table.isPublished && !capturable.has(table)),
       );
-    if (added.length === 0) return [...fit];
+    if (added.length === 0) return [...capturable];
     const after = await this.refresh();
-    return [...fit].flatMap(({ id }) => after.get(id) ?? []);
+    return [...capturable].flatMap(({ id }) => after.get(id) ?? []);
   }
 
   #checkOptions({ publication }: Catalog): void {
@@ -122,11 +122,11 @@ export class Publication {
   }
 
   /** A query of a table gives the rows of those that inherit from it, and the log has each under its own name. */
-  #checkHeirs(table: CatalogTable, wanted: ReadonlySet<CatalogTable>): void {
-    const heir = table.kind === "r" && this.#catalog.descendantsOf(table).find((child) => !wanted.has(child));
-    if (heir)
+  #checkChildren(table: CatalogTable, wanted: ReadonlySet<CatalogTable>): void {
+    const inheritor = table.kind === "r" && this.#catalog.descendantsOf(table).find((child) => !wanted.has(child));
+    if (inheritor)
       this.#options.gaps.report(
-        `${fullName(heir)} inherits from ${fullName(table)} and is not captured, so its rows are left out`,
+        `${fullName(inheritor)} inherits from ${fullName(table)} and is not captured, so its rows are left out`,
         `add it to --tables${this.#options.owner === "user" ? " and to the publication" : ""}`,
       );
   }
@@ -172,7 +172,7 @@ export class Publication {
   }
 
   async #change(sql: string): Promise<void> {
-    await this.#database.ask(sql).catch((thrown: CdcError) => {
+    await this.#database.query(sql).catch((thrown: CdcError) => {
       if (!/^(42501|25006)$/.test(sqlStateOf(thrown.cause) ?? "")) throw thrown;
       const wayOut = "have the tables' owner run CREATE PUBLICATION for them, and name it with --publication";
       throw new CdcError(`${thrown.message}; ${wayOut}`, { cause: thrown });

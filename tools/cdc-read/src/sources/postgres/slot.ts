@@ -17,7 +17,7 @@ export async function slotNameOf(job: string): Promise<string> {
 
 /** Names what the server or the account lacks. Gives the database's id. */
 export async function checkServer(database: Postgres): Promise<{ id: string; version: number; isStandby: boolean }> {
-  const [[level, version, id, isStandby]] = await database.ask(
+  const [[level, version, id, isStandby]] = await database.query(
     "SELECT current_setting('wal_level'), current_setting('server_version_num'), (SELECT oid FROM pg_database WHERE datname = current_database()), pg_is_in_recovery()",
   );
   if (Number(version) < 130_000)
@@ -45,11 +45,11 @@ export interface SlotState {
 
 export async function slotState(database: Postgres, name: string): Promise<SlotState | undefined> {
   const [found] =
-    await database.ask(`SELECT confirmed_flush_lsn, active_pid, wal_status, plugin = 'pgoutput' AND database = current_database(),
+    await database.query(`SELECT confirmed_flush_lsn, active_pid, wal_status, plugin = 'pgoutput' AND database = current_database(),
     (SELECT application_name FROM pg_stat_activity WHERE pid = active_pid) FROM pg_replication_slots WHERE slot_name = ${literal(name)}`);
   if (found === undefined) return undefined;
-  const [confirmed, pid, status, isFit, reader] = found;
-  if (isFit !== "t")
+  const [confirmed, pid, status, isUsable, reader] = found;
+  if (isUsable !== "t")
     throw new CdcError(`the slot ${quote(name)} is not for pgoutput in this database; name another with --slot`);
   if (status === "lost")
     throw new CdcError(
@@ -94,6 +94,6 @@ export function assertHolds(name: string, state: SlotState | undefined, place: b
 /** An older run of the job may be frozen, or cut off without the server's knowing. */
 export async function evict(database: Postgres, name: string, { reader }: SlotState, ownName: string): Promise<void> {
   if (reader === undefined) return;
-  if (reader.name === ownName) await database.ask(`SELECT pg_terminate_backend(${reader.pid})`);
+  if (reader.name === ownName) await database.query(`SELECT pg_terminate_backend(${reader.pid})`);
   throw new Unreachable(`the slot ${quote(name)} is being read by the server's process ${reader.pid}`);
 }

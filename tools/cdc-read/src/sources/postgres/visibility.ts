@@ -17,7 +17,7 @@ export class Snapshot {
   readonly #open: ReadonlySet<number>;
 
   static async take(database: Postgres): Promise<Snapshot> {
-    return new Snapshot(String((await database.ask("SELECT txid_current_snapshot()"))[0][0]));
+    return new Snapshot(String((await database.query("SELECT txid_current_snapshot()"))[0][0]));
   }
 
   private constructor(text: string) {
@@ -27,7 +27,7 @@ export class Snapshot {
     this.#open = new Set(open);
   }
 
-  sees(id: number): boolean {
+  includes(id: number): boolean {
     return precedes(id, this.#firstUnknown) && !this.#open.has(id);
   }
 }
@@ -43,29 +43,29 @@ export class Visibility {
     this.#database = database;
   }
 
-  note(id: number): void {
+  record(id: number): void {
     if (this.#recent.push(id) > 2 * MAX_RECENT) this.#recent = this.#recent.slice(MAX_RECENT);
   }
 
   /** What open transactions wrote to a table before it was published is not in the log. Nor is what an earlier run read. */
-  awaitOpenOnes(): void {
+  awaitOpenTransactions(): void {
     this.#horizon = "next";
   }
 
   /** Until queries see what this transaction did, to the catalog too. */
-  async awaitOne(id: number): Promise<void> {
-    while (!(await Snapshot.take(this.#database)).sees(id)) await sleep(ATTEMPTS * PAUSE_MS);
+  async awaitTransaction(id: number): Promise<void> {
+    while (!(await Snapshot.take(this.#database)).includes(id)) await sleep(ATTEMPTS * PAUSE_MS);
   }
 
   async holds(): Promise<boolean> {
     if (this.#horizon === "next") {
       const next =
         "CASE WHEN pg_is_in_recovery() THEN txid_snapshot_xmax(txid_current_snapshot()) ELSE txid_current() END";
-      this.#horizon = shortId((await this.#database.ask(`SELECT ${next}`))[0][0]);
+      this.#horizon = shortId((await this.#database.query(`SELECT ${next}`))[0][0]);
     }
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       const snapshot = await Snapshot.take(this.#database);
-      this.#recent = this.#recent.filter((id) => !snapshot.sees(id));
+      this.#recent = this.#recent.filter((id) => !snapshot.includes(id));
       if (typeof this.#horizon === "number" && !precedes(snapshot.oldestOpen, this.#horizon)) this.#horizon = undefined;
       if (this.#horizon === undefined && this.#recent.length === 0) return true;
       await sleep(PAUSE_MS);

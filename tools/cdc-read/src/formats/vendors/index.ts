@@ -1,7 +1,7 @@
 import { canal } from "./canal.ts";
 import { dms } from "./dms.ts";
+import type { VendorFormat } from "./format.ts";
 import { maxwell } from "./maxwell.ts";
 import { ogg } from "./ogg.ts";
-import type { Relay } from "./relay.ts";
 
-export const RELAYS: readonly Relay[] = [canal, maxwell, ogg, dms];
+export const VENDOR_FORMATS: readonly VendorFormat[] = [canal, maxwell, ogg, dms];

@@ -1,10 +1,10 @@
 import { CdcError } from "@cdc/base";
 
 /** What `--on-gap` does about rows that may change without the binlog's saying how. */
-export class Unlogged {
+export class GapPolicy {
   readonly stops: boolean;
   readonly #warn: (message: string) => void;
-  readonly #told = new Set<string>();
+  readonly #warned = new Set<string>();
 
   constructor(stops: boolean, warn: (message: string) => void) {
     this.stops = stops;
@@ -20,7 +20,7 @@ export class Unlogged {
   }
 
   warnOnce(message: string): void {
-    if (!this.#told.has(message)) this.#warn(message);
-    this.#told.add(message);
+    if (!this.#warned.has(message)) this.#warn(message);
+    this.#warned.add(message);
   }
 }

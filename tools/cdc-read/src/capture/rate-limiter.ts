@@ -3,7 +3,7 @@ import { sleep } from "@cdc/base";
 const SLACK_MS = 20;
 
 /** Holds a read to `--rate`. */
-export class Pace {
+export class RateLimiter {
   readonly #rowsPerSecond: number;
   readonly #startedMs = Date.now();
   #rows = 0;
@@ -18,7 +18,7 @@ export class Pace {
     return this.#rowsPerSecond < Infinity && this.#aheadMs() > SLACK_MS;
   }
 
-  async rest(): Promise<void> {
+  async wait(): Promise<void> {
     if (this.#aheadMs() > 0) await sleep(this.#aheadMs());
   }
 

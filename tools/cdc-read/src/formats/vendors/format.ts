@@ -4,7 +4,7 @@ import { type Json, type JsonObject, joinTableName, parseTime, stringify } from 
 import { type Context, type Decoded, textMember } from "../change.ts";
 import { keyOf } from "../keys.ts";
 
-export interface Relay {
+export interface VendorFormat {
   readonly name: "canal" | "maxwell" | "ogg" | "dms";
   /**
    * A row may have some of these members as columns, but not all of them with such values. `isNamed` says that

@@ -2,7 +2,7 @@ import { CdcError, statOf } from "@cdc/base";
 import { crc32c } from "@cdc/kernel";
 
 /** Stored as JSON, under the file's absolute path. */
-interface Place {
+interface StoredPosition {
   /** Of the text, after unzipping and conversion to UTF-8. */
   readonly bytes: number;
   readonly lines: number;
@@ -12,10 +12,10 @@ interface Place {
 }
 
 /** How far a job has read a file, with a checksum of all that came before. */
-export class Bookmark {
+export class FilePosition {
   readonly #name: string;
   readonly #stamp: string | undefined;
-  readonly #earlier: Place | undefined;
+  readonly #earlier: StoredPosition | undefined;
   #bytes = 0;
   #sum = 0;
 
@@ -50,14 +50,14 @@ export class Bookmark {
   }
 
   /** The position to store. */
-  place(lines: number, atEnd: boolean): string {
+  serialize(lines: number, atEnd: boolean): string {
     if (this.#bytes < (this.#earlier?.bytes ?? 0)) throw this.#changed();
     return JSON.stringify({
       bytes: this.#bytes,
       lines,
       crc32c: this.#sum,
       stamp: atEnd ? this.#stamp : undefined,
-    } satisfies Place);
+    } satisfies StoredPosition);
   }
 
   #changed(): CdcError {

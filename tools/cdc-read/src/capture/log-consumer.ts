@@ -1,8 +1,8 @@
 import { CdcError } from "@cdc/base";
-import type { Feed } from "../sources/source.ts";
+import type { SourceOutput } from "../sources/source.ts";
 import type { LineWriter } from "./lines.ts";
-import type { Log, LogEvent, Mark } from "./log.ts";
-import type { Progress } from "./progress.ts";
+import type { Log, LogEvent, LogPosition } from "./log.ts";
+import type { SnapshotProgress } from "./progress.ts";
 import type { Router } from "./router.ts";
 
 /** While the chosen tables are idle, the job still moves on this often, so that the server can drop its log. */
@@ -10,22 +10,22 @@ const IDLE_CHECKPOINT_MS = 1000;
 /** An idle server is heard from well within this. */
 const HEARTBEAT_MS = 2000;
 
-export interface FollowerParts {
+export interface LogConsumerParts {
   readonly log: Log;
   readonly router: Router;
-  readonly progress: Progress;
+  readonly progress: SnapshotProgress;
   readonly writer: LineWriter;
-  readonly feed: Feed;
+  readonly output: SourceOutput;
 }
 
 /** Takes the log's events, and puts checkpoints between its transactions. */
-export class Follower {
+export class LogConsumer {
   /** A table that was read in one piece, until the log has passed the transactions that the read saw. */
-  view: { readonly table: string; readonly sees: () => boolean } | undefined;
+  view: { readonly table: string; readonly includesTransaction: () => boolean } | undefined;
   /** When the last change was made, in epoch milliseconds; undefined once the log has had no more to give. */
   #changedMs: number | undefined;
-  #heardMs = Date.now();
-  readonly #parts: FollowerParts;
+  #lastReceivedMs = Date.now();
+  readonly #parts: LogConsumerParts;
   /** The transaction that events were taken of, and how many. After a lost connection the log gives them again. */
   #transaction: string | undefined;
   #taken = 0;
@@ -34,15 +34,15 @@ export class Follower {
   #isDue = false;
   #checkpointMs = 0;
 
-  constructor(parts: FollowerParts) {
+  constructor(parts: LogConsumerParts) {
     this.#parts = parts;
   }
 
   /** While nothing is heard of the log, changes may be waiting since it was last heard. */
   get lagMs(): number {
     if (this.#changedMs !== undefined) return Math.max(Date.now() - this.#changedMs, 0);
-    const unheardMs = Date.now() - this.#heardMs;
-    return unheardMs > HEARTBEAT_MS ? unheardMs : 0;
+    const silentMs = Date.now() - this.#lastReceivedMs;
+    return silentMs > HEARTBEAT_MS ? silentMs : 0;
   }
 
   /** Whether a checkpoint may come now. */
@@ -60,50 +60,50 @@ export class Follower {
   }
 
   /** Takes what is at hand, then waits for more. Gives true, at once, at a boundary from `goal` on. */
-  async follow(goal: Mark | undefined, waitMs: number, signal: AbortSignal): Promise<boolean> {
-    const { log, router, feed } = this.#parts;
-    this.#heardMs = log.heardMs ?? Date.now();
+  async consume(goal: LogPosition | undefined, waitMs: number, signal: AbortSignal): Promise<boolean> {
+    const { log, router, output } = this.#parts;
+    this.#lastReceivedMs = log.lastReceivedMs ?? Date.now();
     let hasEvents = false;
     for (let isBoundary = true; ; hasEvents = true) {
       if (isBoundary && this.#isBetweenTransactions) {
-        const isReached = goal !== undefined && log.mark >= goal;
-        if (isReached || this.#isDue || feed.full || signal.aborted) {
-          await this.#settle();
+        const isReached = goal !== undefined && log.logPosition >= goal;
+        if (isReached || this.#isDue || output.full || signal.aborted) {
+          await this.#writeOut();
           if (isReached || this.isAtBoundary) return isReached;
         }
-      } else if (feed.full || router.isFull) await this.#settle();
+      } else if (output.full || router.isFull) await this.#writeOut();
       const event = log.next();
       if (event === undefined) break;
       isBoundary = event.kind === "boundary";
       const pending = this.#take(event);
       if (pending !== undefined) await pending;
     }
-    await this.#settle();
+    await this.#writeOut();
     if (!hasEvents && this.#isBetweenTransactions) this.#changedMs = undefined;
     await log.wait(waitMs, goal !== undefined);
     return false;
   }
 
   checkpoint(): Promise<void> {
-    const { log, progress, feed } = this.#parts;
+    const { log, progress, output } = this.#parts;
     this.#hasRows = false;
     this.#isDue = false;
     this.#checkpointMs = Date.now();
-    return feed.advance(new Map([...log.takeMoved(), ...progress.takeMoved()]));
+    return output.advance(new Map([...log.takeChangedPositions(), ...progress.takeChangedPositions()]));
   }
 
   /** Writes out what has been taken, with a checkpoint if one may come. */
-  async #settle(): Promise<void> {
-    const { router, feed } = this.#parts;
+  async #writeOut(): Promise<void> {
+    const { router, output } = this.#parts;
     await router.drain();
-    if (router.chunk?.isSwamped) router.chunk = undefined;
+    if (router.chunk?.hasTooManyChanges) router.chunk = undefined;
     if (this.isAtBoundary) {
-      if (this.#hasRows || this.#isDue || feed.full || Date.now() - this.#checkpointMs >= IDLE_CHECKPOINT_MS)
+      if (this.#hasRows || this.#isDue || output.full || Date.now() - this.#checkpointMs >= IDLE_CHECKPOINT_MS)
         await this.checkpoint();
-    } else if (this.#hasRows || feed.full) {
+    } else if (this.#hasRows || output.full) {
       this.#hasRows = false;
       this.#isDue = true;
-      await feed.flush();
+      await output.flush();
     }
   }
 
@@ -123,7 +123,7 @@ export class Follower {
       return undefined;
     }
     this.#transaction = log.transaction;
-    if (event.kind !== "changes") return router.drain().then(() => this.#takeRare(event));
+    if (event.kind !== "changes") return router.drain().then(() => this.#takeOtherEvent(event));
     this.#taken++;
     for (const change of event.changes) {
       if (this.#isInView(change.table.name)) continue;
@@ -134,11 +134,11 @@ export class Follower {
     return undefined;
   }
 
-  #takeRare(event: Extract<LogEvent, { kind: "truncate" | "bad" | "tables" }>): void {
-    const { log, router, progress, writer, feed } = this.#parts;
+  #takeOtherEvent(event: Extract<LogEvent, { kind: "truncate" | "bad" | "tables" }>): void {
+    const { log, router, progress, writer, output } = this.#parts;
     this.#taken++;
     this.#hasRows = true;
-    if (event.kind === "bad") return feed.reject(event.problem, log.place);
+    if (event.kind === "bad") return output.reject(event.problem, log.place);
     const emptied = (event.kind === "truncate" ? event.tables : event.created).filter(
       (table) => !this.#isInView(table),
     );
@@ -148,12 +148,12 @@ export class Follower {
       const copied = progress.of(table);
       if (event.kind === "truncate" && (copied?.done || copied?.upTo)) writer.truncate(table, event.ts);
       // The log holds every row that the table gets from here on.
-      if (event.kind === "tables" || copied?.upTo) progress.note(table, "done");
+      if (event.kind === "tables" || copied?.upTo) progress.setCopied(table, "done");
     }
     if ([...emptied, ...dropped].includes(router.chunk?.order.table.name ?? "")) router.chunk = undefined;
   }
 
   #isInView(table: string): boolean {
-    return this.view?.table === table && this.view.sees();
+    return this.view?.table === table && this.view.includesTransaction();
   }
 }

@@ -1,7 +1,7 @@
 import type { Positions } from "../../formats/message.ts";
 
 /** What the binlog's reader keeps among a job's positions. Changes within a transaction count only once it has ended. */
-export class Notes {
+export class BinlogState {
   readonly #values: Map<string, string>;
   readonly #before = new Map<string, string | undefined>();
   #moved = new Map<string, string | null>();
@@ -25,11 +25,11 @@ export class Notes {
   }
 
   /** Sets a value that does not belong to the open transaction. */
-  keep(name: string, value: string): void {
+  setCommitted(name: string, value: string): void {
     if (this.#values.get(name) !== value) this.#put(name, value);
   }
 
-  /** As `keep`. A value that the new name has stays. */
+  /** As `setCommitted`. A value that the new name has stays. */
   rename(from: string, to: string): void {
     this.#put(to, this.#values.get(to) ?? this.#values.get(from));
     this.#put(from, undefined);
@@ -44,7 +44,7 @@ export class Notes {
     this.commit();
   }
 
-  takeMoved(): Map<string, string | null> {
+  takeChangedPositions(): Map<string, string | null> {
     const moved = this.#moved;
     this.#moved = new Map();
     return moved;

@@ -14,45 +14,54 @@ import { type CheckpointStore, type JobState, Run } from "@cdc/job";
 import { type Control, formatControl } from "@cdc/lines";
 import type { JsonObject } from "@cdc/values";
 import type { Positions } from "../formats/message.ts";
-import type { JobRun, Source } from "../sources/source.ts";
+import type { AnySource, JobRun } from "../sources/source.ts";
 
 const POLL_MS = 10;
 const BUCKET_POLL_MS = 100;
 const WATCH_MS = 200;
 /** A stage learns that the next one has died only by writing, so something is written at least this often. */
-const PULSE_MS = 1000;
+const KEEPALIVE_MS = 1000;
 
-/** The reader's side of a job: its control lines, and what it hears from the loader through the store. */
-export class Session {
+export interface JobOptions {
+  readonly store: CheckpointStore;
+  /** Whether this process is one of several workers. A worker starts with no partitions. */
+  readonly isWorker: boolean;
+  /** How long to wait for a loader to answer `begin`. */
+  readonly loaderTimeoutMs: number;
+}
+
+/** The reader's side of a job. It writes the control lines, and learns of the loader's commits from the store. */
+export class CheckpointCoordinator {
   /** The loader wants a checkpoint at least this often. */
   maxRows = Infinity;
   maxBytes = Infinity;
   /** Whether it is waiting for the last checkpoint's commit. */
   awaitsLoader = false;
   readonly #io: Io;
+  readonly #source: AnySource;
   readonly #run: Run;
   readonly #timeoutMs: number;
-  #partitions: ReadonlyMap<string, number> | undefined;
+  #partitionCounts: ReadonlyMap<string, number> | undefined;
   /** Set until the loader has answered the last `begin`. No checkpoint may come meanwhile. */
   #isBeginning = true;
   /** Set while rows are out that no checkpoint may follow yet. */
   #isWithinTransaction = false;
   /** What the next checkpoint is to say, if rows are out that wait for one. */
-  #noted: { readonly positions: Map<string, string | null>; types?: JsonObject } | undefined;
+  #pending: { readonly positions: Map<string, string | null>; types?: JsonObject } | undefined;
   #seq = 0;
   #checkpoint = 0;
   #wroteMs = 0;
   /** The checkpoint that the source was last told of. */
-  #reported = -1;
-  readonly #inTurn = oneAtATime();
-  #reportProblem = "";
+  #acknowledged = -1;
+  readonly #serially = oneAtATime();
+  #lastWarning = "";
 
-  /** A copy starts with no partitions. */
-  constructor(io: Io, store: CheckpointStore, options: { readonly isCopy: boolean; readonly timeoutMs: number }) {
+  constructor(io: Io, source: AnySource, { store, isWorker, loaderTimeoutMs }: JobOptions) {
+    this.#source = source;
     this.#io = io;
     this.#run = new Run(store, randomId(), io.environment[RUN_FOLDER] || undefined);
-    this.#run.assignment = options.isCopy ? [] : undefined;
-    this.#timeoutMs = options.timeoutMs;
+    this.#run.assignment = isWorker ? [] : undefined;
+    this.#timeoutMs = loaderTimeoutMs;
   }
 
   /** Writes `begin` until a loader has settled where the job stands. */
@@ -63,11 +72,11 @@ export class Session {
     await run.ask();
     run.watch(this.#io);
     await this.#awaitAnswer();
-    const isWhole = run.assignment === undefined && !run.isDry;
-    const snapshot = isWhole ? undefined : await store.snapshot();
-    const state = isWhole ? await run.state() : snapshot?.state;
+    const isOnlyWorker = run.assignment === undefined && !run.isDry;
+    const snapshot = isOnlyWorker ? undefined : await store.snapshot();
+    const state = isOnlyWorker ? await run.state() : snapshot?.state;
     if (run.isDry) run.generation++;
-    if (run.isDry || (isWhole && state?.checkpoint !== this.#checkpoint)) {
+    if (run.isDry || (isOnlyWorker && state?.checkpoint !== this.#checkpoint)) {
       this.#checkpoint = state?.checkpoint ?? 0;
       await this.#writeBegin();
     }
@@ -77,52 +86,52 @@ export class Session {
   }
 
   /** Commits all that was read, and exchanges this copy's partitions for others. Gives the positions of all partitions. */
-  async take(source: Source, shares: readonly string[], partitions: ReadonlyMap<string, number>): Promise<Positions> {
+  async reassign(assignment: readonly string[], partitionCounts: ReadonlyMap<string, number>): Promise<Positions> {
     const run = this.#run;
-    if (run.assignment?.length) await this.#drain(source, false);
+    if (run.assignment?.length) await this.#drain(false);
     this.#isBeginning = true;
-    this.#partitions = partitions;
-    run.assignment = shares;
+    this.#partitionCounts = partitionCounts;
+    run.assignment = assignment;
     run.generation++;
     await this.#awaitAnswer();
-    const positions = new Map(shares.length > 0 ? (await run.store.snapshot())?.positions : []);
+    const positions = new Map(assignment.length > 0 ? (await run.store.snapshot())?.positions : []);
     this.#isBeginning = false;
     return positions;
   }
 
   /** The rows up to these positions are about to be written. A checkpoint follows soon, if the caller writes none. */
-  note(moved: ReadonlyMap<string, string | null>, types: JsonObject): void {
-    this.#noted ??= { positions: new Map() };
-    for (const [name, value] of moved) this.#noted.positions.set(name, value);
-    if (types.size > 0) this.#noted.types = types;
+  recordPositions(moved: ReadonlyMap<string, string | null>, types: JsonObject): void {
+    this.#pending ??= { positions: new Map() };
+    for (const [name, value] of moved) this.#pending.positions.set(name, value);
+    if (types.size > 0) this.#pending.types = types;
     this.#isWithinTransaction = false;
   }
 
   /** The line to write next. */
   checkpoint(flush = false, final = false): string {
-    const noted = this.#noted ?? { positions: new Map() };
-    this.#noted = undefined;
+    const pending = this.#pending ?? { positions: new Map() };
+    this.#pending = undefined;
     this.#run.gauges.checkpointMs = Date.now();
-    return this.#line({ op: "checkpoint", checkpoint: ++this.#checkpoint, flush, final, ...noted });
+    return this.#line({ op: "checkpoint", checkpoint: ++this.#checkpoint, flush, final, ...pending });
   }
 
-  /** Rows will follow that no checkpoint may cover until the next `note`. */
+  /** Rows will follow that no checkpoint may cover until the next `recordPositions`. */
   async enterTransaction(): Promise<void> {
     this.#isWithinTransaction = true;
-    await this.#writeNoted();
+    await this.#writePending();
   }
 
   /** Runs beside the source's `read`, until `isOver` says so. A blocked pipe does not hold it up. */
-  async watch(source: Source, stop: () => void, isOver: () => boolean): Promise<void> {
+  async watch(stop: () => void, isOver: () => boolean): Promise<void> {
     const run = this.#run;
     let isWriting = false;
     let failure: { readonly thrown: unknown } | undefined;
-    for (let lookedMs = Date.now(); !isOver(); await sleep(WATCH_MS)) {
+    for (let polledMs = Date.now(); !isOver(); await sleep(WATCH_MS)) {
       if (failure !== undefined) throw failure.thrown;
       if (run.stopRequested()) stop();
       if (!isWriting) {
         isWriting = true;
-        this.#pulse()
+        this.#writeDueCheckpoint()
           .catch((thrown) => {
             failure = { thrown };
           })
@@ -130,19 +139,21 @@ export class Session {
             isWriting = false;
           });
       }
-      if (Date.now() - lookedMs < PULSE_MS || run.isDry || this.#isBeginning) continue;
-      lookedMs = Date.now();
-      const { generation: turn } = run;
+      if (Date.now() - polledMs < KEEPALIVE_MS || run.isDry || this.#isBeginning) continue;
+      polledMs = Date.now();
+      const { generation } = run;
       // Once its partitions are given up, another copy may have the lane.
-      const state = await run.state().catch((thrown) => (turn === run.generation ? Promise.reject(thrown) : undefined));
-      if (state !== undefined && turn === run.generation) await this.#report(source, state);
-      Object.assign(run.gauges, source.lag?.(new Map(state?.positions)));
+      const state = await run
+        .state()
+        .catch((thrown) => (generation === run.generation ? Promise.reject(thrown) : undefined));
+      if (state !== undefined && generation === run.generation) await this.#acknowledge(state);
+      Object.assign(run.gauges, this.#source.lag?.(new Map(state?.positions)));
     }
   }
 
   /** Ends the run. */
-  async end(source: Source, wasStopped: boolean): Promise<void> {
-    await this.#drain(source, !wasStopped);
+  async end(wasStopped: boolean): Promise<void> {
+    await this.#drain(!wasStopped);
     await this.#write({ op: "end" });
   }
 
@@ -156,21 +167,21 @@ export class Session {
   }
 
   /** A source that keeps positions of its own learns the last ones, so it waits for their commit. */
-  async #drain(source: Source, isFinal: boolean): Promise<void> {
+  async #drain(isFinal: boolean): Promise<void> {
     const run = this.#run;
     const line = this.checkpoint(true, isFinal);
     const last = this.#checkpoint;
     await this.#io.write(Buffer.from(line));
-    if (source.committed === undefined || run.isDry) return;
+    if (this.#source.acknowledge === undefined || run.isDry) return;
     let state = await run.state();
     this.awaitsLoader = true;
     for (; state !== undefined && state.checkpoint < last; state = await run.state()) {
       if ((await run.readAnswer())?.status === "failed") throw new QuietExit(1);
-      await this.#pulse();
+      await this.#writeDueCheckpoint();
       await sleep(run.store.jobStore.isRemote ? BUCKET_POLL_MS : POLL_MS);
     }
     this.awaitsLoader = false;
-    if (state !== undefined) await this.#report(source, state);
+    if (state !== undefined) await this.#acknowledge(state);
   }
 
   async #awaitAnswer(): Promise<void> {
@@ -185,7 +196,7 @@ export class Session {
       }
       if (!isFirst && (run.isDry || (answer?.status === "ready" && answer.turn === run.generation))) return;
       if (answer === undefined && Date.now() > giveUpMs) throw this.#noLoader();
-      if (isFirst || Date.now() - this.#wroteMs >= PULSE_MS) {
+      if (isFirst || Date.now() - this.#wroteMs >= KEEPALIVE_MS) {
         await this.#writeBegin().catch((thrown) => {
           throw thrown instanceof QuietExit && answer === undefined ? this.#noLoader() : thrown;
         });
@@ -195,7 +206,7 @@ export class Session {
   }
 
   #writeBegin(): Promise<void> {
-    const { store, id, folder, assignment: shares, generation: turn } = this.#run;
+    const { store, id, folder, assignment, generation } = this.#run;
     return this.#write({
       op: "begin",
       job: store.job,
@@ -203,33 +214,33 @@ export class Session {
       run: id,
       checkpoint: this.#checkpoint,
       folder: folder === store.place ? undefined : folder,
-      assignment: shares,
+      assignment,
       dry: this.#run.isDry,
-      generation: turn || undefined,
-      partitionCounts: this.#partitions,
+      generation: generation || undefined,
+      partitionCounts: this.#partitionCounts,
     });
   }
 
-  async #writeNoted(): Promise<void> {
-    if (this.#noted !== undefined) await this.#io.write(Buffer.from(this.checkpoint()));
+  async #writePending(): Promise<void> {
+    if (this.#pending !== undefined) await this.#io.write(Buffer.from(this.checkpoint()));
   }
 
-  async #pulse(): Promise<void> {
-    const isDue = !this.#isWithinTransaction && Date.now() - this.#wroteMs >= PULSE_MS;
-    if (!this.#isBeginning && (isDue || this.#noted !== undefined))
+  async #writeDueCheckpoint(): Promise<void> {
+    const isDue = !this.#isWithinTransaction && Date.now() - this.#wroteMs >= KEEPALIVE_MS;
+    if (!this.#isBeginning && (isDue || this.#pending !== undefined))
       await this.#io.write(Buffer.from(this.checkpoint()));
   }
 
   /** The store is the truth, so a failure is only reported, once. */
-  #report(source: Source, { checkpoint, positions }: JobState): Promise<void> {
-    return this.#inTurn(async () => {
-      if (checkpoint <= this.#reported) return;
+  #acknowledge({ checkpoint, positions }: JobState): Promise<void> {
+    return this.#serially(async () => {
+      if (checkpoint <= this.#acknowledged) return;
       try {
-        await source.committed?.(new Map(positions));
-        this.#reported = checkpoint;
+        await this.#source.acknowledge?.(new Map(positions));
+        this.#acknowledged = checkpoint;
       } catch (thrown) {
-        if (messageOf(thrown) !== this.#reportProblem) this.#io.warn(messageOf(thrown));
-        this.#reportProblem = messageOf(thrown);
+        if (messageOf(thrown) !== this.#lastWarning) this.#io.warn(messageOf(thrown));
+        this.#lastWarning = messageOf(thrown);
       }
     });
   }

@@ -2,7 +2,7 @@ import { BadRecord } from "@cdc/base";
 import type { JsonObject } from "@cdc/values";
 import { type Context, type Decoded, textMember } from "../change.ts";
 import { keyOf, namesNoRow } from "../keys.ts";
-import { epochMs, keyed, oldKeyDeletion, type Relay, replacement, rowOf, TRUNCATE, whole } from "./relay.ts";
+import { epochMs, keyed, oldKeyDeletion, replacement, rowOf, TRUNCATE, type VendorFormat, whole } from "./format.ts";
 
 /** By default an update holds only the key and what changed, and a delete only the key. Nothing says which it is. */
 function changesOf(op: string, message: JsonObject, context: Context): Decoded[] {
@@ -20,7 +20,7 @@ function changesOf(op: string, message: JsonObject, context: Context): Decoded[]
   return replacement(before, row, context);
 }
 
-export const ogg: Relay = {
+export const ogg: VendorFormat = {
   name: "ogg",
   recognises: (message) =>
     /^[IUDT]$/.test(textMember(message, "op_type") ?? "") &&

@@ -2,7 +2,7 @@
 import { BadRecord, quote } from "@cdc/base";
 import type { Json, JsonObject } from "@cdc/values";
 import { type Context, type Decoded, member, textMember } from "../change.ts";
-import { keyed, type Relay, replacement, rowOf, TRUNCATE, tableIn, whole } from "./relay.ts";
+import { keyed, replacement, rowOf, TRUNCATE, tableIn, type VendorFormat, whole } from "./format.ts";
 
 const MEMBERS = new Set("data old type database table pkNames ts es".split(" "));
 const BINARY_TYPE =
@@ -56,7 +56,7 @@ function updateOf(message: JsonObject, row: JsonObject, old: JsonObject | undefi
   return replacement(isWhole ? old : new Map([...row, ...old]), row, context);
 }
 
-export const canal: Relay = {
+export const canal: VendorFormat = {
   name: "canal",
   recognises(message, isNamed) {
     if (!message.has("type") || !message.has("data")) return false;

@@ -1,10 +1,10 @@
 import { textMember } from "../change.ts";
-import { keyed, type Relay, replacement, rowOf, tableIn, whole } from "./relay.ts";
+import { keyed, replacement, rowOf, tableIn, type VendorFormat, whole } from "./format.ts";
 
 const ROW_TYPE = /^(insert|update|delete|bootstrap-(insert|start|complete))$/;
 const DDL_TYPE = /^(table|database)-(create|alter|drop)$/;
 
-export const maxwell: Relay = {
+export const maxwell: VendorFormat = {
   name: "maxwell",
   recognises(message) {
     const type = textMember(message, "type") ?? "";

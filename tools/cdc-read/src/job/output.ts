@@ -5,25 +5,25 @@ import { MissingSchema } from "../formats/avro/registry.ts";
 import { Decoder, deadLetterOf, placeOfMessage } from "../formats/decoder.ts";
 import { type Decoding, keyBytes, valueBytes, withParts } from "../formats/general.ts";
 import type { Message } from "../formats/message.ts";
-import type { Feed } from "../sources/source.ts";
-import type { Session } from "./session.ts";
+import type { SourceOutput } from "../sources/source.ts";
+import type { CheckpointCoordinator } from "./coordinator.ts";
 
 const BLOCK_BYTES = 256 * 1024;
 const CHECKPOINT_BYTES = 2 * 1024 * 1024;
 
-export interface FeedOptions {
+export interface BlockOutputOptions {
   readonly decoding: Decoding;
   readonly keepsMeta: boolean;
   readonly maxLineBytes: number;
   readonly badRecords: BadRecords;
   /** Undefined in a peek. */
-  readonly session: Session | undefined;
+  readonly coordinator: CheckpointCoordinator | undefined;
 }
 
 /** Decodes messages into blocks of lines. In a job, checkpoints follow them. */
-export class LineFeed implements Feed {
+export class BlockOutput implements SourceOutput {
   readonly #io: Io;
-  readonly #options: FeedOptions;
+  readonly #options: BlockOutputOptions;
   readonly #out = KERNEL_OUTPUT;
   readonly #decoder: Decoder;
   /** For records that are rows, whatever they look like. */
@@ -37,12 +37,12 @@ export class LineFeed implements Feed {
   /** Copies of the messages from the first on that lacks its schema. */
   #waiting: Message[] = [];
 
-  constructor(io: Io, options: FeedOptions) {
+  constructor(io: Io, options: BlockOutputOptions) {
     this.#io = io;
     this.#options = options;
     this.#decoder = this.#decoderFor(options.decoding);
-    this.#maxMessages = options.session?.maxRows ?? Infinity;
-    this.#maxBytes = Math.min(options.session?.maxBytes ?? Infinity, BLOCK_BYTES);
+    this.#maxMessages = options.coordinator?.maxRows ?? Infinity;
+    this.#maxBytes = Math.min(options.coordinator?.maxBytes ?? Infinity, BLOCK_BYTES);
   }
 
   get full(): boolean {
@@ -68,23 +68,23 @@ export class LineFeed implements Feed {
     this.#options.badRecords.record(problem, place, members, row);
   }
 
-  tell(table: string, types: JsonObject): void {
+  declareTypes(table: string, types: JsonObject): void {
     this.#types.set(table, types);
   }
 
   async advance(moved: ReadonlyMap<string, string | null>): Promise<void> {
-    const { session, badRecords, decoding } = this.#options;
+    const { coordinator, badRecords, decoding } = this.#options;
     for (const message of this.#waiting.splice(0))
       for (let missing = this.#decode(message); missing; missing = this.#decode(message)) await missing.fetch();
-    if (session !== undefined) {
+    if (coordinator !== undefined) {
       badRecords.sync();
-      session.note(new Map([...moved, ...decoding.memory.takeChanges()]), this.#types);
+      coordinator.recordPositions(new Map([...moved, ...decoding.state.takeChangedPositions()]), this.#types);
       this.#bytes += this.#out.length;
       // A source that fills whole blocks will soon have more, and each control line slows every stage down.
       const canWait =
-        this.#out.length >= BLOCK_BYTES / 2 && this.#bytes < Math.min(session.maxBytes / 8, CHECKPOINT_BYTES);
+        this.#out.length >= BLOCK_BYTES / 2 && this.#bytes < Math.min(coordinator.maxBytes / 8, CHECKPOINT_BYTES);
       if (canWait && this.#messages < this.#maxMessages && this.#types.size === 0) return this.#write();
-      this.#out.text(session.checkpoint());
+      this.#out.text(coordinator.checkpoint());
     }
     this.#types = new Map();
     this.#messages = 0;
@@ -93,7 +93,7 @@ export class LineFeed implements Feed {
   }
 
   async flush(): Promise<void> {
-    await this.#options.session?.enterTransaction();
+    await this.#options.coordinator?.enterTransaction();
     this.#messages = 0;
     await this.#write();
   }
@@ -105,10 +105,10 @@ export class LineFeed implements Feed {
   }
 
   #decoderFor(decoding: Decoding): Decoder {
-    const { keepsMeta, session } = this.#options;
+    const { keepsMeta, coordinator } = this.#options;
     return new Decoder(decoding, {
       keepsMeta,
-      onTypes: session && ((table, types) => this.tell(table, types)),
+      onTypes: coordinator && ((table, types) => this.declareTypes(table, types)),
     });
   }
 

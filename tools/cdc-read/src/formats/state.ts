@@ -1,39 +1,43 @@
-import type { Habits } from "./change.ts";
+import type { TopicState } from "./change.ts";
 import type { Message, Origin, Positions } from "./message.ts";
+
+/** The stored name of a `TopicState` is this and the topic. */
+const TOPIC_PREFIX = "habits/";
 
 /**
  * What decoding a message needs to know of earlier ones. A job stores it among its positions, so that a run that
  * resumes gives the same lines as one that never stopped.
  */
-export class Memory {
+export class DecoderState {
   readonly #stored: Map<string, string>;
-  readonly #habits = new Map<string, Habits>();
+  readonly #topics = new Map<string, TopicState>();
   #changed = new Map<string, string | null>();
 
   constructor(positions: Positions = new Map()) {
     this.#stored = new Map(positions);
   }
 
-  /** Takes what other copies of the job have noted about their partitions, and gives the positions back. */
-  takeOver(positions: Positions): Positions {
-    for (const [name, value] of positions)
-      if (!this.#habits.has(name.replace(/^habits\//, ""))) this.#stored.set(name, value);
-    return positions;
+  /** Adopts what other workers have stored about their partitions. What this worker knows of a topic is kept. */
+  restore(positions: Positions): void {
+    for (const [name, value] of positions) {
+      const isKnownTopic = name.startsWith(TOPIC_PREFIX) && this.#topics.has(name.slice(TOPIC_PREFIX.length));
+      if (!isKnownTopic) this.#stored.set(name, value);
+    }
   }
 
   /** The caller may change them. */
-  habitsOf(origin: Origin): Habits {
+  topicStateOf(origin: Origin): TopicState {
     const topic = origin.kind === "kafka" ? origin.topic : "";
-    let habits = this.#habits.get(topic);
-    if (habits === undefined) {
-      habits = JSON.parse(this.#stored.get(`habits/${topic}`) ?? "{}") as Habits;
-      this.#habits.set(topic, habits);
+    let topicState = this.#topics.get(topic);
+    if (topicState === undefined) {
+      topicState = JSON.parse(this.#stored.get(TOPIC_PREFIX + topic) ?? "{}") as TopicState;
+      this.#topics.set(topic, topicState);
     }
-    return habits;
+    return topicState;
   }
 
   /** Notes that the message deleted its key. Debezium sends the tombstone at the next offset. */
-  noteDelete(message: Message): void {
+  recordDelete(message: Message): void {
     if (message.keyStart >= 0) this.#set(deleteName(message), `${message.offset + 1} ${keyText(message)}`);
   }
 
@@ -43,8 +47,8 @@ export class Memory {
   }
 
   /** The positions that changed since the last call. */
-  takeChanges(): Map<string, string | null> {
-    for (const [topic, habits] of this.#habits) this.#set(`habits/${topic}`, JSON.stringify(habits), "{}");
+  takeChangedPositions(): Map<string, string | null> {
+    for (const [topic, topicState] of this.#topics) this.#set(TOPIC_PREFIX + topic, JSON.stringify(topicState), "{}");
     const changed = this.#changed;
     this.#changed = new Map();
     return changed;

@@ -3,10 +3,10 @@ import { Unreachable } from "@cdc/base";
 const MAX_BYTES = 512 * 1024;
 
 /** Holds what a driver pushes until it is taken, and stops the driver's socket while that is much. */
-export class Inbox<T> {
+export class ReceiveBuffer<T> {
   isEnded = false;
   /** When something was last taken, in epoch milliseconds. */
-  heardMs = Date.now();
+  lastReceivedMs = Date.now();
   readonly #socket: { pause(): unknown; resume(): unknown };
   readonly #maxSilenceMs: number;
   #items: T[] = [];
@@ -48,7 +48,7 @@ export class Inbox<T> {
     if (this.#bytes > MAX_BYTES) this.#socket.resume();
     if (this.#items.length > 0) {
       this.#silentMs = 0;
-      this.heardMs = Date.now();
+      this.lastReceivedMs = Date.now();
     }
     this.#items = [];
     this.#taken = 0;

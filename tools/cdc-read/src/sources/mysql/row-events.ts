@@ -3,14 +3,14 @@ import { CdcError } from "@cdc/base";
 import type { MySql } from "@cdc/mysql";
 import { fullName } from "@cdc/sql";
 import { type Change, type LogEvent, NO_CHANGES } from "../../capture/log.ts";
-import type { TableChoice } from "../../capture/source.ts";
+import type { TableChoice } from "../../capture/table-choice.ts";
 import type { Catalog } from "./catalog.ts";
 import { UNCHECKED_CHOICE } from "./cells.ts";
 import { CODES } from "./events.ts";
-import { HEADER_BYTES, type Library, type TableMap } from "./library.ts";
+import type { GapPolicy } from "./gap-policy.ts";
+import { type BinlogLibrary, HEADER_BYTES, type TableMap } from "./library.ts";
 import type { Scope } from "./scope.ts";
 import { changesIn, kindOf, type LoggedTable, tableOf } from "./tables.ts";
-import type { Unlogged } from "./unlogged.ts";
 
 const MAX_MAPS = 10_000;
 /** Among the flags of an event of rows. */
@@ -27,34 +27,34 @@ interface Mapped {
   table?: LoggedTable | string;
 }
 
-export interface ContentParts {
+export interface RowEventsParts {
   readonly database: MySql;
-  readonly library: Library;
+  readonly library: BinlogLibrary;
   readonly catalog: Catalog;
   readonly chooses: TableChoice;
   readonly scope: Scope;
-  readonly unlogged: Unlogged;
+  readonly gaps: GapPolicy;
   /** For messages. */
   readonly place: () => string;
 }
 
 /** An event, or a promise of one where the server must be asked first. */
-export type Meaning = LogEvent | Promise<LogEvent | undefined> | undefined;
+export type ParseResult = LogEvent | Promise<LogEvent | undefined> | undefined;
 
 const tableIdOf = (event: Buffer): number => event.readUIntLE(HEADER_BYTES, 6);
 const hasUncheckedChoice = ({ before, after }: Change): boolean =>
   Boolean(before?.problem?.endsWith(UNCHECKED_CHOICE) || after?.problem?.endsWith(UNCHECKED_CHOICE));
 
-export class Content {
-  readonly #parts: ContentParts;
+export class RowEvents {
+  readonly #parts: RowEventsParts;
   readonly #maps = new Map<number, Mapped>();
 
-  constructor(parts: ContentParts) {
+  constructor(parts: RowEventsParts) {
     this.#parts = parts;
   }
 
   /** Each transaction repeats the maps of its tables. */
-  noteMap(event: Buffer): void {
+  addTableMap(event: Buffer): void {
     if (this.#maps.get(tableIdOf(event))?.bytes.compare(event, HEADER_BYTES + 8) === 0) return;
     const map = this.#parts.library.tableMap(event);
     const bytes = Buffer.from(event.subarray(HEADER_BYTES + 8));
@@ -67,7 +67,7 @@ export class Content {
   }
 
   /** Call it between transactions. */
-  tidy(): void {
+  trimCache(): void {
     if (this.#maps.size > MAX_MAPS) this.#maps.clear();
   }
 
@@ -81,7 +81,7 @@ export class Content {
     return this.#mapOf(event).isChosen;
   }
 
-  rows(event: Buffer, mayAsk = true): Meaning {
+  rows(event: Buffer, mayQuery = true): ParseResult {
     const { library, catalog, scope } = this.#parts;
     const mapped = this.#mapOf(event);
     const { table, name } = mapped;
@@ -94,7 +94,7 @@ export class Content {
     if (typeof table === "string") return { kind: "bad", problem: table };
     if (table === undefined) return this.#describe(mapped).then(() => this.rows(event));
     const changes = changesIn(event, table, library);
-    if (!mayAsk || !changes.some(hasUncheckedChoice)) return { kind: "changes", changes };
+    if (!mayQuery || !changes.some(hasUncheckedChoice)) return { kind: "changes", changes };
     return catalog
       .checkChoices(mapped.map)
       .then(() => this.#describe(mapped))
@@ -103,7 +103,7 @@ export class Content {
 
   /** Reports rows whose change a foreign key may have carried on to a chosen table. It may have to ask the server. */
   checkCascades(event: Buffer): Promise<void> | undefined {
-    const { library, scope, unlogged, place } = this.#parts;
+    const { library, scope, gaps, place } = this.#parts;
     if (scope.cascades?.size === 0) return undefined;
     const kind = kindOf(event);
     if (kind === "insert" || event[HEADER_BYTES + 6] & NO_FOREIGN_KEY_CHECKS) return undefined;
@@ -118,7 +118,7 @@ export class Content {
         const changesKey = ({ before, after }: Change): boolean => places.some((at) => before?.[at] !== after?.[at]);
         if (places.length === columns.size && !changesIn(event, table, library).some(changesKey)) continue;
       }
-      unlogged.report(
+      gaps.report(
         `${kind === "delete" ? "a delete from" : "an update of"} ${name} may have cascaded to ${child} by a foreign key, which the binlog does not show`,
         "make that key RESTRICT and start a new job",
         place(),

@@ -1,10 +1,20 @@
 // What AWS Database Migration Service writes to Kafka and Kinesis.
 import { BadRecord, quote } from "@cdc/base";
 import { type JsonObject, stringify } from "@cdc/values";
-import { type Context, type Decoded, type Habits, member, textMember } from "../change.ts";
+import { type Context, type Decoded, member, type TopicState, textMember } from "../change.ts";
 import { onlyKeyIsReal } from "../debezium.ts";
 import { keyOf, namesNoRow } from "../keys.ts";
-import { epochMs, keyed, oldKeyDeletion, type Relay, replacement, rowOf, TRUNCATE, tableIn, whole } from "./relay.ts";
+import {
+  epochMs,
+  keyed,
+  oldKeyDeletion,
+  replacement,
+  rowOf,
+  TRUNCATE,
+  tableIn,
+  type VendorFormat,
+  whole,
+} from "./format.ts";
 
 /** Metadata that names no table is DMS's only if it has no other members than these. */
 const BARE_METADATA = /^(operation|timestamp|commit-timestamp|partition-key-type|schema-name|transaction-id)$/;
@@ -12,11 +22,11 @@ const ROW_OPERATION = /^(load|insert|update|delete)$/;
 /** The rule `add-before-image-columns` puts old values among the columns, by default under this prefix. */
 const OLD_PREFIX = "BI_";
 
-function noteKey(habits: Habits, table: string, columns: string[]): void {
-  habits.keys = { ...habits.keys, [table]: columns };
+function recordKey(topicState: TopicState, table: string, columns: string[]): void {
+  topicState.keys = { ...topicState.keys, [table]: columns };
 }
 
-function notedKey({ keys = {} }: Habits, table: string): string[] | undefined {
+function recordedKey({ keys = {} }: TopicState, table: string): string[] | undefined {
   return Object.hasOwn(keys, table) ? keys[table] : undefined;
 }
 
@@ -24,10 +34,10 @@ function notedKey({ keys = {} }: Habits, table: string): string[] | undefined {
  * Only `create-table` names a table's key. It may lie in another partition than the rows, and so be read after some of
  * them. The table then stays without a key, since a stage could not match later changes to those rows.
  */
-function decodeControl(operation: string, message: JsonObject, table: string, habits: Habits): Decoded[] {
+function decodeControl(operation: string, message: JsonObject, table: string, topicState: TopicState): Decoded[] {
   const columns = member(member(message.get("control"), "table-def"), "primary-key");
-  if (operation === "create-table" && Array.isArray(columns) && notedKey(habits, table)?.length !== 0)
-    noteKey(habits, table, columns.map(String));
+  if (operation === "create-table" && Array.isArray(columns) && recordedKey(topicState, table)?.length !== 0)
+    recordKey(topicState, table, columns.map(String));
   return operation === "truncate-table" ? [TRUNCATE] : [];
 }
 
@@ -56,8 +66,8 @@ function updateOf(before: JsonObject, row: JsonObject, context: Context): Decode
 
 function decodeData(operation: string, message: JsonObject, table: string, given: Context): Decoded[] {
   if (!ROW_OPERATION.test(operation)) throw new BadRecord(`the operation ${quote(operation)} is none of DMS's`);
-  const columns = notedKey(given.habits, table);
-  if (columns === undefined && given.keyColumns.length === 0) noteKey(given.habits, table, []);
+  const columns = recordedKey(given.topicState, table);
+  if (columns === undefined && given.keyColumns.length === 0) recordKey(given.topicState, table, []);
   const context = keyed(given, columns);
   const row = rowOf(message.get("data"), "data");
   if (operation === "update") return updateOf(beforeImage(message, row), row, context);
@@ -67,7 +77,7 @@ function decodeData(operation: string, message: JsonObject, table: string, given
   return [{ op: "delete", key, row: key && onlyKeyIsReal(row, key) ? key : row, partial: true }];
 }
 
-export const dms: Relay = {
+export const dms: VendorFormat = {
   name: "dms",
   recognises(message, isNamed) {
     const metadata = message.get("metadata");
@@ -91,7 +101,7 @@ export const dms: Relay = {
     const ts = epochMs(textMember(metadata, "commit-timestamp") ?? textMember(metadata, "timestamp"));
     const changes =
       textMember(metadata, "record-type") === "control"
-        ? decodeControl(operation, message, table ?? "", context.habits)
+        ? decodeControl(operation, message, table ?? "", context.topicState)
         : decodeData(operation, message, table ?? "", context);
     return changes.map((change) => ({ ...change, table, ts }));
   },
