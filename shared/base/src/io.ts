@@ -13,7 +13,7 @@ export interface Failure {
   /** See `CdcError`. */
   readonly isFinal: boolean;
   /** It only follows from another stage's end. */
-  readonly isAftermath: boolean;
+  readonly isSecondary: boolean;
 }
 
 /** Ends the tool with no message: its reader has gone, or it was interrupted. */
@@ -48,7 +48,7 @@ export interface Io {
   /** Text for stderr, as it is. */
   log(text: string): void;
   /** Text without the secrets of the settings, and without passwords in URLs. */
-  blanked(text: string): string;
+  redact(text: string): string;
   /** Runs last, if the tool ends by itself. It gets a few seconds, and what it throws is passed over. */
   atExit(work: (failure: Failure | undefined) => Promise<unknown>): void;
   /** The first SIGINT or SIGTERM calls `drain` with the exit code that stands for it. Until then, they kill. */

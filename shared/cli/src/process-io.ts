@@ -81,12 +81,12 @@ export class ProcessIo implements Io {
   }
 
   line(message: string): string {
-    return this.blanked(message)
+    return this.redact(message)
       .replace(/\s*[\r\n]\s*/g, " ")
       .replace(/\p{Cc}/gu, " ");
   }
 
-  blanked(text: string): string {
+  redact(text: string): string {
     const hidden = this.secrets.reduce((rest, secret) => rest.replaceAll(secret, "***"), text);
     return hidden.replace(/(:\/\/[^\s/:@]*:)[^\s/]*@/g, "$1***@").replace(/(password=)[^\s&"]*/gi, "$1***");
   }

@@ -9,7 +9,7 @@ export interface Flag {
   readonly env?: readonly string[];
   readonly default?: string;
   readonly alias?: string;
-  /** Its value is blanked out of every message. */
+  /** Its value is redacted from every message. */
   readonly secret?: boolean;
   /** Throws a UsageError for a malformed value. A switch needs none, nor does a `TIME`, `SIZE`, `N` or `ZONE`. */
   readonly check?: (settings: Settings, name: string) => unknown;

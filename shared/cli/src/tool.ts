@@ -131,8 +131,7 @@ export function runTool<Kind extends Usage>(tool: Tool<Kind>): void {
     const message = `${messageOf(thrown)}${expected ? "" : "; --debug shows where this happened"}`;
     io.warn(message);
     if (words.includes("--debug")) {
-      for (let error = thrown; error instanceof Error; error = error.cause)
-        io.log(`${io.blanked(error.stack ?? "")}\n`);
+      for (let error = thrown; error instanceof Error; error = error.cause) io.log(`${io.redact(error.stack ?? "")}\n`);
     }
     const exitCode = expected ? thrown.exitCode : 1;
     const failure = {
@@ -140,7 +139,7 @@ export function runTool<Kind extends Usage>(tool: Tool<Kind>): void {
       message: io.line(message),
       isUsage: thrown instanceof UsageError,
       isFinal: expected && thrown.isFinal,
-      isAftermath: thrown instanceof SecondaryFailure,
+      isSecondary: thrown instanceof SecondaryFailure,
     };
     const folder = process.env[RUN_FOLDER];
     if (folder) noteFailure(folder, failure);

@@ -5,17 +5,17 @@ import { codeOf, type Failure, type Io, oneAtATime } from "@cdc/base";
 import type { StageReport } from "./monitor.ts";
 import type { CheckpointStore } from "./store.ts";
 
-const FOLDER_MS = 1000;
-const BUCKET_MS = 5000;
+const FOLDER_INTERVAL_MS = 1000;
+const BUCKET_INTERVAL_MS = 5000;
 /** A process on another machine counts as ended once it has been silent for this long. */
-const SILENT_MS = 30_000;
-const PRESENCE = /^live-\w+\.json$/;
+const EXPIRY_MS = 30_000;
+const HEARTBEAT_FILE = /^live-\w+\.json$/;
 const LAST_FAILURE = "failure.json";
 
 /** A loader tells of its pipe, and a supervisor of itself. */
 export interface HeartbeatDetails {
   readonly stages?: readonly StageReport[];
-  readonly shares?: readonly string[];
+  readonly partitions?: readonly string[];
   readonly supervisor?: { readonly restarts: number; readonly restartsAtMs?: number };
 }
 
@@ -30,59 +30,74 @@ export interface Heartbeat extends HeartbeatDetails {
   readonly atMs: number;
 }
 
+/** In the file, the partitions are called `shares`. */
+type StoredHeartbeat = Omit<Heartbeat, "partitions"> & { readonly shares?: readonly string[] };
+
+function formatHeartbeat({ partitions, ...rest }: Heartbeat): string {
+  return JSON.stringify({ ...rest, shares: partitions } satisfies StoredHeartbeat);
+}
+
+function heartbeatOf({ shares, ...rest }: StoredHeartbeat): Heartbeat {
+  return { ...rest, partitions: shares };
+}
+
 export interface StoredFailure extends Pick<Failure, "tool" | "message"> {
   readonly run: string;
   readonly atMs: number;
 }
 
-function ownSpace(): string {
+function pidNamespace(): string {
   try {
     return `${hostname()} ${readlinkSync("/proc/self/ns/pid")}`;
   } catch {
+    // This system has no /proc, and so no namespaces of process ids.
     return hostname();
   }
 }
 
 /** Undefined for a process that has ended, and where the system does not tell. */
-function birthOf(pid: number): string | undefined {
+function startTicksOf(pid: number): string | undefined {
   try {
     const fields = readFileSync(`/proc/${pid}/stat`, "utf8").replace(/.*\) /s, "").split(" ");
     return fields[0] === "Z" ? undefined : fields[19];
   } catch {
+    // The process is gone, or this system has no /proc.
     return undefined;
   }
 }
 
 /** A frozen process of this machine is alive. */
 function isAlive({ pid, space, birth, atMs }: Heartbeat): boolean {
-  const isHeard = Date.now() - atMs < SILENT_MS;
-  if (space !== ownSpace()) return isHeard;
-  if (birth !== undefined) return birthOf(pid) === birth;
+  const isRecent = Date.now() - atMs < EXPIRY_MS;
+  if (space !== pidNamespace()) return isRecent;
+  if (birth !== undefined) return startTicksOf(pid) === birth;
   try {
-    return process.kill(pid, 0) && isHeard;
+    return process.kill(pid, 0) && isRecent;
   } catch (thrown) {
-    return codeOf(thrown) === "EPERM" && isHeard;
+    return codeOf(thrown) === "EPERM" && isRecent;
   }
 }
 
 /** A power cut may leave such a file empty. */
-async function readLoosely<T>(store: CheckpointStore, name: string): Promise<T | undefined> {
+async function readJsonFile<T>(store: CheckpointStore, name: string): Promise<T | undefined> {
   const text = await store.storage.read(name);
+  if (text === undefined) return undefined;
   try {
-    return JSON.parse(text ?? "");
-  } catch {
-    return undefined;
+    return JSON.parse(text);
+  } catch (thrown) {
+    if (thrown instanceof SyntaxError) return undefined;
+    throw thrown;
   }
 }
 
-/** Those that are alive, oldest first. With `tidies`, the files of the others are removed. */
-export async function heartbeatsIn(store: CheckpointStore, tidies = false): Promise<Heartbeat[]> {
-  const names = (await store.storage.list("")).filter((name) => PRESENCE.test(name));
+/** Those that are alive, oldest first. With `removesExpired`, the files of the others are removed. */
+export async function heartbeatsIn(store: CheckpointStore, removesExpired = false): Promise<Heartbeat[]> {
+  const names = (await store.storage.list("")).filter((name) => HEARTBEAT_FILE.test(name));
   const found = await Promise.all(
     names.map(async (name) => {
-      const presence = await readLoosely<Heartbeat>(store, name);
-      if (presence !== undefined && isAlive(presence)) return [presence];
-      if (tidies) await store.storage.remove(name);
+      const stored = await readJsonFile<StoredHeartbeat>(store, name);
+      if (stored !== undefined && isAlive(stored)) return [heartbeatOf(stored)];
+      if (removesExpired) await store.storage.remove(name);
       return [];
     }),
   );
@@ -94,46 +109,48 @@ export function startHeartbeat(
   store: CheckpointStore,
   id: string,
   io: Io,
-  news: () => HeartbeatDetails,
+  details: () => HeartbeatDetails,
 ): () => Promise<void> {
   const name = `live-${id}.json`;
   const own = {
     host: hostname(),
     pid: process.pid,
-    space: ownSpace(),
-    birth: birthOf(process.pid),
+    space: pidNamespace(),
+    birth: startTicksOf(process.pid),
     startedMs: Date.now(),
   };
-  const inTurn = oneAtATime();
+  const enqueue = oneAtATime();
   let waiting = 0;
-  let isOver = false;
-  const tell = async (): Promise<void> => {
-    if (waiting > 1 || isOver) return;
+  let hasEnded = false;
+  const write = async (): Promise<void> => {
+    if (waiting > 1 || hasEnded) return;
     waiting++;
-    await inTurn(async () =>
-      store.storage.replace(name, JSON.stringify({ ...own, atMs: Date.now(), ...news() } satisfies Heartbeat)),
-    ).catch(() => {});
+    await enqueue(async () =>
+      store.storage.replace(name, formatHeartbeat({ ...own, atMs: Date.now(), ...details() })),
+    ).catch(() => {
+      // A heartbeat is only for show, so it must not stop the job. The next one tries again.
+    });
     waiting--;
   };
-  setInterval(tell, store.jobStore.isRemote ? BUCKET_MS : FOLDER_MS).unref();
+  setInterval(write, store.jobStore.isRemote ? BUCKET_INTERVAL_MS : FOLDER_INTERVAL_MS).unref();
   io.atExit(() => {
-    isOver = true;
-    return inTurn(() => store.storage.remove(name));
+    hasEnded = true;
+    return enqueue(() => store.storage.remove(name));
   });
-  return tell;
+  return write;
 }
 
 export function lastFailure(store: CheckpointStore): Promise<StoredFailure | undefined> {
-  return readLoosely(store, LAST_FAILURE);
+  return readJsonFile(store, LAST_FAILURE);
 }
 
 /** An aftermath does not take the place of its cause. */
 export async function storeFailure(
   store: CheckpointStore,
   run: string,
-  { tool, message, isAftermath }: Pick<Failure, "tool" | "message" | "isAftermath">,
+  { tool, message, isSecondary }: Pick<Failure, "tool" | "message" | "isSecondary">,
 ): Promise<void> {
-  if (isAftermath && (await lastFailure(store))?.run === run) return;
+  if (isSecondary && (await lastFailure(store))?.run === run) return;
   await store.storage.replace(
     LAST_FAILURE,
     JSON.stringify({ run, tool, message, atMs: Date.now() } satisfies StoredFailure),

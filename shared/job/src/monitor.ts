@@ -56,7 +56,7 @@ export function stageReports(folder: string, prefix = "run-"): StageReport[] {
 
 /** No job fails because its figures cannot be written. */
 export class Monitor {
-  readonly #io: Pick<Io, "tool" | "counts" | "blanked" | "atExit">;
+  readonly #io: Pick<Io, "tool" | "counts" | "redact" | "atExit">;
   readonly #gauges: Gauges;
   readonly #recent: Omit<StageReport, "recent">[] = [];
   #stage = 1;
@@ -65,7 +65,7 @@ export class Monitor {
   /** Start it before `begin` is passed on: a stage takes the first number that is free, which is then its place. */
   constructor(
     pathOf: (stage: number) => string,
-    io: Pick<Io, "tool" | "counts" | "blanked" | "atExit">,
+    io: Pick<Io, "tool" | "counts" | "redact" | "atExit">,
     gauges: Gauges,
   ) {
     this.#io = io;
@@ -104,7 +104,7 @@ export class Monitor {
       cpuSeconds: (user + system) / 1e6,
       memoryBytes: process.memoryUsage.rss?.() ?? process.memoryUsage().rss,
       retries: RETRIES.count,
-      retrying: [...RETRIES.open.values()].map((reason) => this.#io.blanked(reason))[0],
+      retrying: [...RETRIES.open.values()].map((reason) => this.#io.redact(reason))[0],
     };
     if (this.#recent.push(now) > RECENT_REPORTS) this.#recent.shift();
     const [first] = this.#recent;

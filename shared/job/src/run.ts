@@ -12,17 +12,31 @@ export type Answer =
   /** It is opening the destination, or finishing an earlier run's batch. */
   | { readonly status: "preparing" }
   /** The stored positions are settled for the `begin` of that turn. A checkpoint is wanted at least this often. */
-  | { readonly status: "ready"; readonly turn: number; readonly maxRows: number; readonly maxBytes: number }
+  | { readonly status: "ready"; readonly generation: number; readonly maxRows: number; readonly maxBytes: number }
   /** It only shows what it would do, so the reader is to look from the stored positions and leave no trace. */
   | { readonly status: "dry-run" }
   /** It has ended, and has said why. */
   | { readonly status: "failed" };
 
-const KINDS = ["asked", "answer", "stop"] as const;
+/** In the file, the generation is called `turn`. */
+function formatAnswer(answer: Answer): string {
+  if (answer.status !== "ready") return JSON.stringify(answer);
+  const { generation, ...rest } = answer;
+  return JSON.stringify({ ...rest, turn: generation });
+}
+
+/** The file is empty from the moment that a loader claims the run until its first answer. */
+function parseAnswer(text: string): Answer {
+  if (text === "") return { status: "preparing" };
+  const { turn, ...rest } = JSON.parse(text);
+  return turn === undefined ? rest : { ...rest, generation: turn };
+}
+
+const FILE_KINDS = ["asked", "answer", "stop"] as const;
 /** A run whose files are all older than this has crashed. */
 const LEFTOVER_MS = 60_000;
 /** These have their names for a moment only, and a process that is alive can do without them. */
-const FLEETING = /^\.(live-|failure\.|cdc-scratch-)/;
+const TEMPORARY_FILE = /^\.(live-|failure\.|cdc-scratch-)/;
 
 /** One run of a pipe. A pipe only flows forward, so later stages talk to the reader through these files. */
 export class Run {
@@ -46,7 +60,7 @@ export class Run {
   }
 
   /** Makes this stage known to `cdc-job`: its figures, and its failure if it has the job. */
-  watch(io: Pick<Io, "tool" | "counts" | "blanked" | "atExit">): void {
+  watch(io: Pick<Io, "tool" | "counts" | "redact" | "atExit">): void {
     this.#monitor = new Monitor((stage) => this.path(`stage-${stage}`), io, this.gauges);
     io.atExit(async (failure) => {
       if (failure !== undefined && !this.isDry && (await this.#hasJob()))
@@ -61,9 +75,9 @@ export class Run {
 
   /** The state that this run commits to; undefined for a copy without partitions. Throws if another run has it now. */
   async state(): Promise<JobState | undefined> {
-    const { store, assignment: shares } = this;
-    if (shares?.length === 0) return undefined;
-    const own = shares === undefined ? store : store.workerStore({ partitions: shares });
+    const { store, assignment } = this;
+    if (assignment?.length === 0) return undefined;
+    const own = assignment === undefined ? store : store.workerStore({ partitions: assignment });
     const state = await own.read();
     if (state?.owner !== this.id) throw own.fenced();
     return state;
@@ -100,7 +114,7 @@ export class Run {
   async answer(answer: Answer): Promise<void> {
     const path = this.path("answer");
     try {
-      await fs.writeFile(`${path}.new`, JSON.stringify(answer));
+      await fs.writeFile(`${path}.new`, formatAnswer(answer));
       await fs.rename(`${path}.new`, path);
     } catch (cause) {
       throw unwritable(this.folder, cause);
@@ -109,7 +123,7 @@ export class Run {
 
   async readAnswer(): Promise<Answer | undefined> {
     const text = await unlessMissing(fs.readFile(this.path("answer"), "utf8"));
-    return text === undefined ? undefined : text === "" ? { status: "preparing" } : JSON.parse(text);
+    return text === undefined ? undefined : parseAnswer(text);
   }
 
   /** Asks the reader to drain the pipe. */
@@ -123,7 +137,7 @@ export class Run {
 
   /** The reader calls this last. */
   close(): void {
-    for (const kind of KINDS) rmSync(this.path(kind), { force: true });
+    for (const kind of FILE_KINDS) rmSync(this.path(kind), { force: true });
   }
 
   async removeLeftovers(): Promise<void> {
@@ -137,7 +151,7 @@ export class Run {
     }
     const leftovers = [
       ...names.filter((name) => !alive.has(runOf(name))),
-      ...all.filter((name) => FLEETING.test(name)),
+      ...all.filter((name) => TEMPORARY_FILE.test(name)),
     ];
     for (const name of leftovers) await fs.rm(join(this.folder, name), { force: true });
   }
@@ -148,7 +162,7 @@ export class Run {
     return owner === this.id || (owner === WORKERS && this.generation > 0);
   }
 
-  path(kind: (typeof KINDS)[number] | `stage-${number}`): string {
+  path(kind: (typeof FILE_KINDS)[number] | `stage-${number}`): string {
     return join(this.folder, `run-${this.id}.${kind}`);
   }
 }

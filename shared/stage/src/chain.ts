@@ -20,7 +20,7 @@ function withOwnCounts(io: StageIo): StageIo {
     counts: noCounts(),
     warn: (message) => io.warn(message),
     log: (text) => io.log(text),
-    blanked: (text) => io.blanked(text),
+    redact: (text) => io.redact(text),
     atExit: (work) => io.atExit(work),
   };
 }

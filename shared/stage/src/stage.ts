@@ -33,7 +33,7 @@ export interface RunningStage {
 }
 
 /** Counters and messages. A stage gets nothing else of the process that it runs in. */
-export type StageIo = Pick<Io, "tool" | "counts" | "warn" | "log" | "blanked" | "atExit">;
+export type StageIo = Pick<Io, "tool" | "counts" | "warn" | "log" | "redact" | "atExit">;
 
 export interface InputOptions {
   /** A longer line stops the run. */

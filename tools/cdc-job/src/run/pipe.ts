@@ -22,7 +22,7 @@ for _ in $(seq ${10 * GRACE_SECONDS}); do kill -0 "-$1" || break; sleep 0.1; don
 export interface Ending {
   readonly exitCode: number;
   /** Undefined after a success. */
-  readonly cause: Omit<Failure, "isAftermath"> | undefined;
+  readonly cause: Omit<Failure, "isSecondary"> | undefined;
 }
 
 function isShellScript(path: string): boolean {
@@ -108,7 +108,7 @@ export class Pipe {
 
   #causeOf(exitCode: number): Ending["cause"] {
     const failures = failuresIn(this.#folder);
-    const own = failures.find(({ isFinal }) => isFinal) ?? failures.find(({ isAftermath }) => !isAftermath);
+    const own = failures.find(({ isFinal }) => isFinal) ?? failures.find(({ isSecondary }) => !isSecondary);
     if (own !== undefined) return own;
     const path = join(this.#folder, "codes");
     const [line] =

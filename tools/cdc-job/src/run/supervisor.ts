@@ -68,11 +68,11 @@ export class Supervisor {
         this.#recover();
         return 0;
       }
-      this.#lastError = io.blanked(`${cause.tool}: ${cause.message}`);
+      this.#lastError = io.redact(`${cause.tool}: ${cause.message}`);
       this.#failures.set(cause.tool, (this.#failures.get(cause.tool) ?? 0) + 1);
       const limit = policy.noteFailure(Date.now());
       const reason = cause.isFinal ? "running it again cannot help" : limit;
-      const storing = storeFailure(store, id, { ...cause, isAftermath: false }).catch(() => {});
+      const storing = storeFailure(store, id, { ...cause, isSecondary: false }).catch(() => {});
       if (cause.tool === io.tool) io.warn(cause.message);
       if (reason !== undefined) {
         io.warn(`giving up on the job: ${reason}`);

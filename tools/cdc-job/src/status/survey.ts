@@ -69,14 +69,14 @@ export function bottleneckOf(stages: readonly StageReport[]): CopyStatus["bottle
   return stages[0]?.recent.cpuSeconds >= BUSY ? 1 : null;
 }
 
-function copyStatus({ host, pid, startedMs, atMs, shares, stages = [] }: Heartbeat): CopyStatus {
+function copyStatus({ host, pid, startedMs, atMs, partitions, stages = [] }: Heartbeat): CopyStatus {
   // The presence of a frozen loader stands still too.
   const nowMs = Date.now() - atMs > 2 * SILENT_MS ? Date.now() : atMs;
   return {
     host,
     pid,
     started: iso(startedMs),
-    partitions: shares ?? null,
+    partitions: partitions ?? null,
     bottleneck: bottleneckOf(stages),
     stages: stages.map(({ recent, ...stage }) => ({
       tool: stage.tool,

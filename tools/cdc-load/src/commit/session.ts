@@ -46,7 +46,12 @@ export class Session {
     }
     if (isFirst) await this.#enter(stages, shares !== undefined);
     const committer = await (shares === undefined ? this.#claims.whole() : this.#claims.lease(shares, checkpoint));
-    await run.answer({ status: "ready", turn: run.generation, maxRows: limits.maxRows, maxBytes: limits.maxBytes });
+    await run.answer({
+      status: "ready",
+      generation: run.generation,
+      maxRows: limits.maxRows,
+      maxBytes: limits.maxBytes,
+    });
     run.report({ isReady: true });
     return committer ?? IDLE;
   }
@@ -63,7 +68,7 @@ export class Session {
     await Promise.all([heartbeatsIn(run.store, true), run.removeLeftovers()]);
     const news = (): HeartbeatDetails => ({
       stages: stageReports(run.folder, `run-${run.id}`),
-      shares: run.assignment,
+      partitions: run.assignment,
     });
     await startHeartbeat(run.store, run.id, this.#parts.io, news)();
     if (isCopy) await this.#claims.join();

@@ -194,7 +194,7 @@ export class CheckpointCoordinator {
         this.maxRows = answer.maxRows;
         this.maxBytes = answer.maxBytes;
       }
-      if (!isFirst && (run.isDry || (answer?.status === "ready" && answer.turn === run.generation))) return;
+      if (!isFirst && (run.isDry || (answer?.status === "ready" && answer.generation === run.generation))) return;
       if (answer === undefined && Date.now() > giveUpMs) throw this.#noLoader();
       if (isFirst || Date.now() - this.#wroteMs >= KEEPALIVE_MS) {
         await this.#writeBegin().catch((thrown) => {
