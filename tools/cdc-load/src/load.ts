@@ -1,17 +1,18 @@
 import { tmpdir } from "node:os";
-import { CdcError, FIRST_CONTACT_MS, type Io, QuietExit, Retry } from "@cdc/base";
+import { CdcError, type Io, QuietExit, Retry } from "@cdc/base";
 import { type Flags, inputOptions, RECORD_FLAGS, RETRY_FLAGS, type Settings } from "@cdc/cli";
 import { BadRecords, type Begin, LineTooLong } from "@cdc/lines";
 import { Upstream } from "@cdc/stage";
-import { Batcher, FLUSH_FLAGS, flushLimits, spillBytes } from "./batch/batcher.ts";
+import { Batcher } from "./batch/batcher.ts";
 import { Buffers } from "./batch/buffers.ts";
+import { FLUSH_FLAGS, flushLimits, spillBytes } from "./batch/flags.ts";
 import { PlainCommitter } from "./commit/committer.ts";
 import { dryRunCommitter } from "./commit/dry-run.ts";
-import { Session } from "./commit/session.ts";
+import { JobHandshake } from "./commit/handshake.ts";
 import { SinkWriter } from "./commit/sink-writer.ts";
-import { Tally } from "./commit/summary.ts";
+import { LoadSummary } from "./commit/summary.ts";
 import { LineReader } from "./input/line-reader.ts";
-import type { SinkKind } from "./sinks/sink.ts";
+import type { SinkKind } from "./sinks/kind.ts";
 
 export const LOAD_FLAGS: Flags = {
   ...FLUSH_FLAGS,
@@ -33,43 +34,48 @@ export async function load(settings: Settings, io: Io, kind: SinkKind): Promise<
   const flush = flushLimits(settings);
   const retry = new Retry(settings.durationMs("retry-for"), warn);
   const upstream = new Upstream(io, inputOptions(settings, io));
-  const tally = new Tally(io.counts);
+  const summary = new LoadSummary(io.counts);
   const badRecords = new BadRecords(inputOptions(settings, io), io, show !== undefined);
-  const helpers = { buffers: new Buffers(), badRecords, retry, tally, counts: io.counts };
+  const helpers = { buffers: new Buffers(), badRecords, retry, summary, counts: io.counts };
   // The temporary folder may be held in memory; the job store is known to be on a disk.
   const scratchFolder = (): string => upstream.run?.store.local ?? tmpdir();
-  const sink = await kind.create({ ...helpers, settings, show, scratchFolder, warn });
+  const sink = await kind.create(settings, { ...helpers, show, scratchFolder, warn });
   const { collector } = sink;
-  const limits = sink.rolls ?? flush;
-  const writer = new SinkWriter(sink, helpers, {
-    resend: [...settings.all("resend")],
-    skip: [...settings.all("skip")],
-  });
+  const limits = sink.rollLimits ?? flush;
+  const ending = new AbortController();
+  const writer = new SinkWriter(
+    sink,
+    { ...helpers, signal: ending.signal },
+    {
+      resend: [...settings.all("resend")],
+      skip: [...settings.all("skip")],
+    },
+  );
   const onFailure = (thrown: unknown): void => upstream.interrupt(thrown);
-  const committer = show ? dryRunCommitter(false, show, tally) : new PlainCommitter(writer);
+  const committer = show ? dryRunCommitter(false, show, summary) : new PlainCommitter(writer);
   const batcher = new Batcher(committer, limits, {
     ...helpers,
     collector,
     onFailure,
     gauges: () => upstream.run?.gauges,
     scratchFolder,
-    spillBytes: sink.rolls ? Infinity : spillBytes(settings, flush),
+    spillBytes: sink.rollLimits ? Infinity : spillBytes(settings, flush),
   });
-  const opened = retry.call(() => sink.open(), FIRST_CONTACT_MS).then(() => collector.open?.());
+  const opened = writer.connect().then(() => collector.open?.());
   opened.catch(onFailure);
 
-  let session: Session | undefined;
+  let handshake: JobHandshake | undefined;
   const joinJob = async (begin: Begin): Promise<void> => {
     if (upstream.run === undefined) return;
-    session ??= new Session(upstream.run, {
+    handshake ??= new JobHandshake(upstream.run, {
       io,
       writer,
       limits,
       opened,
-      dryRunCommitter: show && dryRunCommitter(true, show, tally),
+      dryRunCommitter: show && dryRunCommitter(true, show, summary),
     });
     await batcher.finish();
-    batcher.committer = await session.begin(begin);
+    batcher.committer = await handshake.begin(begin);
   };
   const lineReader = new LineReader({ ...helpers, upstream, collector, batcher, opened, joinJob });
 
@@ -91,14 +97,15 @@ export async function load(settings: Settings, io: Io, kind: SinkKind): Promise<
       await batcher.stop();
     }
   } catch (thrown) {
-    await session?.fail();
+    await handshake?.fail();
     const isHalfDone = upstream.run === undefined && batcher.committedLine > 0 && show === undefined;
     if (thrown instanceof CdcError && isHalfDone) thrown.message += ` (lines 1 to ${batcher.committedLine} are loaded)`;
     throw thrown;
   } finally {
-    await sink.close();
+    ending.abort(new CdcError("the loader has ended"));
+    await writer.close();
   }
   badRecords.finish();
   if (collector.ignored) warn(`ignored deletes, retractions or truncates: ${collector.ignored}`);
-  if (!isQuiet) warn(tally.summary(show !== undefined));
+  if (!isQuiet) warn(summary.summary(show !== undefined));
 }

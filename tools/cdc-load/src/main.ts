@@ -1,11 +1,6 @@
 import { runTool } from "@cdc/cli";
 import { LOAD_FLAGS, load } from "./load.ts";
-import { duckdb } from "./sinks/duckdb/index.ts";
-import { file, gcs, s3 } from "./sinks/files/index.ts";
-import { kafka } from "./sinks/kafka/index.ts";
-import { mysql } from "./sinks/mysql/index.ts";
-import { hologres, postgres } from "./sinks/postgres/index.ts";
-import { doris, starrocks } from "./sinks/stream-load/index.ts";
+import { SINKS } from "./sinks/index.ts";
 
 // The loader waits for one thing at a time. Each further thread would only hold on to memory of DuckDB's.
 process.env.UV_THREADPOOL_SIZE ??= "1";
@@ -15,7 +10,7 @@ runTool({
   summary: "Commit change lines to a destination. cdc-load SINK --help tells more about each",
   operands: "SINK",
   writesLines: false,
-  kinds: { noun: "sink", table: { starrocks, doris, hologres, postgres, mysql, duckdb, kafka, file, gcs, s3 } },
+  kinds: { noun: "sink", table: SINKS },
   flags: LOAD_FLAGS,
   examples: [
     ["cdc-read gen wagers --rows 100 | cdc-load duckdb wagers.duckdb --table wagers", "Fill a local table"],

@@ -27,11 +27,11 @@ function takeIdentityOut(shell: Shell): void {
   cpSync(join(ROOT, "dist/cdc-load.cjs"), join(folder, "cdc-load"));
   const bundle = readdirSync(join(ROOT, "dist")).find((name) => /^cdc-load\.\w+\.js$/.test(name));
   const [before, after, ...more] = readFileSync(join(ROOT, "dist", bundle), "utf8").split(
-    "deliver({ ...load2, sent: before })",
+    "write({ ...load2, sent: before },",
   );
   expect([after === undefined, more]).toEqual([false, []]);
   const anew =
-    'deliver({ ...load2, sent: "never", jobId: newJobId(), previous: undefined, id: load2.id.replace(/_\\d{10}_/, "$&" + Date.now() + "_") })';
+    'write({ ...load2, sent: "never", jobId: newJobId(), previous: undefined, id: load2.id.replace(/_\\d{10}_/, "$&" + Date.now() + "_") },';
   writeFileSync(join(folder, bundle), before + anew + after);
   writeFileSync(join(folder, bundle.replace(/js$/, "cache")), "");
   shell.env.PATH = `${folder}:${shell.env.PATH}`;

@@ -144,6 +144,7 @@ export class Client {
   readonly #options: ClientOptions;
   readonly #links = new Map<string, BrokerLink>();
   #warnedMs = 0;
+  #closedError: CdcError | undefined;
 
   constructor(options: ClientOptions) {
     this.#options = options;
@@ -179,6 +180,7 @@ export class Client {
 
   /** Fetches have a connection of their own, since the broker holds each until there are messages. */
   async #using<T>(address: Address, { isFetch = false, waitMs = 0 }, use: (broker: Broker) => Promise<T>): Promise<T> {
+    if (this.#closedError !== undefined) throw this.#closedError;
     const name = `${address.host}:${address.port}`;
     const key = isFetch ? `${name} fetches` : name;
     const link = this.#links.get(key) ?? this.#link(address, name);
@@ -190,6 +192,13 @@ export class Client {
       link.watchdog.end(cause);
       throw this.#explain(cause, name);
     }
+  }
+
+  /** Ends every connection, and fails the requests that are under way and all later ones. */
+  close(): void {
+    this.#closedError = new CdcError("the connections to Kafka are closed");
+    for (const { watchdog } of this.#links.values()) watchdog.end(this.#closedError);
+    this.#links.clear();
   }
 
   /** Throws if `code` is an error: an Unreachable for one that may pass. */

@@ -7,6 +7,8 @@ export interface RequestOptions {
   /** For the parts of a large object, so that one failure does not undo the parts before it. */
   readonly retry: Retry;
   readonly warn: (message: string) => void;
+  /** Ends the requests that are under way, and every later one. */
+  readonly signal?: AbortSignal;
 }
 
 /** What a request that is under way is given. */
@@ -69,13 +71,19 @@ export class Requests {
 
   /** Not every step of a client heeds the signal, so the wait ends without it. */
   #watched<T>(path: string, request: (watch: Watch) => Promise<T>): Promise<T> {
-    const { timeoutMs, warn } = this.#options;
+    const { timeoutMs, warn, signal } = this.#options;
     const controller = new AbortController();
     return new Promise<T>((resolve, reject) => {
       let isOver = false;
       const end = (): void => {
         isOver = true;
         timer.cancel();
+        signal?.removeEventListener("abort", onAbort);
+      };
+      const onAbort = (): void => {
+        end();
+        reject(new CdcError(`${this.#name}${path}: the request was aborted`));
+        controller.abort();
       };
       const timer = new Timer(() => {
         const problem = `${this.#name}${path}: the server has given no sign of life for ${timeoutMs / 1000} s`;
@@ -88,6 +96,8 @@ export class Requests {
       const progress = (): void => {
         if (!isOver) timer.restart();
       };
+      if (signal?.aborted) return onAbort();
+      signal?.addEventListener("abort", onAbort);
       Promise.resolve({ signal: controller.signal, progress }).then(request).finally(end).then(resolve, reject);
     });
   }

@@ -25,14 +25,10 @@ export interface Part {
   readonly action: Action;
   /** In the table's order. */
   readonly columns: readonly string[];
-  /** The columns' types, where the destination has none of its own. */
-  readonly types?: readonly string[];
   /** The table's key; empty if it has none. */
   readonly key: readonly string[];
   /** How a table's rows are spelled; see `RowFormat`. Other sinks have lines of their own. */
   readonly format?: "json" | "text";
-  /** The ending of the file that is made of it, which says how: `csv.gz`, say. */
-  readonly extension?: string;
   /** Its lines, one per row. */
   readonly rows: number;
   /** How many of those stand for a delete. */
@@ -44,6 +40,14 @@ export interface Part {
   readonly origins?: Buffer;
   /** Stands for `origins` where the lines are spilled. */
   readonly spilledOrigins?: Spilled;
+}
+
+/** A part of a file sink. The spool keeps these members too. */
+export interface FilePart extends Part {
+  /** The columns' types, since a file has no server that knows them. */
+  readonly types?: readonly string[];
+  /** The file's extension, such as `csv.gz`, which also says how the rows are encoded. */
+  readonly extension?: string;
 }
 
 export function sizeOfSpilled(spilled: Spilled | undefined): number {

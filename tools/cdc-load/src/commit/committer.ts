@@ -14,7 +14,7 @@ import {
   type Spooled,
 } from "@cdc/job";
 import type { Part } from "../batch/part.ts";
-import type { Load } from "../sinks/sink.ts";
+import type { Load } from "../sinks/load.ts";
 import type { SinkWriter } from "./sink-writer.ts";
 import { fromSpool, toSpool } from "./spool.ts";
 
@@ -48,13 +48,13 @@ export class PlainCommitter implements Committer {
   async commit(parts: readonly Part[]): Promise<void> {
     if (parts.length === 0) return;
     this.#id ??= newJobId();
-    const outcome = await this.#writer.deliver({
+    const outcome = await this.#writer.write({
       sender: this.#id,
       jobId: undefined,
       previous: undefined,
       parts,
       cursor: { batch: ++this.#batch, delivered: 0 },
-      witness: await this.#writer.witness(parts),
+      retentionProof: await this.#writer.retentionProof(parts),
       sent: "never",
       assertOwner: async () => {},
       save: async ({ batch }) => {
@@ -81,7 +81,7 @@ export class JobCommitter implements Committer {
     const { sink } = writer;
     const committer = new JobCommitter(store, writer, state);
     const { pending, sinkMemory = [] } = state;
-    for (const [name, value] of sinkMemory) if (!sink.memory.has(name)) sink.memory.set(name, value);
+    for (const [name, value] of sinkMemory) if (!sink.remembered?.has(name)) sink.remembered?.set(name, value);
     if (state.adoptsMark) await committer.#adoptMark();
     if (pending === undefined) return committer;
     if (pending.isTaken) throw await committer.#disagreement({ batch: pending.batch, index: pending.delivered });
@@ -90,8 +90,8 @@ export class JobCommitter implements Committer {
     try {
       // After a crash in the resending, the load may be in, so the question must be asked again.
       if (verdict === "resend") await committer.change({ pending: batch });
-      if (verdict !== undefined && question !== undefined) writer.hear(verdict, question.load);
-      await committer.#deliver(fromSpool(fd, store.place, pending), batch, "earlier-run");
+      if (verdict !== undefined && question !== undefined) writer.addResolution(verdict, question.load);
+      await committer.#write(fromSpool(fd, store.place, pending), batch, "earlier-run");
     } finally {
       closeSync(fd);
     }
@@ -116,32 +116,40 @@ export class JobCommitter implements Committer {
 
   async commit(parts: readonly Part[], { checkpoint, moved }: Progress): Promise<void> {
     const positions = mergePositions(this.#state.positions, moved);
-    const { memory } = this.#writer.sink;
-    const sinkMemory = memory.size > 0 ? [...memory] : undefined;
+    const { remembered } = this.#writer.sink;
+    const sinkMemory = remembered?.size ? [...remembered] : undefined;
     const spooled = await this.#spooling;
     if (spooled === undefined) return this.change({ checkpoint, positions, committedMs: Date.now() });
-    const witness = await this.#writer.witness(parts, this.#state.lastLoad);
+    const retentionProof = await this.#writer.retentionProof(parts, this.#state.lastLoad);
     const next = { batch: this.#state.batch + 1, index: 0 };
     if (await this.#writer.hasLoad(loadId(this.#state.id, next))) throw await this.#disagreement(next);
-    const pending = { batch: next.batch, token: newToken(), ...spooled, delivered: 0, witness, checkpoint, positions };
+    const pending: Pending = {
+      batch: next.batch,
+      token: newToken(),
+      ...spooled,
+      delivered: 0,
+      witness: retentionProof,
+      checkpoint,
+      positions,
+    };
     await this.change({ batch: pending.batch, pending, sinkMemory });
-    await this.#deliver(parts, pending, "never");
+    await this.#write(parts, pending, "never");
   }
 
-  async #deliver(parts: readonly Part[], pending: Pending, sent: Load["sent"]): Promise<void> {
+  async #write(parts: readonly Part[], pending: Pending, sent: Load["sent"]): Promise<void> {
     const store = this.#store;
     const { id: jobId } = this.#state;
-    const { witness, checkpoint, positions } = pending;
-    const outcome = await this.#writer.deliver({
+    const { witness: retentionProof, checkpoint, positions } = pending;
+    const outcome = await this.#writer.write({
       sender: jobId,
       jobId,
       parts,
-      linkable: pending.onlyPart && `${store.place}/${pending.spool}`,
+      linkableSpool: pending.onlyPart && `${store.place}/${pending.spool}`,
       cursor: pending,
       token: pending.token,
       positions: positionsToKeep(positions),
       previous: this.#state.mark,
-      witness,
+      retentionProof,
       sent,
       assertOwner: () => store.assertCurrent(this.#state),
       save: (cursor, mark) => this.change({ batch: cursor.batch, mark, pending: { ...pending, ...cursor } }),

@@ -1,7 +1,7 @@
 import { clip } from "@cdc/base";
 import { chunksOf, linesIn, type Part } from "../batch/part.ts";
 import type { Committer } from "./committer.ts";
-import type { Tally } from "./summary.ts";
+import type { LoadSummary } from "./summary.ts";
 
 const SHOWN_ROWS = 10;
 const SHOWN_CHARACTERS = 2000;
@@ -20,12 +20,12 @@ function describe(part: Part): string {
 }
 
 /** Shows the first rows of each part, in the place of committing it. */
-export function dryRunCommitter(isJob: boolean, show: (text: string) => void, tally: Tally): Committer {
+export function dryRunCommitter(isJob: boolean, show: (text: string) => void, summary: LoadSummary): Committer {
   return {
     isJob,
     async commit(parts) {
       for (const part of parts) show(describe(part));
-      tally.noteCommitted(parts);
+      summary.noteCommitted(parts);
     },
   };
 }

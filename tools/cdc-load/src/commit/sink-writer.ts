@@ -1,24 +1,29 @@
-import { type Retry, Unreachable } from "@cdc/base";
+import { FIRST_CONTACT_MS, type Retry, Unreachable } from "@cdc/base";
 import { loadId, type Mark, type Pending, type StoredPositions } from "@cdc/job";
 import { type BadRecords, parseLine, removes } from "@cdc/lines";
 import { inMemory, type Part } from "../batch/part.ts";
-import type { Delivery, Load, Loaded, Sink } from "../sinks/sink.ts";
+import type { LoadHistory } from "../sinks/capabilities.ts";
+import type { FullLoad } from "../sinks/load.ts";
+import type { FullSink, WriteResult } from "../sinks/sink.ts";
 import { linesBehind, placesIn, sliceOf } from "./slices.ts";
-import type { Tally } from "./summary.ts";
+import type { LoadSummary } from "./summary.ts";
 
-type Settled = Exclude<Delivery, { status: "unsure" }>;
+const CLOSE_TIMEOUT_MS = 60_000;
+
+type FinalResult = Exclude<WriteResult, { status: "unsure" }>;
 
 /** How far a batch has come. */
 export type Cursor = Pick<Pending, "batch" | "delivered" | "slice">;
 
 /** The user's word on loads that the job cannot settle by itself, by their ids. */
-export interface Verdicts {
+export interface Resolutions {
   readonly resend: string[];
   readonly skip: string[];
 }
 
 /** A batch on its way. */
-export interface Trip extends Pick<Load, "jobId" | "previous" | "linkable" | "witness" | "sent" | "assertOwner"> {
+export interface OutgoingBatch
+  extends Pick<FullLoad, "jobId" | "previous" | "linkableSpool" | "retentionProof" | "sent" | "assertOwner"> {
   /** Stands for the job in the loads' ids, also where there is none. */
   readonly sender: string;
   readonly parts: readonly Part[];
@@ -31,7 +36,7 @@ export interface Trip extends Pick<Load, "jobId" | "previous" | "linkable" | "wi
 }
 
 /** What became of the last load that was tried. */
-export type Outcome = Settled & {
+export type Outcome = FinalResult & {
   readonly id: string;
   readonly halfIn: boolean;
   /** The destination's, as far as it is known. */
@@ -40,41 +45,59 @@ export type Outcome = Settled & {
   readonly parts: readonly number[];
 };
 
-/** Brings batches to a sink, load by load. */
+export interface SinkWriterParts {
+  readonly retry: Retry;
+  readonly badRecords: BadRecords;
+  readonly summary: LoadSummary;
+  /** Ends the attempt that is under way, and every later one. */
+  readonly signal: AbortSignal;
+}
+
+/** Makes every call to a sink, with retries. It writes a batch load by load. */
 export class SinkWriter {
-  readonly sink: Sink;
+  readonly sink: FullSink;
+  readonly #signal: AbortSignal;
   readonly #retry: Retry;
   readonly #badRecords: BadRecords;
-  readonly #tally: Tally;
-  readonly #verdicts: Verdicts;
+  readonly #summary: LoadSummary;
+  readonly #resolutions: Resolutions;
 
-  constructor(sink: Sink, helpers: { retry: Retry; badRecords: BadRecords; tally: Tally }, verdicts: Verdicts) {
+  constructor(sink: FullSink, helpers: SinkWriterParts, resolutions: Resolutions) {
     this.sink = sink;
+    this.#signal = helpers.signal;
     this.#retry = helpers.retry;
     this.#badRecords = helpers.badRecords;
-    this.#tally = helpers.tally;
-    this.#verdicts = verdicts;
+    this.#summary = helpers.summary;
+    this.#resolutions = resolutions;
   }
 
-  hear(verdict: keyof Verdicts, load: string): void {
-    this.#verdicts[verdict].push(load);
+  connect(): Promise<void> {
+    return this.#retry.call(() => this.sink.connect(this.#signal), FIRST_CONTACT_MS);
   }
 
-  witness(parts: readonly Part[], lastLoad?: string): Promise<string | undefined> {
-    return this.#retry.call(async () => this.sink.witness?.(parts, lastLoad));
+  close(): Promise<void> {
+    return this.sink.close(AbortSignal.timeout(CLOSE_TIMEOUT_MS));
   }
 
-  findMark(loaded: Loaded): Promise<Mark | undefined> {
-    return this.#retry.call(() => this.sink.findMark(loaded));
+  addResolution(verdict: keyof Resolutions, load: string): void {
+    this.#resolutions[verdict].push(load);
+  }
+
+  retentionProof(parts: readonly Part[], lastLoad?: string): Promise<string | undefined> {
+    return this.#retry.call(async () => this.sink.retentionProof?.(parts, lastLoad, this.#signal));
+  }
+
+  findMark(history: LoadHistory): Promise<Mark | undefined> {
+    return this.#retry.call(async () => this.sink.findMark?.(history, this.#signal));
   }
 
   hasLoad(id: string): Promise<boolean> {
-    return this.#retry.call(async () => (await this.sink.hasLoad?.(id)) ?? false);
+    return this.#retry.call(async () => (await this.sink.hasLoad?.(id, this.#signal)) ?? false);
   }
 
   /** The same trip always starts with the same id. Each slice takes a new batch number, and so has an id of its own. */
-  async deliver({ sender, parts, cursor, token, positions, save, ...shared }: Trip): Promise<Outcome> {
-    const groups = this.sink.atomic ? [parts] : parts.map((part) => [part]);
+  async write({ sender, parts, cursor, token, positions, save, ...shared }: OutgoingBatch): Promise<Outcome> {
+    const groups = this.sink.isAtomic ? [parts] : parts.map((part) => [part]);
     const batchRows = placesIn(parts);
     let maxSize = Infinity;
     // A load starts only once the one before is saved, so none after the first can have been sent.
@@ -93,30 +116,29 @@ export class SinkWriter {
         previous,
         sent,
         batchRows,
-        parts: this.sink.atomic ? sliced : sliced.map(inMemory),
+        parts: this.sink.isAtomic ? sliced : sliced.map(inMemory),
       };
-      const delivery = await this.#settle(load);
+      const result = await this.#writeWithRetries(load);
       // The user may skip a load because it is in, or because it is not wanted.
-      if (this.#verdicts.skip.includes(id)) previous = undefined;
-      else if (delivery.status === "committed" && !delivery.isUnmarked)
+      if (this.#resolutions.skip.includes(id)) previous = undefined;
+      else if (result.status === "committed" && !result.isUnmarked)
         previous = { batch, index: delivered, token, parts: load.parts.length, atMs: Date.now() };
       const about = { id, mark: previous, parts: groups[delivered].map((part) => parts.indexOf(part)) };
-      if (delivery.status === "refused" && delivery.isTooLarge) maxSize = Math.ceil(size / 2);
-      else if (delivery.status !== "committed") {
-        const halfIn = delivered > 0 || from > 0 || (delivery.status === "refused" && delivery.halfIn === true);
+      if (result.status === "refused" && result.isTooLarge) maxSize = Math.ceil(size / 2);
+      else if (result.status !== "committed") {
+        const halfIn = delivered > 0 || from > 0 || (result.status === "refused" && result.halfIn === true);
         // Without its origins, a batch that can be rolled back is better read again.
         const sifts =
           !this.#badRecords.stops && (halfIn || load.parts.some((part) => part.origins ?? part.spilledOrigins));
         const isRow = size > 1 || load.parts[0].rows === 1;
-        if (!(delivery.status === "refused" && delivery.ofRows && sifts && isRow))
-          return { ...delivery, ...about, halfIn };
-        if (size === 1) this.#setAside(load.parts[0], delivery.reason);
+        if (!(result.status === "refused" && result.ofRows && sifts && isRow)) return { ...result, ...about, halfIn };
+        if (size === 1) this.#setAside(load.parts[0], result.reason);
       }
-      if (delivery.status !== "committed" && size > 1) slice = { from, size: Math.ceil(size / 2) };
+      if (result.status !== "committed" && size > 1) slice = { from, size: Math.ceil(size / 2) };
       else slice = rest === 0 ? undefined : { from: from + size, size: Math.min(2 * size, rest, maxSize) };
       if (slice !== undefined) batch++;
       else {
-        if (!this.#verdicts.skip.includes(id)) this.#tally.noteCommitted(groups[delivered]);
+        if (!this.#resolutions.skip.includes(id)) this.#summary.noteCommitted(groups[delivered]);
         if (++delivered === groups.length) return { status: "committed", ...about, halfIn: false };
       }
       await save({ batch, delivered, slice }, previous);
@@ -128,12 +150,12 @@ export class SinkWriter {
     for (const [bytes, lineNumber] of lines) this.#badRecords.line(reason, bytes, lineNumber);
     this.#badRecords.sync();
     const last = parseLine(lines[lines.length - 1][0]);
-    this.#tally.noteRejected(last !== undefined && "meta" in last && removes(last.meta.op));
+    this.#summary.noteRejected(last !== undefined && "meta" in last && removes(last.meta.op));
   }
 
   /** Tries until the load's fate is known. */
-  async #settle(load: Load): Promise<Settled> {
-    const { resend, skip } = this.#verdicts;
+  async #writeWithRetries(load: FullLoad): Promise<FinalResult> {
+    const { resend, skip } = this.#resolutions;
     if (skip.includes(load.id)) return { status: "committed" };
     let { sent } = load;
     let mayResend = resend.includes(load.id);
@@ -141,13 +163,13 @@ export class SinkWriter {
       await load.assertOwner();
       const before = sent;
       if (sent === "never") sent = "this-run";
-      let delivery = await this.sink.deliver({ ...load, sent: before });
-      if (delivery.status === "forgotten" && (mayResend || resend.includes("always"))) {
+      let result = await this.sink.write({ ...load, sent: before }, this.#signal);
+      if (result.status === "forgotten" && (mayResend || resend.includes("always"))) {
         mayResend = false;
-        delivery = await this.sink.deliver({ ...load, sent: "never" });
+        result = await this.sink.write({ ...load, sent: "never" }, this.#signal);
       }
-      if (delivery.status === "unsure") throw new Unreachable(delivery.reason);
-      return delivery;
+      if (result.status === "unsure") throw new Unreachable(result.reason);
+      return result;
     });
   }
 }

@@ -1,12 +1,12 @@
 import { type Spoolable, type Spooled, type SpooledPart, spooledParts } from "@cdc/job";
 import { chunksOf, type Part, type Spilled, sizeOf, sizeOfSpilled } from "../batch/part.ts";
-import type { Sink } from "../sinks/sink.ts";
+import type { FullSink } from "../sinks/sink.ts";
 
 const NO_BYTES = Buffer.alloc(0);
 
-type Described = SpooledPart & Omit<Part, "spilled" | "body" | "origins" | "spilledOrigins">;
+type StoredPart = SpooledPart & Omit<Part, "spilled" | "body" | "origins" | "spilledOrigins">;
 
-function describe(part: Part): Described {
+function describe(part: Part): StoredPart {
   const { spilled: _spilled, body: _body, origins, spilledOrigins, ...rest } = part;
   return {
     ...rest,
@@ -23,15 +23,15 @@ function* contentOf(parts: readonly Part[]): Generator<Buffer> {
   }
 }
 
-export function toSpool(parts: readonly Part[], sink: Sink): Spoolable {
-  const linkInto = parts.length === 1 ? sink.folderOfLines?.(parts[0]) : undefined;
+export function toSpool(parts: readonly Part[], sink: FullSink): Spoolable {
+  const linkInto = parts.length === 1 ? sink.linkFolder?.(parts[0]) : undefined;
   return { parts: parts.map(describe), content: contentOf(parts), linkInto };
 }
 
 /** The parts are valid while `fd` is open. */
 export function fromSpool(fd: number, place: string, spooled: Spooled): Part[] {
   const stretch = (start: number, bytes: number): Spilled => ({ fd, ranges: [[start, start + bytes]] });
-  return spooledParts<Described>(fd, place, spooled).map(([{ bytes, originBytes, ...rest }, start]) => ({
+  return spooledParts<StoredPart>(fd, place, spooled).map(([{ bytes, originBytes, ...rest }, start]) => ({
     ...rest,
     spilled: stretch(start, bytes),
     body: NO_BYTES,

@@ -2,7 +2,7 @@ import type { Counts } from "@cdc/base";
 import type { Part } from "../batch/part.ts";
 
 /** What the closing line says. */
-export class Tally {
+export class LoadSummary {
   readonly #counts: Counts;
   #deleted = 0;
 

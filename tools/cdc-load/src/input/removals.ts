@@ -1,21 +1,12 @@
 import { BadRecord } from "@cdc/base";
-import type { Flags, Settings } from "@cdc/cli";
 import { type Op, removes } from "@cdc/lines";
 
-export const REMOVAL_FLAGS: Flags = {
-  "on-delete": {
-    value: "WHAT",
-    env: ["CDC_ON_DELETE"],
-    default: "apply",
-    describe: "apply deletes and retractions, which needs a key, or ignore and count them",
-  },
-  "on-truncate": {
-    value: "WHAT",
-    env: ["CDC_ON_TRUNCATE"],
-    default: "stop",
-    describe: "At a truncate: stop, ignore or apply",
-  },
-};
+export interface RemovalOptions {
+  /** What to do with deletes and retractions. The default is `apply`. */
+  readonly onDelete?: "apply" | "ignore";
+  /** The default is `stop`. */
+  readonly onTruncate?: "stop" | "ignore" | "apply";
+}
 
 /** Applies `--on-delete` and `--on-truncate`. */
 export class Removals {
@@ -24,9 +15,8 @@ export class Removals {
   readonly #onTruncate: "stop" | "ignore" | "apply";
 
   /** In a log of changes a truncate is one more entry, so there is nothing to stop for. */
-  constructor(settings: Settings, isLog: boolean) {
-    const onTruncate = settings.choice("on-truncate", ["stop", "ignore", "apply"]);
-    this.ignoresDeletes = settings.choice("on-delete", ["apply", "ignore"]) === "ignore";
+  constructor({ onDelete = "apply", onTruncate = "stop" }: RemovalOptions, isLog: boolean) {
+    this.ignoresDeletes = onDelete === "ignore";
     this.#onTruncate = isLog && onTruncate === "stop" ? "apply" : onTruncate;
   }
 

@@ -1,12 +1,9 @@
 import { BadRecord, CdcError, quote, UsageError } from "@cdc/base";
-import type { Settings } from "@cdc/cli";
 import { joinTableName, splitTableName } from "@cdc/values";
 
 const PLACEHOLDERS = /\{(table|schema)\}/g;
 /** Stands between the parts of a name while it is put together. No name may hold it. */
 const SEPARATOR = "\0";
-
-export const PLACEHOLDER_HELP = "{table} and {schema} stand for each row's own";
 
 export interface RouteOptions {
   /** The mistake of usage that a row without a table is. */
@@ -22,17 +19,11 @@ export class Route {
   readonly template: string;
   /** Whether all rows go to `template`. */
   readonly isFixed: boolean;
-  /** For `Sink.memory`. It holds the first source table of each destination. */
+  /** For `RememberedValues`. It holds the first source table of each destination. */
   readonly memory = new Map<string, string>();
   readonly #options: RouteOptions;
   readonly #nameBySource = new Map<string, string>();
   readonly #firstSourceByName = new Map<string, string>();
-
-  /** Without the flag rows go by their own names, and one that has none is a mistake of usage. */
-  static from(settings: Settings, flag: string, fallback = "{table}"): Route {
-    const given = settings.optional(flag);
-    return new Route(given ?? fallback, { missing: given === undefined ? settings.missing(flag) : undefined });
-  }
 
   constructor(template: string, options: RouteOptions = {}) {
     this.template = template;

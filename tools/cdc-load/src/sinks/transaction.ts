@@ -2,11 +2,13 @@
 import { CdcError, Unreachable } from "@cdc/base";
 import { compareMarks, isSameLoad, type Mark, NO_MARK } from "@cdc/job";
 import { inMemory, type Part } from "../batch/part.ts";
-import type { Delivery, Load, Loaded } from "./sink.ts";
+import type { LoadHistory } from "./capabilities.ts";
+import type { FullLoad, MarkedLoad, SizedLoad } from "./load.ts";
+import type { WriteResult } from "./sink.ts";
 
-export type Failure = Extract<Delivery, { status: "refused" | "unsure" }>;
+export type Failure = Extract<WriteResult, { status: "refused" | "unsure" }>;
 
-/** For a transactor to throw where it finds by itself that a load cannot go in. */
+/** A transactor throws this where it finds by itself that a load cannot be committed. */
 export class Refusal extends CdcError {
   readonly ofRows: boolean;
 
@@ -16,48 +18,52 @@ export class Refusal extends CdcError {
   }
 }
 
-export function failureOf(thrown: unknown, explain: (thrown: unknown) => Failure): Failure {
+export function failureOf(thrown: unknown, classifyError: (thrown: unknown) => Failure): Failure {
   if (thrown instanceof Unreachable) return { status: "unsure", reason: thrown.message };
   if (thrown instanceof Refusal) return { status: "refused", reason: thrown.message, ofRows: thrown.ofRows };
   if (thrown instanceof CdcError) throw thrown;
-  return explain(thrown);
+  return classifyError(thrown);
 }
 
-/** A mark as a server keeps it. */
+/** A mark as a server stores it. A transactor stores these values and gives them back, and need not understand them. */
 export interface StoredMark {
+  /** A safe integer that rises with each load. */
   readonly number: number;
-  /** 0 for none. */
+  /** A safe integer that tells this load from another of the same number. It is 0 if the load has none. */
   readonly token: number;
-  /** ASCII. A server may leave it out, or give that of an earlier load. */
+  /** The source's positions, as ASCII text. A server may leave them out, or give those of an earlier load. */
   readonly positions?: string;
 }
 
 /** Positions are written with each batch, so larger ones are not worth their cost. */
 const MAX_POSITIONS_BYTES = 256 * 1024;
 
-/** One connection's side of a transaction. The methods run in this order. */
+/** One connection's side of a transaction. For each load, `begin`, `apply`, `writeMark` and `commit` run in this order. */
 export interface Transactor {
-  /** For messages. */
+  /** The server's name, for messages. */
   readonly server: string;
   /**
-   * In a job it shuts out every other transaction of that job, ending one that a frozen run holds open, and gives the
-   * mark that the last one committed, which may lack its positions.
+   * Starts a transaction. In a job it also fences every other transaction of that job: it waits for one that is open, or
+   * ends it, and none may start until this one is over. It then gives the job's mark, which may lack its positions.
    */
   begin(jobId: string | undefined): Promise<StoredMark | undefined>;
-  /** Whether the load is to be sent as several. */
-  isTooLarge?(load: Load): boolean;
+  /** Writes the rows of one part, which is in memory. */
   apply(part: Part): Promise<void>;
-  mark(jobId: string, mark: StoredMark, parts: readonly Part[]): Promise<void>;
+  /** Stores the job's mark in the same transaction as the rows. Outside a job it does not run. */
+  writeMark(jobId: string, mark: StoredMark, parts: readonly Part[]): Promise<void>;
+  /** The rows must be durable when this returns. */
   commit(): Promise<void>;
-  /** Ends a transaction that will not commit. It never throws. */
-  abandon(): Promise<void>;
-  /** `refused` only for an answer of the server's that says so. */
-  explain(thrown: unknown): Failure;
-  /** The job's mark, read outside a transaction, and without shutting anything out. */
+  /** Ends a transaction that will not commit. It also runs when none is open, and must never throw. */
+  rollback(): Promise<void>;
+  /** Says what a driver's error means. It may give `refused` only if the server itself has refused the statement. */
+  classifyError(thrown: unknown): Failure;
+  /** Reads the job's mark outside a transaction. It must fence nothing and create nothing. */
   readMark(jobId: string): Promise<StoredMark | undefined>;
+  /** Whether the loader is to send the load as several. It is asked after `begin`. */
+  isTooLarge?(load: SizedLoad): boolean;
   /** Whether the server could lack this mark, though it has the load. */
   mayLack?(mark: Pick<Mark, "token" | "atMs">): boolean;
-  /** Set where a batch is several loads: more than it can have. It is read once the sink is open. */
+  /** Set where a batch is several loads, to more than a batch can have. It is read once the sink is connected. */
   readonly loadsPerBatch?: number;
 }
 
@@ -70,50 +76,55 @@ export class Transactions {
     this.#transactor = transactor;
   }
 
-  /** A pending batch may have a transaction open, which only `deliver` may end. */
-  async findMark({ jobId, mark, isPending }: Loaded): Promise<Mark | undefined> {
+  /** A pending batch may have a transaction open, which only `write` may end. */
+  async findMark({ jobId, mark, isPending }: LoadHistory): Promise<Mark | undefined> {
     return isPending ? undefined : this.#decode(await this.#transactor.readMark(jobId), mark);
   }
 
-  async deliver(load: Load): Promise<Delivery> {
+  /** An abort drops the connection, so no later step may run: it would connect again, outside the transaction. */
+  async write(load: FullLoad, signal: AbortSignal): Promise<WriteResult> {
     const transactor = this.#transactor;
-    const { id, jobId, parts, sent, witness } = load;
+    const { id, jobId, parts, sent, retentionProof } = load;
     const harmsTwice = sent !== "never" && parts.some(({ action }) => action === "append");
     const forgotten = { status: "forgotten", reason: `${transactor.server} cannot tell whether ${id} is in` } as const;
     if (harmsTwice && this.#inDoubt === id) return forgotten;
     let step: "begin" | "apply" | "commit" = "begin";
     try {
       const last = await transactor.begin(jobId);
-      const verdict = this.judge(load, last);
-      if (verdict !== undefined) {
-        await transactor.abandon();
-        if (verdict.status !== "disagrees" || jobId === undefined) return verdict;
-        return { ...verdict, found: this.#decode(await transactor.readMark(jobId), undefined) ?? verdict.found };
+      const result = this.compareMark(load, last);
+      if (result !== undefined) {
+        await transactor.rollback();
+        if (result.status !== "disagrees" || jobId === undefined) return result;
+        return { ...result, found: this.#decode(await transactor.readMark(jobId), undefined) ?? result.found };
       }
       if (
         last === undefined &&
         harmsTwice &&
-        witness !== undefined &&
-        transactor.mayLack?.({ atMs: Number(witness) })
+        retentionProof !== undefined &&
+        transactor.mayLack?.({ atMs: Number(retentionProof) })
       ) {
-        await transactor.abandon();
+        await transactor.rollback();
         return forgotten;
       }
       if (transactor.isTooLarge?.(load)) {
-        await transactor.abandon();
+        await transactor.rollback();
         return { status: "refused", reason: `${id} is too large for one transaction`, isTooLarge: true };
       }
       // From here on no newer run can roll this batch back, since it cannot begin without ending this transaction.
       await load.assertOwner();
       step = "apply";
-      for (const part of parts) await transactor.apply(inMemory(part));
-      if (jobId !== undefined) await transactor.mark(jobId, this.encode(load.mark), parts);
+      for (const part of parts) {
+        signal.throwIfAborted();
+        await transactor.apply(inMemory(part));
+      }
+      signal.throwIfAborted();
+      if (jobId !== undefined) await transactor.writeMark(jobId, this.encode(load.mark), parts);
       step = "commit";
       await transactor.commit();
       return { status: "committed" };
     } catch (cause) {
-      await transactor.abandon();
-      const failure = failureOf(cause, (thrown) => transactor.explain(thrown));
+      await transactor.rollback();
+      const failure = failureOf(cause, (thrown) => transactor.classifyError(thrown));
       if (failure.status === "unsure" && step === "commit" && jobId === undefined) this.#inDoubt = id;
       // An earlier attempt may have landed, and only the mark can say.
       if (failure.status === "refused" && step === "begin") throw new CdcError(failure.reason, { cause });
@@ -122,7 +133,7 @@ export class Transactions {
   }
 
   /** What the server's mark means for a load. Undefined if the load is the next to go in. */
-  judge({ jobId, mark, previous }: Load, last: StoredMark | undefined): Delivery | undefined {
+  compareMark({ jobId, mark, previous }: MarkedLoad, last: StoredMark | undefined): WriteResult | undefined {
     const found = jobId === undefined ? undefined : this.#decode(last, previous);
     if (found === undefined) return undefined;
     if (isSameLoad(found, mark)) return { status: "committed" };

@@ -4,9 +4,9 @@ import type { Input, Json, JsonObject } from "@cdc/values";
 import type { Buffers } from "../batch/buffers.ts";
 import type { Action, Part } from "../batch/part.ts";
 import { copyOf, type Origin } from "../input/origin.ts";
-import { type Draft, Drafts, type Earlier } from "./drafts.ts";
 import { RowEncoder, type Shape } from "./encoder.ts";
 import { lineOf, ROW_FORMATS } from "./format.ts";
+import { type Earlier, type PartBuilder, PartBuilders } from "./part-builders.ts";
 import { type TableRules, WHOLE_ROWS } from "./rules.ts";
 import type { Column } from "./schema.ts";
 
@@ -38,8 +38,8 @@ export class TableBatch implements Target {
   readonly #buffers: Buffers;
   #rules: TableRules;
   #encoder: RowEncoder;
-  #drafts: Drafts;
-  #last: { readonly shape: Shape; readonly draft: Draft } | undefined;
+  #builders: PartBuilders;
+  #last: { readonly shape: Shape; readonly builder: PartBuilder } | undefined;
   /** Old images whose update may still come. Deleting the row would take the columns that a partial update keeps. */
   readonly #retracted = new Map<string, [Write, Origin]>();
   #truncates = false;
@@ -48,7 +48,7 @@ export class TableBatch implements Target {
     this.#buffers = buffers;
     this.#rules = rules;
     this.#encoder = new RowEncoder(rules);
-    this.#drafts = this.#newDrafts();
+    this.#builders = this.#newDrafts();
   }
 
   get rules(): TableRules {
@@ -67,16 +67,19 @@ export class TableBatch implements Target {
     if (this.#last?.shape !== shape) {
       const isPartial = this.#rules.options.mode === "partial" && !shape.isComplete;
       const action = isPartial ? "partial" : shape.hasKey && this.#rules.takesDeletes ? "upsert" : "append";
-      this.#last = { shape, draft: this.#drafts.draft(action, shape.columns) };
+      this.#last = { shape, builder: this.#builders.builder(action, shape.columns) };
     }
-    const { draft } = this.#last;
-    const start = draft.out.length;
-    if (!encoder.write(input, scanner, shape, draft.out) || (shape.hasKey && this.#dependsOnEarlier(draft, scanner))) {
-      draft.out.length = start;
+    const { builder } = this.#last;
+    const start = builder.out.length;
+    if (
+      !encoder.write(input, scanner, shape, builder.out) ||
+      (shape.hasKey && this.#dependsOnEarlier(builder, scanner))
+    ) {
+      builder.out.length = start;
       return false;
     }
     if (this.#retracted.size > 0) this.#retracted.delete(encoder.key);
-    this.#drafts.note(draft, start, encoder.key, origin);
+    this.#builders.note(builder, start, encoder.key, origin);
     return true;
   }
 
@@ -100,24 +103,24 @@ export class TableBatch implements Target {
     for (const [key, retracted] of this.#retracted) this.#apply(key, ...retracted);
     const { table, key, options } = this.#rules;
     const shared = { table, key: key.map((column) => column.name), format: options.format };
-    const parts = this.#drafts.parts(shared);
+    const parts = this.#builders.parts(shared);
     if (this.#truncates) parts.unshift({ ...shared, action: "truncate", columns: [], rows: 0, body: Buffer.alloc(0) });
-    this.#drafts = this.#newDrafts();
+    this.#builders = this.#newDrafts();
     this.#last = undefined;
     this.#truncates = false;
     this.#retracted.clear();
     return parts;
   }
 
-  #newDrafts(): Drafts {
-    return new Drafts(this.#buffers, this.#rules.options.keepsOrigins === true);
+  #newDrafts(): PartBuilders {
+    return new PartBuilders(this.#buffers, this.#rules.options.keepsOrigins === true);
   }
 
   /** Whether the row that was just encoded does more than replace what its key had. */
-  #dependsOnEarlier({ action }: Draft, { op }: LineScanner): boolean {
+  #dependsOnEarlier({ action }: PartBuilder, { op }: LineScanner): boolean {
     const { key } = this.#encoder;
     if (action !== "partial" && this.#rules.sequence === undefined) return false;
-    return this.#drafts.has(key) || (op !== "update" && this.#retracted.has(key));
+    return this.#builders.has(key) || (op !== "update" && this.#retracted.has(key));
   }
 
   #image(row: JsonObject, meta: Meta): Write {
@@ -185,23 +188,23 @@ export class TableBatch implements Target {
     const { sequence, columns, options } = this.#rules;
     const format = ROW_FORMATS[options.format];
     const merges = write.action === "partial" || write.action === "update";
-    const earlier = merges || sequence ? this.#drafts.earlier(key) : undefined;
-    const stored = earlier && format.parse(earlier.line, earlier.draft.columns);
+    const earlier = merges || sequence ? this.#builders.earlier(key) : undefined;
+    const stored = earlier && format.parse(earlier.line, earlier.builder.columns);
     if (sequence && isLower(write.row.get(sequence.name), stored?.get(sequence.name))) return;
     const { action, row } = merges && earlier && stored ? this.#merged(earlier, stored, write) : write;
     const names = columns.flatMap(({ name }) => (row.has(name) ? [name] : []));
-    const draft = this.#drafts.draft(action, names);
-    const start = draft.out.length;
+    const builder = this.#builders.builder(action, names);
+    const start = builder.out.length;
     const { deleteField } = options;
     if (deleteField !== undefined && (action === "upsert" || action === "delete")) {
       row.set(deleteField, Number(!merges && write.isDelete === true));
-      draft.out.text(lineOf(format, row, [...names, deleteField]));
-    } else draft.out.text(lineOf(format, row, names));
-    this.#drafts.note(draft, start, key, origin, write.isDelete, merges ? earlier?.origin : undefined);
+      builder.out.text(lineOf(format, row, [...names, deleteField]));
+    } else builder.out.text(lineOf(format, row, names));
+    this.#builders.note(builder, start, key, origin, write.isDelete, merges ? earlier?.origin : undefined);
   }
 
-  #merged({ draft, isDelete }: Earlier, stored: JsonObject, { action, row }: Write): Write {
+  #merged({ builder, isDelete }: Earlier, stored: JsonObject, { action, row }: Write): Write {
     if (isDelete && this.#rules.mark === undefined) return { action: "upsert", row: this.#rules.complete(row) };
-    return { action: draft.action === "update" ? action : draft.action, row: new Map([...stored, ...row]) };
+    return { action: builder.action === "update" ? action : builder.action, row: new Map([...stored, ...row]) };
   }
 }

@@ -2,7 +2,7 @@
 
 import type { ColumnType } from "@cdc/schema";
 import { type Json, readBitmap, textOf, writeBitmap } from "@cdc/values";
-import { misfit } from "./misfit.ts";
+import { rejectValue } from "./invalid-value.ts";
 
 function fromBase64(value: Json): Buffer | undefined {
   if (typeof value !== "string") return undefined;
@@ -15,9 +15,9 @@ function inHex(bytes: Buffer): string {
 }
 
 export function bytes(value: Json, { maxBytes = Infinity, pads }: Extract<ColumnType, { kind: "bytes" }>): string {
-  const decoded = fromBase64(value) ?? misfit("is not base64; encode it with cdc-map's @base64");
-  if (decoded.length > maxBytes) misfit(`is ${decoded.length} bytes long; widen the column`);
-  if (pads && decoded.length < maxBytes) misfit("would be padded with zeros; use a column of varying length");
+  const decoded = fromBase64(value) ?? rejectValue("is not base64; encode it with cdc-map's @base64");
+  if (decoded.length > maxBytes) rejectValue(`is ${decoded.length} bytes long; widen the column`);
+  if (pads && decoded.length < maxBytes) rejectValue("would be padded with zeros; use a column of varying length");
   return inHex(decoded);
 }
 
@@ -30,7 +30,7 @@ export function bitmap(value: Json, spelling: "list" | "roaring"): string {
   const members = items.map((item) =>
     /^-?\d{1,20}$/.test(item) && BigInt(item) >= min && BigInt(item) <= max
       ? BigInt(item)
-      : misfit(`is not a list of whole numbers from ${min} to ${max}`),
+      : rejectValue(`is not a list of whole numbers from ${min} to ${max}`),
   );
   if (spelling === "list") return members.join();
   return inHex(writeBitmap(new Set(Uint32Array.from(members, Number).sort())));

@@ -10,7 +10,7 @@ import type { Route } from "../input/route.ts";
 import type { SinkContext } from "../sinks/sink.ts";
 import { TableBatch, type Target } from "./batch.ts";
 import type { Catalog } from "./catalog.ts";
-import { tableOptions } from "./flags.ts";
+import type { TableOptions } from "./options.ts";
 import { inSafeOrder } from "./order.ts";
 import { TableRules } from "./rules.ts";
 import { TableCreator } from "./table-creator.ts";
@@ -38,10 +38,15 @@ export function rowOf({ row }: Change): JsonObject {
   throw new BadRecord("the line is JSON, but not an object, so it is no row; make one with cdc-map");
 }
 
-/** For a sink that has `TABLE_FLAGS`. */
-export function tableCollector(context: SinkContext, catalog: Catalog, route: Route): TableCollector {
-  const { settings, badRecords, buffers } = context;
-  const options = { ...tableOptions(settings, catalog.dialect), keepsOrigins: !badRecords.stops };
+/** Gives the collector for a sink whose destination has tables. */
+export function tableCollector(
+  context: SinkContext,
+  catalog: Catalog,
+  route: Route,
+  given: TableOptions,
+): TableCollector {
+  const { badRecords, buffers } = context;
+  const options = { ...given, ...catalog.dialect, keepsOrigins: !badRecords.stops };
   return new TableCollector(context, { catalog, route, options, targetFor: (rules) => new TableBatch(rules, buffers) });
 }
 
@@ -58,7 +63,7 @@ export class TableCollector implements Collector {
   constructor(context: SinkContext, tables: Tables) {
     this.#context = context;
     this.#setUp = tables;
-    this.#removals = new Removals(context.settings, tables.options.opColumn !== undefined);
+    this.#removals = new Removals(tables.options, tables.options.opColumn !== undefined);
     this.#maker = new TableCreator(tables, context);
   }
 

@@ -1,9 +1,8 @@
 import { UsageError } from "@cdc/base";
 import { type Flags, type Settings, typeNamesFrom } from "@cdc/cli";
 import { type ColumnType, parseType } from "@cdc/schema";
-import type { Zone } from "@cdc/values";
-import { REMOVAL_FLAGS } from "../input/removals.ts";
-import type { Dialect } from "./catalog.ts";
+import { REMOVAL_FLAGS, removalOptions } from "../input/flags.ts";
+import type { TableOptions } from "./options.ts";
 
 export const COLUMN_FLAGS: Flags = {
   "op-column": { value: "COLUMN", describe: "Append every change, deletes too, with its op in this column" },
@@ -33,41 +32,22 @@ export const TABLE_FLAGS: Flags = {
   ...COLUMN_FLAGS,
 };
 
-export interface TableOptions extends Dialect {
-  readonly zone: Zone;
-  /** Undefined leaves it to each table's key. */
-  readonly mode?: "append" | "upsert" | "partial";
-  readonly key?: readonly string[];
-  readonly opColumn?: string;
-  readonly softDelete?: string;
-  readonly creates?: boolean;
-  readonly evolves?: boolean;
-  /** A new table gets no column for a field that was always null, as one can be added once its type shows. */
-  readonly awaitsTypes?: boolean;
-  readonly ignoresExtra?: boolean;
-  readonly types?: ReadonlyMap<string, ColumnType>;
-  /** Fields that are stored elsewhere than in columns. */
-  readonly omits?: ReadonlySet<string>;
-  /** Whether parts keep their `origins`. */
-  readonly keepsOrigins?: boolean;
-}
-
-/** From `COLUMN_FLAGS`. */
-export function columnOptions(settings: Settings, dialect: Dialect): TableOptions {
+/** Reads `COLUMN_FLAGS`. */
+export function columnOptions(settings: Settings): TableOptions {
   const types = [...(typeNamesFrom(settings) ?? [])].map(
     ([column, name]) => [column, parseType(name) as ColumnType] as const,
   );
   return {
-    ...dialect,
+    ...removalOptions(settings),
     zone: settings.zone("time-zone"),
     opColumn: settings.optional("op-column"),
     types: types.length > 0 ? new Map(types) : undefined,
   };
 }
 
-/** From `TABLE_FLAGS`. */
-export function tableOptions(settings: Settings, dialect: Dialect): TableOptions {
-  const shared = columnOptions(settings, dialect);
+/** Reads `TABLE_FLAGS`. */
+export function tableOptions(settings: Settings): TableOptions {
+  const shared = columnOptions(settings);
   const given = settings.has("mode") ? settings.choice("mode", ["append", "upsert", "partial"]) : undefined;
   const mode = given ?? (shared.opColumn === undefined ? undefined : "append");
   const softDelete = settings.optional("soft-delete");

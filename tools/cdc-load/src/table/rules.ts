@@ -3,7 +3,7 @@ import { type Meta, removes } from "@cdc/lines";
 import { isTime } from "@cdc/schema";
 import { type Json, type JsonObject, textOf } from "@cdc/values";
 import { convert, fillerFor } from "./convert.ts";
-import type { TableOptions } from "./flags.ts";
+import type { RuleOptions } from "./options.ts";
 import { type Column, sameNames, type TableSchema } from "./schema.ts";
 
 export const WHOLE_ROWS = "have the source send whole rows (REPLICA IDENTITY FULL)";
@@ -30,7 +30,7 @@ export function loggedOp({ op, partial }: Meta): string {
 function keyFor(
   name: string,
   schema: TableSchema,
-  { key, mode, softDelete, deleteField }: TableOptions,
+  { key, mode, softDelete, deleteField }: RuleOptions,
 ): readonly string[] {
   const goesByOwnKey = deleteField !== undefined;
   if (mode === "append") return goesByOwnKey ? schema.key : [];
@@ -52,7 +52,7 @@ export class TableRules {
   /** What messages call it. */
   readonly name: string;
   readonly schema: TableSchema;
-  readonly options: TableOptions;
+  readonly options: RuleOptions;
   /** Those that can be written. */
   readonly columns: readonly Column[];
   readonly key: readonly Column[];
@@ -67,7 +67,7 @@ export class TableRules {
   readonly defaults = new Map<Column, Json>();
   readonly #byName: Map<string, Column>;
 
-  constructor(name: string, schema: TableSchema, options: TableOptions) {
+  constructor(name: string, schema: TableSchema, options: RuleOptions) {
     this.table = name;
     this.name = schema.title ?? name;
     this.schema = schema;

@@ -5,8 +5,8 @@ import type { JsonObject } from "@cdc/values";
 import type { Route } from "../input/route.ts";
 import type { SinkContext } from "../sinks/sink.ts";
 import type { Catalog, Ddl } from "./catalog.ts";
-import type { TableOptions } from "./flags.ts";
 import { Inference } from "./infer.ts";
+import type { RuleOptions } from "./options.ts";
 import type { Column, TableSchema } from "./schema.ts";
 import type { Tables } from "./tables.ts";
 
@@ -19,7 +19,7 @@ function has({ columns }: Pick<TableSchema, "columns">, name: string): boolean {
 /** Makes missing tables and columns. A dry run shows the DDL, and goes on as if it had run. */
 export class TableCreator {
   readonly #catalog: Catalog;
-  readonly #options: TableOptions;
+  readonly #options: RuleOptions;
   readonly #route: Route;
   readonly #retry: Retry;
   readonly #show: ((text: string) => void) | undefined;

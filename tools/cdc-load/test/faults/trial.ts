@@ -17,8 +17,7 @@ export type Fault = readonly [
   step: (typeof STEPS)[number],
 ];
 
-/** DuckDB runs within the loader, so no reply can go astray, and nothing lies between its commit and the mark. */
-export function faultsOf({ name, hasLoadTimeout }: Kind, { restart }: Target): Fault[] {
+export function faultsOf({ hiddenSteps = [], hasLoadTimeout }: Kind, { restart }: Target): Fault[] {
   const all: Fault[] = [
     ...STEPS.map((step): Fault => ["death", step]),
     ["lost reply", "committed"],
@@ -28,7 +27,7 @@ export function faultsOf({ name, hasLoadTimeout }: Kind, { restart }: Target): F
     ...(["spooled", "sending"] as const).map((step): Fault => ["second copy", step]),
     ...(["spooled", "pending", "sending", "marking"] as const).map((step): Fault => ["frozen copy", step]),
   ];
-  return all.filter(([, step]) => name !== "duckdb" || step !== "committed");
+  return all.filter(([, step]) => !hiddenSteps.some((hidden) => hidden === step));
 }
 
 export class Trial {
@@ -73,7 +72,7 @@ export class Trial {
     if (action === undefined) await this.#whileFrozen(kind, fired);
     const { status, stderr } = await first.done;
     // No other process can open a DuckDB file, so there it is the second copy that gives up.
-    const isReplaced = kind.endsWith("copy") && this.#kind.name !== "duckdb";
+    const isReplaced = kind.endsWith("copy") && !this.#kind.locksFile;
     if (kind === "death") expect(status).toBeOneOf([137, "SIGKILL"]);
     else if (kind === "full disk")
       expect([status, stderr]).toEqual([1, expect.stringMatching(/job store .*ENOSPC.*make room/)]);
@@ -98,7 +97,7 @@ export class Trial {
     if (kind === "server restart") return void (await restart().finally(wake));
     const { owner } = await storedState(shell, "j");
     this.#addRows();
-    const isLockedOut = this.#kind.name === "duckdb";
+    const isLockedOut = this.#kind.locksFile === true;
     const second = this.#run(undefined, isLockedOut ? "--retry-for 0s" : "");
     const hasTakenOver = async () => ![owner, undefined].includes((await storedState(shell, "j")).owner);
     if (kind === "second copy") await until("both run", async () => second.status !== "running" || hasTakenOver());

@@ -7,69 +7,19 @@ import { postgresProblem, startPostgres } from "../../../../test/servers/postgre
 import { startSimulator } from "../../../../test/servers/stream-load/index.ts";
 import { duck } from "../../../../test/support/duckdb.ts";
 import { Shell } from "../../../../test/support/run.ts";
-import { type Kind, shared, type Target, type Values } from "./target.ts";
+import { flags, informationSchema, sqlTarget } from "./sql.ts";
+import { type Kind, shared, type Target } from "./target.ts";
 
 export const postgres = shared(startPostgres);
 export const mariaDb = shared(startMariaDb);
 export const mysql = shared(startMysql);
 
 const COMMIT = { request: /COMMIT\0?$/ };
-const quoted = (name: string) => `"${name.replaceAll('"', '""')}"`;
-const text = (value: string) => `'${value.replaceAll("'", "''")}'`;
-const flags = (key?: string) => `--create${key ? ` --key ${key}` : ""}`;
 
-/** The same value is shown the same, whatever the server. */
-function plain(rows: Values[]): Values[] {
-  const respell = (value: string) =>
-    ({ t: "1", true: "1", f: "0", false: "0" })[value] ?? value.replace(/(?<=:\d\d)(\.000000|\+00)$/, "");
-  return rows.map((row) => row.map((value) => (value === null ? null : respell(value))));
-}
-
-function sqlTarget(
-  shell: Shell,
-  load: string,
-  sql: Target["sql"],
-  schema: string,
-  types: Record<string, string>,
-): Target {
-  const names = async (what: string, view: string, rest: string) =>
-    (await sql(`SELECT ${what} FROM information_schema.${view} WHERE table_schema = ${schema} ${rest}`)).flat();
-  return {
-    shell,
-    load,
-    flags,
-    sql,
-    async create(table, columns, key) {
-      const respelled = columns.replace(/\b[A-Z]+\b/g, (word) => types[word] ?? word);
-      await sql(`CREATE TABLE ${table} (${respelled}${key ? `, PRIMARY KEY (${key})` : ""})`);
-    },
-    tables: async () => (await names("table_name", "tables", "")).filter((name) => !name.startsWith("_cdc")).sort(),
-    async read(table) {
-      const columns = await names(
-        "column_name",
-        "columns",
-        `AND table_name = ${text(table)} ORDER BY ordinal_position`,
-      );
-      return { columns, rows: plain(await sql(`SELECT ${types["*"] ?? "*"} FROM ${quoted(table)}`)) };
-    },
-    async backUp() {
-      const tables = await names("table_name", "tables", "");
-      const all = [...tables.map(quoted), ...(load.includes("duckdb") ? ["_cdc.jobs", "_cdc.positions"] : [])];
-      for (const [at, table] of all.entries()) await sql(`CREATE TABLE _cdc_copy${at} AS SELECT * FROM ${table}`);
-      return async () => {
-        for (const [at, table] of all.entries())
-          await sql(`DELETE FROM ${table}; INSERT INTO ${table} SELECT * FROM _cdc_copy${at}`);
-      };
-    },
-    async rejectSevens(table) {
-      await sql(
-        `DROP TABLE ${table}; CREATE TABLE ${table} (id BIGINT PRIMARY KEY, name VARCHAR(20), n INT CHECK (n % 7 <> 0))`,
-      );
-    },
-  };
-}
-
-const POSTGRES_TYPES = { LARGEINT: "NUMERIC(39)", DATETIME: "TIMESTAMP", DOUBLE: "DOUBLE PRECISION" };
+const POSTGRES = {
+  ...informationSchema("'public'"),
+  types: { LARGEINT: "NUMERIC(39)", DATETIME: "TIMESTAMP", DOUBLE: "DOUBLE PRECISION" },
+};
 
 function hologres(name: string, load: string, more: Partial<Kind>): Kind {
   return {
@@ -79,7 +29,7 @@ function hologres(name: string, load: string, more: Partial<Kind>): Kind {
       const server = await postgres();
       const { env, sql, stop } = await hologresOn(server);
       onTestFinished(stop);
-      return { ...sqlTarget(new Shell(env), load, sql, "'public'", POSTGRES_TYPES), restart: server.restart };
+      return { ...sqlTarget({ shell: new Shell(env), load, sql, ...POSTGRES }), restart: server.restart };
     },
     ...more,
   };
@@ -174,7 +124,10 @@ function mysqlKind(name: string, problem: Kind["problem"], started: typeof mysql
       const types = { LARGEINT: "DECIMAL(39)", DATETIME: "DATETIME(6)" };
       // In clear, so that the faults can see a commit.
       const shell = new Shell({ URL: url, MYSQL_SSL_MODE: "disable", MYSQL_GET_SERVER_PUBLIC_KEY: "1" });
-      return { ...sqlTarget(shell, 'cdc-load mysql "$URL"', sql, "DATABASE()", types), restart: server.restart };
+      return {
+        ...sqlTarget({ shell, load: 'cdc-load mysql "$URL"', sql, types, ...informationSchema("DATABASE()") }),
+        restart: server.restart,
+      };
     },
   };
 }
@@ -182,6 +135,8 @@ function mysqlKind(name: string, problem: Kind["problem"], started: typeof mysql
 export const DATABASES: Kind[] = [
   {
     name: "duckdb",
+    locksFile: true,
+    hiddenSteps: ["committed"],
     keepsPositions: true,
     problem: () => undefined,
     async start() {
@@ -191,9 +146,14 @@ export const DATABASES: Kind[] = [
         (await duck(shell.path("test.duckdb"), "SET TimeZone = 'UTC'", statements)).map((row) =>
           row.map((value) => (statements.includes("'>' ||") && value !== null ? value.slice(1) : value)),
         );
-      return sqlTarget(shell, "cdc-load duckdb test.duckdb", sql, "'main'", {
-        LARGEINT: "HUGEINT",
-        "*": "'>' || COLUMNS(*)::VARCHAR",
+      return sqlTarget({
+        shell,
+        load: "cdc-load duckdb test.duckdb",
+        sql,
+        ...informationSchema("'main'"),
+        types: { LARGEINT: "HUGEINT" },
+        allColumns: "'>' || COLUMNS(*)::VARCHAR",
+        markTables: ["_cdc.jobs", "_cdc.positions"],
       });
     },
   },
@@ -209,7 +169,7 @@ export const DATABASES: Kind[] = [
       const server = await postgres();
       const { url, sql } = await server.database();
       return {
-        ...sqlTarget(new Shell({ URL: url }), 'cdc-load postgres "$URL"', sql, "'public'", POSTGRES_TYPES),
+        ...sqlTarget({ shell: new Shell({ URL: url }), load: 'cdc-load postgres "$URL"', sql, ...POSTGRES }),
         restart: server.restart,
       };
     },

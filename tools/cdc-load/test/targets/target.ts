@@ -34,6 +34,13 @@ export interface Kind {
   readonly commit?: { request: RegExp; reply?: RegExp };
   /** Set if it talks to a server, and takes `--load-timeout`. */
   readonly hasLoadTimeout?: boolean;
+  /**
+   * The steps of a commit at which no fault can be injected. The injector sees sockets and Node's own file calls, so it
+   * cannot see `sending` or `committed` within a database that runs inside the loader.
+   */
+  readonly hiddenSteps?: readonly ("sending" | "committed")[];
+  /** Set if a loader locks the database's file for as long as it runs, so that no second run can take over from it. */
+  readonly locksFile?: boolean;
   /** Set if it is exactly once for rows with a key alone. */
   readonly needsKey?: boolean;
   /** Set if it keeps the source's positions with its mark, so that `cdc-job recover` can go on from there. */

@@ -5,8 +5,8 @@ import { joinTableName } from "@cdc/values";
 import type { DuckDBConnection, DuckDBInstance, DuckDBValue, JS } from "@duckdb/node-api";
 import { columnList, doubleQuoted, primaryKey, splitName } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
-import type { Load } from "../sink.ts";
-import type { Database, Described, Placed } from "../sql/database.ts";
+import type { SizedLoad } from "../load.ts";
+import type { BoundPart, Database, DescribedTable } from "../sql/database.ts";
 import { markIn, tokenId } from "../sql/marks.ts";
 import { statementsFor } from "../sql/statements.ts";
 import type { Failure, StoredMark } from "../transaction.ts";
@@ -44,7 +44,7 @@ function defaultOf(expression: JS): Column["default"] {
 }
 
 /** A DuckDB file. */
-export class DuckFile implements Database {
+export class DuckDbFile implements Database {
   readonly server = "DuckDB";
   readonly typeFor = typeFor;
   readonly #options: FileOptions;
@@ -59,7 +59,7 @@ export class DuckFile implements Database {
     this.#options = options;
   }
 
-  async open(): Promise<void> {
+  async connect(): Promise<void> {
     const { DuckDBInstance } = await import("@duckdb/node-api");
     const { path, memoryBytes, isDry } = this.#options;
     const reads = isDry && existsSync(path);
@@ -79,7 +79,7 @@ export class DuckFile implements Database {
     this.#name = doubleQuoted(String((await this.#query("SELECT current_database() AS name"))[0].name));
   }
 
-  async describe(table: string): Promise<Described | undefined> {
+  async describe(table: string): Promise<DescribedTable | undefined> {
     const [definition] = await this.#about(table, "duckdb_tables()");
     if (definition === undefined) return undefined;
     const columns = (await this.#about(table, "duckdb_columns()", "ORDER BY column_index")).map((row): Column => {
@@ -123,7 +123,7 @@ export class DuckFile implements Database {
     ];
   }
 
-  addSql({ quoted }: Described, columns: readonly Column[]): string[] {
+  addSql({ quoted }: DescribedTable, columns: readonly Column[]): string[] {
     return columns.map(
       ({ name, typeName }) => `ALTER TABLE ${quoted} ADD COLUMN IF NOT EXISTS ${doubleQuoted(name)} ${typeName}`,
     );
@@ -160,20 +160,20 @@ export class DuckFile implements Database {
    * DuckDB holds the keys of an open transaction in memory, so a large batch of keyed rows is committed as several. No
    * reader sees the steps, because the file is locked meanwhile.
    */
-  isTooLarge({ batchRows, parts }: Load): boolean {
+  isTooLarge({ batchRows, parts }: SizedLoad): boolean {
     const hasKeys = parts.some(({ key }) => key.length > 0);
     this.#isSplitting = this.#options.splitsLargeBatches && hasKeys && batchRows >= LARGE_BATCH_ROWS;
     return this.#isSplitting && parts.reduce((sum, { rows }) => sum + rows, 0) > ROWS_PER_SPLIT;
   }
 
-  async apply(placed: Placed): Promise<void> {
-    this.#onlyAppends &&= placed.part.action === "append";
+  async apply(bound: BoundPart): Promise<void> {
+    this.#onlyAppends &&= bound.part.action === "append";
     const file = new ScratchFile(this.#options.scratchFolder());
     try {
-      const given = `(${selectFrom(file, [placed.part.body], placed.columns)}) AS given`;
-      for (const statement of statementsFor(placed, given, { usesConflicts: false, overriding: "" })) {
+      const given = `(${selectFrom(file, [bound.part.body], bound.columns)}) AS given`;
+      for (const statement of statementsFor(bound, given, { usesConflicts: false, overriding: "" })) {
         const result = await this.#connection.run(statement);
-        if (statement.startsWith("INSERT") && placed.part.action !== "partial") assertAllRead(result, placed.part);
+        if (statement.startsWith("INSERT") && bound.part.action !== "partial") assertAllRead(result, bound.part);
       }
     } finally {
       closeSync(file.fd);
@@ -181,7 +181,7 @@ export class DuckFile implements Database {
   }
 
   /** An UPDATE costs far less than an INSERT OR REPLACE, so that is only for rows that may be missing. */
-  async mark(jobId: string, mark: StoredMark): Promise<void> {
+  async writeMark(jobId: string, mark: StoredMark): Promise<void> {
     const { number, token, positions } = mark;
     const before = this.#marks.get(jobId);
     await this.#connection.run(
@@ -212,12 +212,12 @@ export class DuckFile implements Database {
     if (this.#isSplitting || (this.#onlyAppends && !statOf(`${this.#options.path}.wal`)?.size)) await this.#dropCache();
   }
 
-  async abandon(): Promise<void> {
+  async rollback(): Promise<void> {
     this.#marks.clear();
     await this.execute("ROLLBACK").catch(() => {});
   }
 
-  explain(thrown: unknown): Failure {
+  classifyError(thrown: unknown): Failure {
     const reason = reasonOf(thrown);
     const hint = /Out of Memory/.test(reason) ? " (raise --memory)" : "";
     return {
@@ -225,6 +225,10 @@ export class DuckFile implements Database {
       reason: `DuckDB says: ${reason}${hint}`,
       ofRows: /constraint|^Conversion Error/i.test(reason),
     };
+  }
+
+  interrupt(): void {
+    this.#opened?.connection.interrupt();
   }
 
   async disconnect(): Promise<void> {

@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
 import { UsageError } from "@cdc/base";
-import { PLACEHOLDER_HELP, Route } from "../../input/route.ts";
-import { TABLE_FLAGS } from "../../table/flags.ts";
-import type { SinkKind } from "../sink.ts";
-import { SqlSink } from "../sql/database.ts";
-import { DuckFile } from "./database.ts";
+import { PLACEHOLDER_HELP, routeFrom } from "../../input/flags.ts";
+import { TABLE_FLAGS, tableOptions } from "../../table/flags.ts";
+import type { SinkKind } from "../kind.ts";
+import { SqlSink } from "../sql/sink.ts";
+import { DuckDbFile } from "./database.ts";
 
 const MEMORY_BYTES = 2 ** 30;
 
@@ -32,19 +32,23 @@ export const duckdb: SinkKind = {
     ["cdc-read kafka --pattern 'shop[.].*' | cdc-load duckdb shop.duckdb --table '{table}'", "Mirror several tables"],
   ],
 
-  async create(context) {
-    const { settings, show, scratchFolder } = context;
+  async create(settings, context) {
+    const { show, scratchFolder } = context;
     if (settings.operands.length !== 1)
       throw new UsageError("name one database file, as in cdc-load duckdb shop.duckdb --table orders");
     const path = resolve(settings.operands[0]);
-    const route = Route.from(settings, "table");
-    const file = new DuckFile({
+    const route = routeFrom(settings, "table");
+    const file = new DuckDbFile({
       path,
       memoryBytes: settings.has("memory") ? settings.sizeBytes("memory") : MEMORY_BYTES,
       splitsLargeBatches: !settings.has("memory"),
       isDry: show !== undefined,
       scratchFolder,
     });
-    return new SqlSink(context, file, { destination: `the table ${route.template} in ${path}`, route });
+    return new SqlSink(context, file, {
+      destination: `the table ${route.template} in ${path}`,
+      route,
+      tables: tableOptions(settings),
+    });
   },
 };

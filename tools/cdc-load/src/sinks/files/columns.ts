@@ -9,14 +9,14 @@ import type { Target } from "../../table/batch.ts";
 import type { Catalog, Ddl } from "../../table/catalog.ts";
 import { TableCollector } from "../../table/collector.ts";
 import { RowEncoder } from "../../table/encoder.ts";
-import { columnOptions } from "../../table/flags.ts";
 import { lineOf, ROW_FORMATS } from "../../table/format.ts";
+import type { TableOptions } from "../../table/options.ts";
 import type { TableRules } from "../../table/rules.ts";
 import type { Column } from "../../table/schema.ts";
 import type { SinkContext } from "../sink.ts";
-import type { Bucket } from "./buckets.ts";
 import { Layout } from "./layout.ts";
-import type { Filing } from "./lines.ts";
+import type { FileOutput } from "./lines.ts";
+import type { OpenFile } from "./open-files.ts";
 
 const DIALECT = { format: "text", jsonAsText: true } as const;
 const MAX_PRECISION = 38;
@@ -63,14 +63,14 @@ function catalogIn(
 }
 
 /** One table's rows, by their folders. */
-class FiledRows implements Target {
-  readonly #filing: Filing;
+class FileRows implements Target {
+  readonly #output: FileOutput;
   readonly #folder: string;
   #rules: TableRules;
   #encoder: RowEncoder;
 
-  constructor(rules: TableRules, filing: Filing) {
-    this.#filing = filing;
+  constructor(rules: TableRules, output: FileOutput) {
+    this.#output = output;
     this.#folder = Layout.tableFolder(rules.table);
     this.#rules = rules;
     this.#encoder = new RowEncoder(rules);
@@ -87,13 +87,13 @@ class FiledRows implements Target {
 
   addScanned(input: Input, scanner: LineScanner): boolean {
     const shape = this.#encoder.bind(scanner);
-    const folder = shape && this.#filing.layout.folderOfScanned(this.#folder, input, scanner);
+    const folder = shape && this.#output.layout.folderOfScanned(this.#folder, input, scanner);
     if (shape === undefined || folder === undefined) return false;
-    const bucket = this.#bucket(folder);
-    const start = bucket.out.length;
-    const isWritten = this.#encoder.write(input, scanner, shape, bucket.out);
-    if (isWritten) this.#filing.buckets.note(bucket, start);
-    else bucket.out.length = start;
+    const file = this.#file(folder);
+    const start = file.out.length;
+    const isWritten = this.#encoder.write(input, scanner, shape, file.out);
+    if (isWritten) this.#output.files.note(file, start);
+    else file.out.length = start;
     return isWritten;
   }
 
@@ -104,21 +104,21 @@ class FiledRows implements Target {
         `files are only added to, and this is a ${meta.partial && !removes(meta.op) ? "partial row" : meta.op}; keep such changes with --op-column, or drop deletes with --on-delete ignore`,
       );
     const checked = rules.check(row, meta);
-    const bucket = this.#bucket(this.#filing.layout.folderOf(this.#folder, row));
-    const start = bucket.out.length;
-    bucket.out.text(lineOf(ROW_FORMATS.text, checked, bucket.heading.columns));
-    this.#filing.buckets.note(bucket, start);
+    const file = this.#file(this.#output.layout.folderOf(this.#folder, row));
+    const start = file.out.length;
+    file.out.text(lineOf(ROW_FORMATS.text, checked, file.header.columns));
+    this.#output.files.note(file, start);
   }
 
   /** The first table that is asked gives the files of all. */
   seal(): Part[] {
-    return this.#filing.buckets.seal();
+    return this.#output.files.seal();
   }
 
   /** Rows with more columns than those before them start a file of their own. */
-  #bucket(folder: string): Bucket {
+  #file(folder: string): OpenFile {
     const { columns } = this.#rules;
-    return this.#filing.buckets.get(folder + columns.length, () => ({
+    return this.#output.files.get(folder + columns.length, () => ({
       table: folder,
       format: "text",
       columns: columns.map(({ name }) => name),
@@ -128,17 +128,23 @@ class FiledRows implements Target {
 }
 
 export class ColumnCollector extends TableCollector {
-  readonly #filing: Filing;
+  readonly #output: FileOutput;
 
-  constructor(context: SinkContext, filing: Filing, format: "csv" | "parquet", memory: Map<string, string>) {
-    const given = columnOptions(context.settings, DIALECT);
-    const options = { ...given, mode: "append", creates: true, evolves: true, omits: filing.layout.omits } as const;
-    const catalog = catalogIn(memory, format, options.types);
-    super(context, { catalog, route: filing.route, options, targetFor: (rules) => new FiledRows(rules, filing) });
-    this.#filing = filing;
+  constructor(context: SinkContext, output: FileOutput, format: "csv" | "parquet", given: TableOptions) {
+    const options = {
+      ...given,
+      ...DIALECT,
+      mode: "append",
+      creates: true,
+      evolves: true,
+      omits: output.layout.omits,
+    } as const;
+    const catalog = catalogIn(output.route.memory, format, options.types);
+    super(context, { catalog, route: output.route, options, targetFor: (rules) => new FileRows(rules, output) });
+    this.#output = output;
   }
 
   release(parts: readonly Part[]): void {
-    this.#filing.buckets.release(parts);
+    this.#output.files.release(parts);
   }
 }

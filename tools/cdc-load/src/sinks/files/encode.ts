@@ -4,7 +4,7 @@ import { closeSync } from "node:fs";
 import { ScratchFile, statOf } from "@cdc/base";
 import { BlockSplitter } from "@cdc/lines";
 import { parseType } from "@cdc/schema";
-import { chunksOf, type Part } from "../../batch/part.ts";
+import { chunksOf, type FilePart } from "../../batch/part.ts";
 import { rowsIn } from "../../table/format.ts";
 import { assertAllRead, SETTINGS, selectFrom, singleQuoted, typeFor } from "../duckdb/sql.ts";
 
@@ -41,7 +41,7 @@ function csvLine(fields: readonly string[]): string {
   return `${fields.join(",") || '""'}\n`;
 }
 
-function* csvOf(part: Part, escapesFormulas: boolean): Generator<Buffer> {
+function* csvOf(part: FilePart, escapesFormulas: boolean): Generator<Buffer> {
   const field = escapesFormulas ? spreadsheetField : csvField;
   yield Buffer.from(csvLine(part.columns.map(field)));
   const splitter = new BlockSplitter(Number.MAX_SAFE_INTEGER);
@@ -72,7 +72,7 @@ async function* gzipped(content: Content): AsyncGenerator<Buffer> {
 }
 
 /** DuckDB writes it, a row group at a time. */
-async function* parquetOf(part: Part, compression: string, scratchFolder: string): AsyncGenerator<Buffer> {
+async function* parquetOf(part: FilePart, compression: string, scratchFolder: string): AsyncGenerator<Buffer> {
   const { DuckDBInstance } = await import("@duckdb/node-api");
   const columns = part.columns.map((name, at) => {
     const type = parseType(part.types?.[at] ?? "");
@@ -103,7 +103,7 @@ export function extensionFor(format: string, gzips: boolean): string {
   return gzips ? (format === "parquet" ? "gz.parquet" : `${format}.gz`) : format;
 }
 
-export function contentOf(part: Part, scratchFolder: string, escapesFormulas: boolean): Content {
+export function contentOf(part: FilePart, scratchFolder: string, escapesFormulas: boolean): Content {
   const { extension = "ndjson" } = part;
   if (extension.endsWith("parquet")) return parquetOf(part, extension === "parquet" ? "snappy" : "gzip", scratchFolder);
   const content = extension.startsWith("csv") ? csvOf(part, escapesFormulas) : chunksOf(part);

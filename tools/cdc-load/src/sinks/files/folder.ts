@@ -1,7 +1,7 @@
 import { existsSync, promises as fs, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { CdcError, codeOf, createFile, draftName, linkFile, makeFolder, messageOf, Unreachable } from "@cdc/base";
-import type { Store } from "./store.ts";
+import type { FileStorage } from "./storage.ts";
 
 /** The file systems of macOS and Windows do by default. */
 function probeIgnoresCase(root: string): boolean {
@@ -16,7 +16,7 @@ function probeIgnoresCase(root: string): boolean {
   }
 }
 
-export function folderStore(given: string): Store {
+export function folderStorage(given: string): FileStorage {
   const root = resolve(given);
   let ignoresCase: boolean | undefined;
   return {
@@ -41,12 +41,12 @@ export function folderStore(given: string): Store {
       return ignoresCase;
     },
 
-    async create(path, content, { sent, linkable }) {
+    async create(path, content, { sent, linkableSpool }) {
       const folder = join(root, dirname(path));
       const name = basename(path);
       try {
         if (path !== name) await makeFolder(folder);
-        const isLinked = linkable !== undefined && (await linkFile(linkable, folder, name));
+        const isLinked = linkableSpool !== undefined && (await linkFile(linkableSpool, folder, name));
         const isMade = isLinked || (await createFile(folder, name, content));
         const drafts =
           sent !== "never" ? (await fs.readdir(folder)).filter((other) => other.startsWith(`.${name}.`)) : [];

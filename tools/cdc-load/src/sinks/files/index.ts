@@ -1,20 +1,15 @@
-import { join } from "node:path";
 import { UsageError } from "@cdc/base";
 import { bucketFrom, type Flags, fieldsFrom, GCS_FLAGS, OUTPUT_FLAGS, S3_FLAGS, type Settings } from "@cdc/cli";
 import { parsePlace } from "@cdc/objects";
-import { flushLimits } from "../../batch/batcher.ts";
+import { flushLimits } from "../../batch/flags.ts";
 import type { FlushLimits } from "../../batch/limits.ts";
-import { PLACEHOLDER_HELP, Route } from "../../input/route.ts";
-import { COLUMN_FLAGS } from "../../table/flags.ts";
-import type { Sink, SinkContext, SinkKind } from "../sink.ts";
-import { Buckets } from "./buckets.ts";
-import { ColumnCollector } from "./columns.ts";
-import { contentOf, extensionFor } from "./encode.ts";
-import { folderStore } from "./folder.ts";
-import { Layout } from "./layout.ts";
-import { LineCollector } from "./lines.ts";
-import { FileNames } from "./names.ts";
-import { bucketStore, type Store } from "./store.ts";
+import { PLACEHOLDER_HELP } from "../../input/flags.ts";
+import { COLUMN_FLAGS, columnOptions } from "../../table/flags.ts";
+import type { SinkKind } from "../kind.ts";
+import type { FullSink, SinkContext } from "../sink.ts";
+import { folderStorage } from "./folder.ts";
+import { fileSink } from "./sink.ts";
+import { bucketStorage, type FileStorage } from "./storage.ts";
 
 const ROLL_MS = 5 * 60 * 1000;
 const ROLL_BYTES = 128 * 1024 * 1024;
@@ -68,73 +63,44 @@ function rollLimits(settings: Settings): FlushLimits | undefined {
   return { intervalMs: settings.has("roll") ? settings.durationMs("roll") : ROLL_MS, maxRows, maxBytes };
 }
 
-async function storeAt(
-  { settings, scratchFolder, retry, warn }: SinkContext,
+async function storageAt(
+  settings: Settings,
+  { scratchFolder, retry, warn }: SinkContext,
   place: string,
   schemes: readonly string[],
-): Promise<Store> {
+): Promise<FileStorage> {
   const parsed = parsePlace(place);
   const scheme = parsed?.scheme ?? "";
   if (!schemes.includes(scheme) || (scheme === "" && place.includes("://"))) {
     const forms = schemes.map((name) => (name === "" ? "a folder" : `${name}://BUCKET/PREFIX`));
     throw new UsageError(`name the place for the files as ${forms.join(" or ")}`);
   }
-  if (parsed === undefined) return folderStore(place);
-  const options = { timeoutMs: settings.durationMs("load-timeout"), retry, warn };
-  return bucketStore(await bucketFrom(settings, parsed, options), scratchFolder);
+  if (parsed === undefined) return folderStorage(place);
+  const requests = new AbortController();
+  const options = { timeoutMs: settings.durationMs("load-timeout"), retry, warn, signal: requests.signal };
+  return bucketStorage(await bucketFrom(settings, parsed, options), scratchFolder, requests);
 }
 
-async function sinkFor(context: SinkContext, schemes: readonly string[]): Promise<Sink> {
-  const { settings, show, scratchFolder } = context;
+async function sinkFor(settings: Settings, context: SinkContext, schemes: readonly string[]): Promise<FullSink> {
   if (settings.operands.length !== 1) throw new UsageError("name one place for the files, as in cdc-load file out");
   // The folders from the first that has a placeholder on belong to the table.
   const [, place, inPlace] = /^(.*?)(?:\/([^/]*\{(?:table|schema)\}.*?))?\/*$/s.exec(settings.operands[0]) ?? [];
-  const route = new Route([inPlace, settings.optional("table")].filter(Boolean).join("/"), {
-    names: "folders",
-    ignoresCase: () => store.ignoresCase?.() ?? false,
-  });
   const format = settings.choice("format", ["ndjson", "csv", "parquet"]);
   const escapesFormulas = settings.switch("escape-formulas");
   if (escapesFormulas && format !== "csv") throw new UsageError("--escape-formulas needs --format csv");
-  const flush = flushLimits(settings);
-  const rolls = rollLimits(settings);
-  const buckets = new Buckets(
-    context,
-    extensionFor(format, settings.switch("gzip")),
-    rolls ? flush.maxBytes : Infinity,
-  );
-  const filing = { route, buckets, layout: new Layout(fieldsFrom(settings, "partition-by")) };
-  const { memory } = route;
-  const collector =
-    format === "ndjson" ? new LineCollector(context, filing) : new ColumnCollector(context, filing, format, memory);
-  const store: Store = await storeAt(context, place || "/", schemes);
-  const names = new FileNames(store, {
-    start: Layout.tableFolder(route.isFixed ? route.template : ""),
+  return fileSink(context, {
+    tableFolder: [inPlace, settings.optional("table")].filter(Boolean).join("/"),
+    format,
+    escapesFormulas,
+    gzips: settings.switch("gzip"),
+    omitsMeta: settings.switch("no-meta"),
+    partitionBy: fieldsFrom(settings, "partition-by"),
     allowsMissing: settings.switch("allow-missing-files"),
-    warn: context.warn,
+    columns: columnOptions(settings),
+    flush: flushLimits(settings),
+    roll: rollLimits(settings),
+    storage: await storageAt(settings, context, place || "/", schemes),
   });
-  return {
-    destination: store.name + (route.template && ` (${route.template})`),
-    // A file that is there is not made again, so a batch that is half in needs no record of how far it came.
-    atomic: true,
-    collector,
-    rolls: rolls ?? flush,
-    memory,
-    open: () => store.open(show !== undefined),
-    findMark: (loaded) => names.findMark(loaded),
-    folderOfLines: ({ table, extension }) =>
-      extension === "ndjson" ? store.root && join(store.root, table) : undefined,
-    async deliver(load) {
-      for (const [index, part] of load.parts.entries()) {
-        const name = `${load.id.replace(/\d+$/, String(index))}.${part.extension ?? "ndjson"}`;
-        const isMade = await store.create(part.table + name, contentOf(part, scratchFolder(), escapesFormulas), load);
-        if (!isMade && load.sent === "never")
-          return { status: "disagrees", found: { batch: load.mark.batch, index: 0 }, isTaken: true };
-      }
-      return { status: "committed" };
-    },
-    async close() {},
-  };
 }
 
 export const file: SinkKind = {
@@ -152,7 +118,7 @@ export const file: SinkKind = {
       "A table for DuckDB",
     ],
   ],
-  create: (context) => sinkFor(context, ["", "gs", "s3"]),
+  create: (settings, context) => sinkFor(settings, context, ["", "gs", "s3"]),
 };
 
 export const gcs: SinkKind = {
@@ -169,7 +135,7 @@ export const gcs: SinkKind = {
       "A table for BigQuery",
     ],
   ],
-  create: (context) => sinkFor(context, ["gs"]),
+  create: (settings, context) => sinkFor(settings, context, ["gs"]),
 };
 
 export const s3: SinkKind = {
@@ -183,5 +149,5 @@ export const s3: SinkKind = {
       "A log of each table's changes",
     ],
   ],
-  create: (context) => sinkFor(context, ["s3"]),
+  create: (settings, context) => sinkFor(settings, context, ["s3"]),
 };

@@ -1,7 +1,7 @@
 // A place for files keeps no mark, so that readers meet nothing but rows there. The names of the files stand for it.
 import { type Mark, parseLoadId } from "@cdc/job";
-import type { Loaded } from "../sink.ts";
-import type { Store } from "./store.ts";
+import type { LoadHistory } from "../capabilities.ts";
+import type { FileStorage } from "./storage.ts";
 
 /** A bucket gives a thousand names for each request. */
 const MAX_NAMES = 1_000_000;
@@ -17,21 +17,21 @@ export interface NamesOptions {
 }
 
 export class FileNames {
-  readonly #store: Store;
+  readonly #storage: FileStorage;
   readonly #options: NamesOptions;
   /** The lanes of a job are compared at the same time, and share one listing. */
   #listing: Promise<Inventory | undefined> | undefined;
 
-  constructor(store: Store, options: NamesOptions) {
-    this.#store = store;
+  constructor(storage: FileStorage, options: NamesOptions) {
+    this.#storage = storage;
     this.#options = options;
   }
 
   /**
-   * See `Sink.findMark`. Other programs may move or delete files, oldest first, so the last batch counts as missing only
+   * See `MarkLookup`. Other programs may move or delete files, oldest first, so the last batch counts as missing only
    * while an earlier one is still there.
    */
-  async findMark({ jobId, mark, batch }: Loaded): Promise<Mark | undefined> {
+  async findMark({ jobId, mark, batch }: LoadHistory): Promise<Mark | undefined> {
     this.#listing ??= this.#list().finally(() => {
       this.#listing = undefined;
     });
@@ -48,7 +48,7 @@ export class FileNames {
     const { start, warn } = this.#options;
     const inventory: Inventory = new Map();
     let seen = 0;
-    const mayList = await this.#store.walk(start, (paths) => {
+    const mayList = await this.#storage.walk(start, (paths) => {
       for (const path of paths) {
         const load = parseLoadId(path.slice(path.lastIndexOf("/") + 1));
         if (load === undefined) continue;
@@ -60,7 +60,7 @@ export class FileNames {
     });
     if (mayList && seen <= MAX_NAMES) return inventory;
     const cause = mayList ? `holds more than ${MAX_NAMES} files` : "cannot be listed by this account";
-    warn(`${this.#store.name} ${cause}, so it is not compared with the job's store`);
+    warn(`${this.#storage.name} ${cause}, so it is not compared with the job's store`);
     return undefined;
   }
 }

@@ -6,7 +6,7 @@ import type { Part } from "../../batch/part.ts";
 import type { Collector } from "../../input/collector.ts";
 import { writeWithout } from "../../input/members.ts";
 import { copyOf, type Origin, writeOrigin } from "../../input/origin.ts";
-import { Removals } from "../../input/removals.ts";
+import { type RemovalOptions, Removals } from "../../input/removals.ts";
 import type { Route } from "../../input/route.ts";
 import { rowOf } from "../../table/collector.ts";
 import { assertKeyHolds } from "../../table/rules.ts";
@@ -16,7 +16,7 @@ import { assertFits, type Format, type Keyed, valuesOf } from "./messages.ts";
 const INSERT = new Literal(`{"${META_KEY}":{"op":"insert"}`);
 const TOPIC_NAME = /^(?!\.\.?$)[\w.-]{1,249}$/;
 
-export interface TopicOptions {
+export interface TopicOptions extends RemovalOptions {
   readonly route: Route;
   readonly format: Format;
   /** None takes each row's own key. */
@@ -26,7 +26,7 @@ export interface TopicOptions {
 }
 
 /** One topic's messages, each a line of its key, a tab and its value. */
-interface Draft {
+interface PartBuilder {
   readonly out: Output;
   readonly origins: Output | undefined;
   rows: number;
@@ -43,12 +43,12 @@ export class TopicCollector implements Collector {
   readonly #prepared = new Set<string>();
   /** By `_cdc.table`, or under an empty name if the route is fixed. */
   readonly #topics = new Map<string, string>();
-  readonly #drafts = new Map<string, Draft>();
+  readonly #builders = new Map<string, PartBuilder>();
 
   constructor(context: SinkContext, options: TopicOptions) {
     this.#context = context;
     this.#options = options;
-    this.#removals = new Removals(context.settings, options.format !== "json");
+    this.#removals = new Removals(options, options.format !== "json");
     this.#omits = new Set(options.format === "lines" ? [] : [META_KEY]);
   }
 
@@ -70,8 +70,8 @@ export class TopicCollector implements Collector {
     const topic = this.#topics.get(route.isFixed ? "" : String(table.value(input)));
     const values = fields.map((field) => [field.name, valueInScanned(input, scanner, field)] as const);
     if (topic === undefined || values.some(([, value]) => value === null)) return false;
-    const draft = this.#draft(topic);
-    const { out, retracted } = draft;
+    const builder = this.#builder(topic);
+    const { out, retracted } = builder;
     const addsMeta = format === "lines" && fields.length > 0 && !hasMeta;
     if (retracted.size > 0 || (addsMeta && input.bytes[origin.start] !== 0x7b)) return false;
     if (fields.length > 0) out.json(new Map(values));
@@ -81,7 +81,7 @@ export class TopicCollector implements Collector {
     const start = out.length;
     writeWithout(out, input, scanner, origin, this.#omits);
     if (addsMeta) out.bytes[start] = 0x2c;
-    this.#note(draft, origin);
+    this.#note(builder, origin);
     return true;
   }
 
@@ -95,23 +95,23 @@ export class TopicCollector implements Collector {
     this.#topics.set(route.isFixed ? "" : (meta.table ?? ""), topic);
     const keyed = { row, meta, key: this.#keyOf(row, change, topic) };
     assertFits(format, keyed);
-    const draft = this.#draft(topic);
+    const builder = this.#builder(topic);
     const identity = keyed.key === undefined ? "" : stringify(keyed.key);
-    const retracted = draft.retracted.get(identity);
+    const retracted = builder.retracted.get(identity);
     // A program may make several rows of one, so old images come in a run, and then their updates.
-    if (meta.op !== (retracted === undefined ? "retract" : "update")) this.#release(draft);
-    draft.retracted.delete(identity);
-    if (meta.op === "retract" && format !== "lines") draft.retracted.set(identity, [keyed, copyOf(origin)]);
-    else this.#write(draft, identity, keyed, origin, meta.op === "update" ? retracted?.[0].row : undefined);
+    if (meta.op !== (retracted === undefined ? "retract" : "update")) this.#release(builder);
+    builder.retracted.delete(identity);
+    if (meta.op === "retract" && format !== "lines") builder.retracted.set(identity, [keyed, copyOf(origin)]);
+    else this.#write(builder, identity, keyed, origin, meta.op === "update" ? retracted?.[0].row : undefined);
     return undefined;
   }
 
   async seal(): Promise<Part[]> {
-    const drafts = [...this.#drafts];
-    this.#drafts.clear();
-    return drafts.flatMap(([table, draft]) => {
-      this.#release(draft);
-      const { out, origins, rows, deletes } = draft;
+    const builders = [...this.#builders];
+    this.#builders.clear();
+    return builders.flatMap(([table, builder]) => {
+      this.#release(builder);
+      const { out, origins, rows, deletes } = builder;
       const part = { table, action: "append", columns: [], key: [], rows, deletes } as const;
       return rows === 0 ? [] : [{ ...part, body: out.written(), origins: origins?.written() }];
     });
@@ -144,38 +144,38 @@ export class TopicCollector implements Collector {
     this.#prepared.add(topic);
   }
 
-  #draft(topic: string): Draft {
-    let draft = this.#drafts.get(topic);
-    if (draft === undefined) {
+  #builder(topic: string): PartBuilder {
+    let builder = this.#builders.get(topic);
+    if (builder === undefined) {
       const { buffers, badRecords } = this.#context;
-      draft = {
+      builder = {
         out: buffers.take(),
         origins: badRecords.stops ? undefined : buffers.take(),
         rows: 0,
         deletes: 0,
         retracted: new Map(),
       };
-      this.#drafts.set(topic, draft);
+      this.#builders.set(topic, builder);
     }
-    return draft;
+    return builder;
   }
 
   /** No update came for the old images, so their rows are gone. */
-  #release(draft: Draft): void {
-    for (const [identity, [keyed, origin]] of draft.retracted) this.#write(draft, identity, keyed, origin);
-    draft.retracted.clear();
+  #release(builder: PartBuilder): void {
+    for (const [identity, [keyed, origin]] of builder.retracted) this.#write(builder, identity, keyed, origin);
+    builder.retracted.clear();
   }
 
-  #write(draft: Draft, identity: string, keyed: Keyed, origin: Origin, retracted?: JsonObject): void {
+  #write(builder: PartBuilder, identity: string, keyed: Keyed, origin: Origin, retracted?: JsonObject): void {
     for (const value of valuesOf(this.#options.format, keyed, retracted)) {
-      draft.out.text(`${identity}\t${value}\n`);
-      draft.deletes += Number(removes(keyed.meta.op));
-      this.#note(draft, origin);
+      builder.out.text(`${identity}\t${value}\n`);
+      builder.deletes += Number(removes(keyed.meta.op));
+      this.#note(builder, origin);
     }
   }
 
-  #note(draft: Draft, origin: Origin): void {
-    draft.rows++;
-    if (draft.origins !== undefined) writeOrigin(draft.origins, origin);
+  #note(builder: PartBuilder, origin: Origin): void {
+    builder.rows++;
+    if (builder.origins !== undefined) writeOrigin(builder.origins, origin);
   }
 }

@@ -1,17 +1,11 @@
-import { CdcError, quote, Unreachable, UsageError } from "@cdc/base";
+import { UsageError } from "@cdc/base";
 import { BROKER_FLAGS, clusterFrom, type Flags, fieldsFrom, SECURITY_FLAGS } from "@cdc/cli";
-import { type Cluster, MissingTopic } from "@cdc/kafka";
-import { REMOVAL_FLAGS } from "../../input/removals.ts";
-import { PLACEHOLDER_HELP, Route } from "../../input/route.ts";
-import type { SinkContext, SinkKind } from "../sink.ts";
-import { Transactions } from "../transaction.ts";
+import { PLACEHOLDER_HELP, REMOVAL_FLAGS, removalOptions, routeFrom } from "../../input/flags.ts";
+import { Route } from "../../input/route.ts";
+import type { SinkKind } from "../kind.ts";
 import { CODECS, codecNamed } from "./codecs.ts";
-import { TopicCollector } from "./collector.ts";
 import { FORMATS } from "./messages.ts";
-import { Producer } from "./producer.ts";
-
-const TOPIC_EXISTS = 36;
-const CREATE_TIMEOUT_MS = 30_000;
+import { kafkaSink } from "./sink.ts";
 
 /** A pipe may read one cluster and write another, so each variable has a twin that only the loader reads. */
 function withSinkVariables(flags: Flags): Flags {
@@ -21,34 +15,6 @@ function withSinkVariables(flags: Flags): Flags {
       { ...flag, env: [...env.map((variable) => variable.replace("KAFKA_", "KAFKA_SINK_")), ...env] },
     ]),
   );
-}
-
-/** With -1 partitions, the broker chooses. */
-async function createTopic(cluster: Cluster, topic: string, numPartitions: number): Promise<void> {
-  type Reply = { topicErrors: { errorCode: number }[] };
-  const fields = { topics: [{ topic, numPartitions }], timeout: CREATE_TIMEOUT_MS };
-  const { topicErrors } = await cluster.askAny((broker) => cluster.client.send<Reply>(broker, "CreateTopics", fields));
-  if (topicErrors[0].errorCode !== TOPIC_EXISTS)
-    cluster.client.check(topicErrors[0].errorCode, `making the topic ${quote(topic)}`);
-}
-
-function preparer({ settings, retry, show }: SinkContext, cluster: Cluster): (topic: string) => Promise<void> {
-  const creates = settings.switch("create");
-  const partitions = settings.has("partitions") ? settings.integer("partitions", 1) : -1;
-  const exists = (topic: string): Promise<boolean> =>
-    cluster.partitions([topic]).then(
-      () => true,
-      (thrown) => (thrown instanceof MissingTopic ? false : Promise.reject(thrown)),
-    );
-  return async (topic) => {
-    if (await retry.call(() => exists(topic))) return;
-    if (!creates) throw new CdcError(`Kafka has no topic ${quote(topic)}; check its name, or pass --create`);
-    if (show !== undefined) return show(`-- create the topic ${topic}\n`);
-    await retry.call(async () => {
-      await createTopic(cluster, topic, partitions);
-      if (!(await exists(topic))) throw new Unreachable(`the brokers do not know the topic ${quote(topic)} yet`);
-    });
-  };
 }
 
 export const kafka: SinkKind = {
@@ -95,26 +61,20 @@ export const kafka: SinkKind = {
     ],
   ],
 
-  async create(context) {
-    const { settings } = context;
+  async create(settings, context) {
     const named = [...settings.operands, ...settings.all("table"), ...settings.all("topic")];
     if (named.length > 1) throw new UsageError("name one topic; {table} in it stands for each row's own");
-    const route = named.length > 0 ? new Route(named[0]) : Route.from(settings, "topic", "{schema}.{table}");
-    const cluster = clusterFrom(settings, "cdc-load", context.warn);
-    const options = { route, format: settings.choice("format", FORMATS), key: fieldsFrom(settings, "key") };
-    const codec = await codecNamed(settings.choice("compression", CODECS));
-    const transactions = new Transactions(new Producer(cluster, codec, settings.durationMs("transaction-timeout")));
-    return {
-      destination: `the Kafka topic ${route.template}`,
-      atomic: true,
-      memory: route.memory,
-      collector: new TopicCollector(context, { ...options, prepare: preparer(context, cluster) }),
-      open: () => cluster.greet(),
-      findMark: (loaded) => transactions.findMark(loaded),
-      // The time at which the batch is spooled tells later whether its mark may have expired.
-      witness: async () => String(Date.now()),
-      deliver: (load) => transactions.deliver(load),
-      async close() {},
-    };
+    const route = named.length > 0 ? new Route(named[0]) : routeFrom(settings, "topic", "{schema}.{table}");
+    return kafkaSink(context, {
+      route,
+      cluster: clusterFrom(settings, "cdc-load", context.warn),
+      format: settings.choice("format", FORMATS),
+      key: fieldsFrom(settings, "key"),
+      codec: await codecNamed(settings.choice("compression", CODECS)),
+      transactionTimeoutMs: settings.durationMs("transaction-timeout"),
+      creates: settings.switch("create"),
+      partitions: settings.has("partitions") ? settings.integer("partitions", 1) : undefined,
+      ...removalOptions(settings),
+    });
   },
 };

@@ -33,12 +33,12 @@ const REQUEST_BYTES = 4 * 1024 * 1024;
 const ABORT_WAIT_MS = 5000;
 
 /** One epoch of a transactional id. Starting it has ended every transaction of an earlier one. */
-interface Session extends Identity {
+interface ProducerSession extends Identity {
   readonly transactionalId: string;
   readonly coordinator: Address;
   readonly sequences: Map<string, number>;
   /** Keeps the group's offsets. */
-  keeper?: Address;
+  groupCoordinator?: Address;
   mark?: StoredMark;
 }
 
@@ -52,10 +52,10 @@ export class Producer implements Transactor {
   readonly #ownId = randomId();
   /** By topic, half the size of the last batch of messages that it found too large. */
   readonly #batchBytes = new Map<string, number>();
-  #opened: Session | undefined;
+  #opened: ProducerSession | undefined;
   #isInTransaction = false;
   #keepsPositions = true;
-  #turn = Math.floor(Math.random() * 1000);
+  #roundRobin = Math.floor(Math.random() * 1000);
 
   constructor(cluster: Cluster, codec: Codec, timeoutMs: number) {
     this.#cluster = cluster;
@@ -75,9 +75,9 @@ export class Producer implements Transactor {
       const reply = await this.#client.send<Identity & { errorCode: number }>(coordinator, "InitProducerId", fields);
       return { ...reply, codes: [reply.errorCode] };
     });
-    const session: Session = { transactionalId, coordinator, producerId, producerEpoch, sequences: new Map() };
+    const session: ProducerSession = { transactionalId, coordinator, producerId, producerEpoch, sequences: new Map() };
     if (jobId !== undefined) {
-      session.keeper = await this.#cluster.coordinator("group", transactionalId);
+      session.groupCoordinator = await this.#cluster.coordinator("group", transactionalId);
       session.mark = await this.readMark(jobId);
     }
     this.#opened = session;
@@ -87,9 +87,9 @@ export class Producer implements Transactor {
   /** Each topic that came first in a batch has an offset, and the highest counts. */
   async readMark(jobId: string): Promise<StoredMark | undefined> {
     const group = `cdc-load-${jobId}`;
-    const keeper = await this.#cluster.coordinator("group", group);
+    const groupCoordinator = await this.#cluster.coordinator("group", group);
     const request = stableOffsetsRequest(group);
-    const { offsets } = await this.#ask(group, () => this.#client.sendRaw(keeper, request, readOffsetsReply));
+    const { offsets } = await this.#ask(group, () => this.#client.sendRaw(groupCoordinator, request, readOffsetsReply));
     const [last] = offsets.toSorted((a, b) => b.offset - a.offset);
     if (last === undefined) return undefined;
     const [, token = "0", positions] = /; (\d+)(?: (.*))?$/.exec(last.metadata.slice(NOTE.length)) ?? [];
@@ -100,7 +100,7 @@ export class Producer implements Transactor {
     type Reply = { errors: { partitionErrors: { errorCode: number }[] }[] };
     const session = this.#session;
     const partitions = await this.#cluster.partitions([topic]);
-    const queues = recordsByPartition(body, partitions.length, this.#turn++);
+    const queues = recordsByPartition(body, partitions.length, this.#roundRobin++);
     const fields = { ...session, topics: [{ topic, partitions: [...queues.keys()] }] };
     this.#isInTransaction = true;
     await this.#ask(topic, async () => {
@@ -120,16 +120,16 @@ export class Producer implements Transactor {
     for (const result of results) if (result.status === "rejected") throw result.reason;
   }
 
-  async mark(_jobId: string, mark: StoredMark, [{ table: topic }]: readonly Part[]): Promise<void> {
+  async writeMark(_jobId: string, mark: StoredMark, [{ table: topic }]: readonly Part[]): Promise<void> {
     type Reply = { topics: { partitions: { errorCode: number }[] }[] };
     const session = this.#session;
-    const { transactionalId: groupId, keeper = session.coordinator } = session;
-    await this.#tell("AddOffsetsToTxn", { groupId });
+    const { transactionalId: groupId, groupCoordinator = session.coordinator } = session;
+    await this.#sendToCoordinator("AddOffsetsToTxn", { groupId });
     const send = async (positions: string | undefined): Promise<number[]> => {
       const metadata = `${NOTE}; ${mark.token}${positions === undefined ? "" : ` ${positions}`}`;
       const partitions = [{ partition: 0, offset: String(mark.number), metadata }];
       const fields = { ...session, groupId, topics: [{ topic, partitions }] };
-      const { topics } = await this.#client.send<Reply>(keeper, "TxnOffsetCommit", fields);
+      const { topics } = await this.#client.send<Reply>(groupCoordinator, "TxnOffsetCommit", fields);
       const codes = topics.flatMap((reply) => reply.partitions.map(({ errorCode }) => errorCode));
       if (positions === undefined || !codes.includes(METADATA_TOO_LARGE)) return codes;
       this.#keepsPositions = false;
@@ -141,19 +141,22 @@ export class Producer implements Transactor {
   }
 
   async commit(): Promise<void> {
-    await this.#tell("EndTxn", { transactionResult: true });
+    await this.#sendToCoordinator("EndTxn", { transactionResult: true });
     this.#isInTransaction = false;
   }
 
   /** The next `begin` starts a new epoch, which settles the transaction if this cannot. */
-  async abandon(): Promise<void> {
+  async rollback(): Promise<void> {
     if (this.#isInTransaction)
-      await Promise.race([this.#tell("EndTxn", { transactionResult: false }).catch(() => {}), sleep(ABORT_WAIT_MS)]);
+      await Promise.race([
+        this.#sendToCoordinator("EndTxn", { transactionResult: false }).catch(() => {}),
+        sleep(ABORT_WAIT_MS),
+      ]);
     this.#isInTransaction = false;
     this.#opened = undefined;
   }
 
-  explain(thrown: unknown): Failure {
+  classifyError(thrown: unknown): Failure {
     return { status: "unsure", reason: `Kafka: ${messageOf(thrown)}` };
   }
 
@@ -161,7 +164,7 @@ export class Producer implements Transactor {
     return Date.now() - atMs >= MARK_KEPT_MS;
   }
 
-  get #session(): Session {
+  get #session(): ProducerSession {
     if (this.#opened === undefined) throw new Unreachable("the transaction has ended");
     return this.#opened;
   }
@@ -203,7 +206,7 @@ export class Producer implements Transactor {
     }
   }
 
-  async #tell(api: "AddOffsetsToTxn" | "EndTxn", fields: object): Promise<void> {
+  async #sendToCoordinator(api: "AddOffsetsToTxn" | "EndTxn", fields: object): Promise<void> {
     const session = this.#session;
     await this.#ask(session.transactionalId, async () => {
       const { errorCode } = await this.#client.send<{ errorCode: number }>(session.coordinator, api, {

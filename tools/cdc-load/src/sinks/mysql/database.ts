@@ -4,7 +4,7 @@ import { joinTableName } from "@cdc/values";
 import type { Connection, ResultSetHeader } from "mysql2/promise";
 import { backquoted, columnList, primaryKey, splitName } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
-import type { Database, Described, Placed } from "../sql/database.ts";
+import type { BoundPart, Database, DescribedTable } from "../sql/database.ts";
 import { markIn, tokenId } from "../sql/marks.ts";
 import { type Failure, Refusal, type StoredMark } from "../transaction.ts";
 import { isClash, statementsFor } from "./statements.ts";
@@ -45,11 +45,11 @@ export class MySql implements Database {
     this.#database = database;
   }
 
-  async open(): Promise<void> {
+  async connect(): Promise<void> {
     await this.#connected();
   }
 
-  async describe(table: string): Promise<Described | undefined> {
+  async describe(table: string): Promise<DescribedTable | undefined> {
     const [database = this.#database, name] = splitName(table);
     const quoted = this.#quoted(table);
     const about = (view: string, rest = "", schema = "TABLE_SCHEMA"): Promise<Row[]> =>
@@ -97,7 +97,7 @@ export class MySql implements Database {
     return [`CREATE TABLE IF NOT EXISTS ${this.#quoted(table)} ${list} ENGINE = InnoDB COLLATE = ${collation}`];
   }
 
-  addSql({ quoted }: Described, columns: readonly Column[]): string[] {
+  addSql({ quoted }: DescribedTable, columns: readonly Column[]): string[] {
     return [
       `ALTER TABLE ${quoted} ${columns.map(({ name, typeName }) => `ADD COLUMN ${identifier(name)} ${typeName}`).join(", ")}`,
     ];
@@ -124,9 +124,9 @@ export class MySql implements Database {
     return { ...mark, positions: kept && String(kept.positions) };
   }
 
-  async apply(placed: Placed): Promise<void> {
-    const { table } = placed.part;
-    for (const { sql, mustMatch = 0 } of statementsFor(placed)) {
+  async apply(bound: BoundPart): Promise<void> {
+    const { table } = bound.part;
+    for (const { sql, mustMatch = 0 } of statementsFor(bound)) {
       // The server would only drop the connection.
       if (sql.length * 3 > this.#maxPacketBytes && Buffer.byteLength(sql) + ROOM_IN_PACKET > this.#maxPacketBytes)
         throw new Refusal(`a row for ${table} is larger than MySQL's max_allowed_packet`, true);
@@ -142,7 +142,7 @@ export class MySql implements Database {
     }
   }
 
-  async mark(jobId: string, { number, token, positions }: StoredMark): Promise<void> {
+  async writeMark(jobId: string, { number, token, positions }: StoredMark): Promise<void> {
     const rows = [jobId, number, tokenId(jobId), token];
     await this.#rows(`REPLACE INTO ${this.#quoted("_cdc_jobs")} VALUES (?, ?), (?, ?)`, ...rows);
     // Escaping may double its length.
@@ -154,11 +154,11 @@ export class MySql implements Database {
     await this.#run("COMMIT");
   }
 
-  async abandon(): Promise<void> {
+  async rollback(): Promise<void> {
     await this.#connection?.query("ROLLBACK").catch(() => this.disconnect());
   }
 
-  explain(thrown: unknown): Failure {
+  classifyError(thrown: unknown): Failure {
     const { mayPass, reason } = mysqlTrouble(thrown, this.#account);
     if (mayPass) return { status: "unsure", reason };
     const ofRows =
@@ -177,7 +177,7 @@ export class MySql implements Database {
     const create = `CREATE TABLE IF NOT EXISTS ${this.#quoted("_cdc_jobs")} ${JOBS_COLUMNS}`;
     if ((await this.describe("_cdc_jobs")) === undefined) {
       await this.#run(create).catch((thrown) => {
-        const { status, reason } = this.explain(thrown);
+        const { status, reason } = this.classifyError(thrown);
         throw status === "refused"
           ? new CdcError(`${reason}; a job needs a table of its own there: ${create}`)
           : thrown;
@@ -212,7 +212,9 @@ export class MySql implements Database {
 
   /** Undefined where the table is missing, or the account has no right to it. */
   #unlessRefused<T>(work: Promise<T>): Promise<T | undefined> {
-    return work.catch((thrown) => (this.explain(thrown).status === "refused" ? undefined : Promise.reject(thrown)));
+    return work.catch((thrown) =>
+      this.classifyError(thrown).status === "refused" ? undefined : Promise.reject(thrown),
+    );
   }
 
   #quoted(table: string): string {

@@ -1,11 +1,12 @@
 import { UsageError } from "@cdc/base";
 import { MYSQL_FLAGS, mysqlAccount } from "@cdc/cli";
+import { routeFrom } from "../../input/flags.ts";
 import { Route } from "../../input/route.ts";
 import { splitName } from "../../table/catalog.ts";
-import { TABLE_FLAGS } from "../../table/flags.ts";
-import type { SinkKind } from "../sink.ts";
-import { SqlSink } from "../sql/database.ts";
+import { TABLE_FLAGS, tableOptions } from "../../table/flags.ts";
+import type { SinkKind } from "../kind.ts";
 import { sqlFlags } from "../sql/flags.ts";
+import { SqlSink } from "../sql/sink.ts";
 import { MySql } from "./database.ts";
 
 export const mysql: SinkKind = {
@@ -25,16 +26,16 @@ export const mysql: SinkKind = {
     ],
   ],
 
-  async create(context) {
-    const { settings } = context;
+  async create(settings, context) {
     const account = mysqlAccount(settings);
-    const route = Route.from(settings, "table");
+    const route = routeFrom(settings, "table");
     const database = account.database || splitName(route.template)[0];
     if (database === undefined || !new Route(database).isFixed)
       throw new UsageError("name the database, in the URL, with --database or as in --table shop.orders");
     return new SqlSink(context, new MySql(account, database), {
       destination: `the MySQL table ${route.template} in the database ${database}`,
       route,
+      tables: tableOptions(settings),
       timeoutMs: settings.durationMs("load-timeout"),
     });
   },

@@ -4,7 +4,7 @@ import { errnoOf } from "@cdc/mysql";
 import { backquoted } from "../../table/catalog.ts";
 import { rowsIn } from "../../table/format.ts";
 import type { Column } from "../../table/schema.ts";
-import { lacksRequired, type Placed, unlisted } from "../sql/database.ts";
+import { type BoundPart, lacksRequired, unlisted } from "../sql/database.ts";
 
 export interface Statement {
   readonly sql: string;
@@ -89,8 +89,8 @@ export function isClash(thrown: unknown): boolean {
   return errnoOf(thrown) === OUT_OF_RANGE && messageOf(thrown).includes(`${LARGEST_INTEGER} + `);
 }
 
-export function* statementsFor(placed: Placed): Generator<Statement> {
-  const { part, table, columns, key, isUnique } = placed;
+export function* statementsFor(bound: BoundPart): Generator<Statement> {
+  const { part, table, columns, key, isUnique } = bound;
   const { action } = part;
   if (action === "truncate") return yield { sql: `DELETE FROM ${table.quoted}` };
   const spellers = columns.map(speller);
@@ -100,7 +100,7 @@ export function* statementsFor(placed: Placed): Generator<Statement> {
   const where = (group: readonly string[][]): string => `WHERE ${hasKeyIn(key, group.map(keyOf))}`;
   const names = columns.map(({ name }) => backquoted(name));
   const changed = columns.filter((column) => !key.includes(column));
-  const updates = action === "update" || (action === "partial" && (lacksRequired(placed) || !isUnique));
+  const updates = action === "update" || (action === "partial" && (lacksRequired(bound) || !isUnique));
   for (const group of inGroups(rows, updates ? ROWS_PER_UPDATE : Infinity)) {
     const insert = `INSERT INTO ${table.quoted} (${names}) VALUES ${group.map((row) => `(${row})`)}`;
     if (updates) {
@@ -109,7 +109,7 @@ export function* statementsFor(placed: Placed): Generator<Statement> {
         const at = columns.indexOf(column);
         return `${names[at]} = CASE ${group.map((row, index) => `WHEN ${tests[index]} THEN ${row[at]}`).join(" ")} END`;
       });
-      const isRequired = action === "partial" && lacksRequired(placed);
+      const isRequired = action === "partial" && lacksRequired(bound);
       yield {
         sql: `UPDATE ${table.quoted} SET ${cases} ${where(group)}`,
         mustMatch: isRequired ? group.length : undefined,
@@ -124,7 +124,7 @@ export function* statementsFor(placed: Placed): Generator<Statement> {
       yield { sql: `DELETE FROM ${table.quoted} ${where(group)}` };
       if (action === "upsert") yield { sql: insert };
     } else {
-      const set = [...changed, ...(action === "upsert" ? unlisted(placed) : [])].map(({ name }) => backquoted(name));
+      const set = [...changed, ...(action === "upsert" ? unlisted(bound) : [])].map(({ name }) => backquoted(name));
       const all = [guardOf(key), ...set.map((name) => `${name} = VALUES(${name})`)];
       yield { sql: `${insert} ON DUPLICATE KEY UPDATE ${all}` };
     }

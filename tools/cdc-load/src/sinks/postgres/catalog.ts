@@ -2,7 +2,7 @@ import { CdcError, quote } from "@cdc/base";
 import { joinTableName } from "@cdc/values";
 import { doubleQuoted, splitName } from "../../table/catalog.ts";
 import type { Column } from "../../table/schema.ts";
-import type { Described } from "../sql/database.ts";
+import type { DescribedTable } from "../sql/database.ts";
 import type { Connection } from "./connection.ts";
 import { defaultOf, type Resolver, typeNamed } from "./types.ts";
 
@@ -20,7 +20,7 @@ const PARENTS = "SELECT c.relname FROM pg_constraint k JOIN pg_class c ON c.oid 
 const BASE_TYPE = `SELECT CASE typtype WHEN 'd' THEN format_type(typbasetype, typtypmod) WHEN 'c' THEN 'composite' END AS base
   FROM pg_type WHERE oid = $1::regtype`;
 
-export interface PostgresTable extends Described {
+export interface PostgresTable extends DescribedTable {
   readonly schema: string;
   readonly name: string;
   /** ON CONFLICT cannot go by a key whose check may be deferred. */

@@ -1,7 +1,7 @@
 import { quote } from "@cdc/base";
 import { doubleQuoted } from "../../table/catalog.ts";
 import type { Column } from "../../table/schema.ts";
-import type { Placed } from "../sql/database.ts";
+import type { BoundPart } from "../sql/database.ts";
 import { namesOf, sameKeyOf } from "../sql/statements.ts";
 import { Refusal } from "../transaction.ts";
 import type { Connection } from "./connection.ts";
@@ -24,18 +24,18 @@ function textOf(row: string, { name }: Column): string {
 /** Writes one part to a table that may skip or change a write, and throws a Refusal if it has. */
 export class CheckedWrite {
   readonly #connection: Connection;
-  readonly #placed: Placed;
+  readonly #bound: BoundPart;
   readonly #interference: Interference;
 
-  constructor(connection: Connection, placed: Placed, interference: Interference) {
+  constructor(connection: Connection, bound: BoundPart, interference: Interference) {
     this.#connection = connection;
-    this.#placed = placed;
+    this.#bound = bound;
     this.#interference = interference;
   }
 
   /** COPY passes rules by, and the server refuses it under row-level security. So only triggers matter to it. */
   async append(copy: string, insert: string): Promise<void> {
-    const { part, table } = this.#placed;
+    const { part, table } = this.#bound;
     const { hasTriggers, hasRules } = this.#interference;
     if (!hasTriggers) return void (await this.#connection.copy(copy, part.body));
     const [{ may }] = await this.#connection.query(MAY_RETURN, table.quoted);
@@ -49,15 +49,15 @@ export class CheckedWrite {
   async truncate(statement: string): Promise<void> {
     if (this.#interference.hidesRows) throw this.#hidden();
     await this.#connection.query(statement);
-    await this.#assertGone(this.#placed.table.quoted);
+    await this.#assertGone(this.#bound.table.quoted);
   }
 
   /** For the actions that go by a key. */
   async change(statements: readonly string[]): Promise<void> {
-    const { part, table, key, isUnique } = this.#placed;
+    const { part, table, key, isUnique } = this.#bound;
     const { hidesRows, hasRules } = this.#interference;
     if (hidesRows && !isUnique) throw this.#hidden();
-    await stage(this.#connection, this.#placed);
+    await stage(this.#connection, this.#bound);
     let count = 0;
     for (const statement of statements) {
       const affected = await this.#connection.affect(statement);
@@ -75,8 +75,8 @@ export class CheckedWrite {
   }
 
   async #appendAndCompare(insert: string): Promise<void> {
-    const { columns } = this.#placed;
-    await stage(this.#connection, this.#placed);
+    const { columns } = this.#bound;
+    await stage(this.#connection, this.#bound);
     const changes = columns.map(
       (column) => `EXISTS (SELECT ${textOf("given", column)} FROM ${GIVEN} WHERE ${this.#isGiven(column)}
         EXCEPT ALL SELECT ${textOf("stored", column)} FROM stored)`,
@@ -92,7 +92,7 @@ export class CheckedWrite {
 
   /** Where every row was written, a trigger may fill what a row left open. Else a difference may be a skipped write. */
   async #assertStored(reachedAll: boolean, inserts: boolean): Promise<void> {
-    const { part, table, columns, key } = this.#placed;
+    const { part, table, columns, key } = this.#bound;
     const compared = columns.filter((column) => !key.includes(column));
     const changes = compared.map((column) => {
       const differs = `${textOf("stored", column)} IS DISTINCT FROM ${textOf("given", column)}`;
@@ -115,7 +115,7 @@ export class CheckedWrite {
   }
 
   #assertAllWritten(count: number): void {
-    const { part, table } = this.#placed;
+    const { part, table } = this.#bound;
     if (count < part.rows)
       throw this.#refusal(`${table.quoted} lacks ${part.rows - count} of ${part.rows} written rows`);
   }
@@ -124,13 +124,13 @@ export class CheckedWrite {
     const column = columns[(changed as boolean[]).indexOf(true)];
     if (column !== undefined)
       throw this.#refusal(
-        `${this.#placed.table.quoted} holds another value in ${quote(column.name)} than the one that was written`,
+        `${this.#bound.table.quoted} holds another value in ${quote(column.name)} than the one that was written`,
       );
   }
 
   async #assertGone(rows: string): Promise<void> {
     const left = await this.#count(`SELECT count(*) FROM ${rows}`);
-    if (left > 0) throw this.#refusal(`${this.#placed.table.quoted} still has ${left} of the deleted rows`);
+    if (left > 0) throw this.#refusal(`${this.#bound.table.quoted} still has ${left} of the deleted rows`);
   }
 
   async #count(sql: string, ...values: unknown[]): Promise<number> {
@@ -144,7 +144,7 @@ export class CheckedWrite {
 
   #hidden(): Refusal {
     return new Refusal(
-      `row-level security may hide rows of ${this.#placed.table.quoted} that this batch must change (give the account BYPASSRLS or a policy USING (true), or pass --trust-table)`,
+      `row-level security may hide rows of ${this.#bound.table.quoted} that this batch must change (give the account BYPASSRLS or a policy USING (true), or pass --trust-table)`,
     );
   }
 }

@@ -11,7 +11,7 @@ const OF_ROWS = /^(21|22|23|44|P0001|54000)/;
 
 export type Row = Readonly<Record<string, unknown>>;
 
-export function explain(thrown: unknown, server: string, account: Account): Failure {
+export function classifyError(thrown: unknown, server: string, account: Account): Failure {
   const { mayPass, reason } = postgresTrouble(thrown, server, account);
   return mayPass
     ? { status: "unsure", reason }

@@ -2,13 +2,13 @@ import { Unreachable } from "@cdc/base";
 import type { Account } from "@cdc/sql";
 import { columnList, primaryKey, splitName } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
-import type { Database, Described, Placed } from "../sql/database.ts";
+import type { BoundPart, Database, DescribedTable } from "../sql/database.ts";
 import { markIn, tokenId } from "../sql/marks.ts";
 import { namesOf, statementsFor } from "../sql/statements.ts";
 import { type Failure, Refusal, type StoredMark } from "../transaction.ts";
 import { describeTable, identifier, type PostgresTable, tableName } from "./catalog.ts";
 import { CheckedWrite } from "./checked-write.ts";
-import { Connection, explain } from "./connection.ts";
+import { Connection, classifyError } from "./connection.ts";
 import { interferenceWith } from "./interference.ts";
 import { GIVEN, stage, UNSTAGE } from "./staging.ts";
 import { typeFor } from "./types.ts";
@@ -39,7 +39,7 @@ export class Postgres implements Database {
     this.connection = new Connection(account);
   }
 
-  async open(): Promise<void> {
+  async connect(): Promise<void> {
     await this.connection.query("SELECT 1");
   }
 
@@ -56,7 +56,7 @@ export class Postgres implements Database {
       : [`CREATE SCHEMA IF NOT EXISTS ${identifier(schema)}`, create];
   }
 
-  addSql({ quoted }: Described, columns: readonly Column[]): string[] {
+  addSql({ quoted }: DescribedTable, columns: readonly Column[]): string[] {
     const added = columns.map(({ name, typeName }) => `ADD COLUMN IF NOT EXISTS ${identifier(name)} ${typeName}`);
     return [`ALTER TABLE ${quoted} ${added.join(", ")}`];
   }
@@ -64,7 +64,7 @@ export class Postgres implements Database {
   /** A user who may not make schemas is refused even one that exists, so that refusal is left to the table. */
   execute(sql: string): Promise<unknown> {
     return this.connection.query(sql).catch((thrown) => {
-      if (!sql.startsWith("CREATE SCHEMA") || this.explain(thrown).status !== "refused") throw thrown;
+      if (!sql.startsWith("CREATE SCHEMA") || this.classifyError(thrown).status !== "refused") throw thrown;
     });
   }
 
@@ -89,25 +89,25 @@ export class Postgres implements Database {
     return { ...mark, positions: kept && String(kept.positions) };
   }
 
-  async apply(placed: Placed): Promise<void> {
+  async apply(bound: BoundPart): Promise<void> {
     const { connection } = this;
-    const { part, table, columns } = placed;
+    const { part, table, columns } = bound;
     const copy = `COPY ${table.quoted} (${namesOf(columns)}) FROM STDIN`;
-    const statements = statementsFor(placed, GIVEN, this.#abilities(table));
+    const statements = statementsFor(bound, GIVEN, this.#abilities(table));
     // It is asked each time, since a trigger or a policy may be added while a job runs.
     const interference = this.#trustsTables ? undefined : await interferenceWith(connection, table.quoted);
     if (interference !== undefined) {
-      const write = new CheckedWrite(connection, placed, interference);
+      const write = new CheckedWrite(connection, bound, interference);
       if (part.action === "append") return write.append(copy, statements[0]);
       return part.action === "truncate" ? write.truncate(statements[0]) : write.change(statements);
     }
     if (part.action === "append") return void (await connection.copy(copy, part.body));
     if (part.action === "truncate") return void (await connection.query(statements[0]));
-    await stage(connection, placed);
+    await stage(connection, bound);
     await connection.query([...statements, UNSTAGE].join("; "));
   }
 
-  async mark(jobId: string, { number, token, positions }: StoredMark): Promise<void> {
+  async writeMark(jobId: string, { number, token, positions }: StoredMark): Promise<void> {
     const values = [jobId, number, tokenId(jobId), token];
     const mark = `INSERT INTO ${JOBS} VALUES ($1, $2), ($3, $4) ON CONFLICT (id) DO UPDATE SET batch = excluded.batch`;
     const keep = `INSERT INTO ${POSITIONS} VALUES ($1, $5) ON CONFLICT (id) DO UPDATE SET positions = $5`;
@@ -119,14 +119,14 @@ export class Postgres implements Database {
     await this.connection.query("COMMIT");
   }
 
-  abandon(): Promise<void> {
+  rollback(): Promise<void> {
     // The server may have been replaced by an older copy, which lacks the tables.
     this.#hasJobsTable = false;
     return this.connection.rollBack();
   }
 
-  explain(thrown: unknown): Failure {
-    return explain(thrown, this.server, this.account);
+  classifyError(thrown: unknown): Failure {
+    return classifyError(thrown, this.server, this.account);
   }
 
   async disconnect(): Promise<void> {
@@ -150,7 +150,7 @@ export class Postgres implements Database {
     if (await this.has(table)) return;
     const sql = `CREATE TABLE ${table} (${columns})`;
     await this.connection.query(sql).catch(async (thrown) => {
-      const { status, reason } = this.explain(thrown);
+      const { status, reason } = this.classifyError(thrown);
       if (status !== "refused") throw thrown;
       // Another job may have made it in the same moment.
       if (!(await this.has(table))) throw new Refusal(`${reason}; a job needs a table of its own there: ${sql}`);
@@ -174,7 +174,7 @@ export class Postgres implements Database {
     return markIn(rows, jobId);
   }
 
-  #abilities(table: Described): Parameters<typeof statementsFor>[2] {
+  #abilities(table: DescribedTable): Parameters<typeof statementsFor>[2] {
     return { usesConflicts: !(table as PostgresTable).defersKey, overriding: "OVERRIDING SYSTEM VALUE" };
   }
 }

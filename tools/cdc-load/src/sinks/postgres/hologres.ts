@@ -3,8 +3,8 @@ import { CdcError, randomId, UsageError } from "@cdc/base";
 import type { Mark } from "@cdc/job";
 import type { Account } from "@cdc/sql";
 import { rowsIn } from "../../table/format.ts";
-import type { Load } from "../sink.ts";
-import { lacksRequired, type Placed } from "../sql/database.ts";
+import type { Load } from "../load.ts";
+import { type BoundPart, lacksRequired } from "../sql/database.ts";
 import { namesOf, statementsFor } from "../sql/statements.ts";
 import type { StoredMark } from "../transaction.ts";
 import type { PostgresTable } from "./catalog.ts";
@@ -60,7 +60,7 @@ function literal(value: string | null): string {
   return value === null ? "NULL" : `E'${value.replace(/['\\]/g, "$&$&")}'`;
 }
 
-/** Until `open` has found that the server is Hologres, and for ever if it is not, this is its parent. */
+/** Until `connect` has found that the server is Hologres, and for ever if it is not, this is its parent. */
 export class Hologres extends Postgres {
   isHologres = false;
   usesTransactions = false;
@@ -86,7 +86,7 @@ export class Hologres extends Postgres {
     return this.isHologres && token === undefined;
   }
 
-  override async open(): Promise<void> {
+  override async connect(): Promise<void> {
     const { copy, shardWriters, transactions, warn } = this.#options;
     this.isHologres = (await this.connection.query("SELECT 1 FROM pg_proc WHERE proname = 'hg_version'")).length > 0;
     if (!this.isHologres) {
@@ -112,7 +112,7 @@ export class Hologres extends Postgres {
    * Ends the job's other connections, so that a frozen run can neither keep a lock nor write old rows over new ones when
    * it wakes. A run that connects later than this finds out in `assertOwner`.
    */
-  async shutOut({ jobId, assertOwner }: Load): Promise<void> {
+  async fenceOtherRuns({ jobId, assertOwner }: Load): Promise<void> {
     const prefix = `cdc-load ${jobId ?? randomId()} `;
     const name = prefix + randomId().slice(0, 8);
     for (const connection of [this.connection, ...this.#writers])
@@ -143,21 +143,21 @@ export class Hologres extends Postgres {
     return this.#markOf(jobId);
   }
 
-  override async apply(placed: Placed): Promise<void> {
-    if (!this.isHologres) return super.apply(placed);
-    const { part, columns } = placed;
+  override async apply(bound: BoundPart): Promise<void> {
+    if (!this.isHologres) return super.apply(bound);
+    const { part, columns } = bound;
     const rows = rowsIn(part.body);
     const tuple = (row: Values): string =>
       `(${row.map((value, at) => `CAST(${literal(value)} AS ${columns[at].typeName})`)})`;
     for (let at = 0; at === 0 || at < rows.length; at += ROWS_PER_STATEMENT) {
       const given = `(VALUES ${rows.slice(at, at + ROWS_PER_STATEMENT).map(tuple)}) AS given (${namesOf(columns)})`;
-      for (const statement of statementsFor(placed, given, { usesConflicts: true, overriding: "" }))
+      for (const statement of statementsFor(bound, given, { usesConflicts: true, overriding: "" }))
         await this.connection.query(statement);
     }
   }
 
-  override async mark(jobId: string, mark: StoredMark): Promise<void> {
-    if (!this.isHologres) return super.mark(jobId, mark);
+  override async writeMark(jobId: string, mark: StoredMark): Promise<void> {
+    if (!this.isHologres) return super.writeMark(jobId, mark);
     await this.connection.query(
       `INSERT INTO _cdc_job_${jobId} VALUES (1, $1), (2, $2) ON CONFLICT (id) DO UPDATE SET batch = excluded.batch`,
       mark.number,
@@ -171,19 +171,19 @@ export class Hologres extends Postgres {
   }
 
   /** How a part is written outside a transaction. Only `bulk` is whole or nothing. */
-  wayFor(placed: Placed): "stream" | "bulk" | "shards" | "statements" {
+  wayFor(bound: BoundPart): "stream" | "bulk" | "shards" | "statements" {
     const { copy, shardWriters } = this.#options;
-    const { action } = placed.part;
-    if (action === "partial") return placed.isUnique && !lacksRequired(placed) ? "stream" : "statements";
-    if (action !== "append" && !(action === "upsert" && placed.isUnique)) return "statements";
-    if ((placed.table as HologresTable).isPartitioned) return "stream";
+    const { action } = bound.part;
+    if (action === "partial") return bound.isUnique && !lacksRequired(bound) ? "stream" : "statements";
+    if (action !== "append" && !(action === "upsert" && bound.isUnique)) return "statements";
+    if ((bound.table as HologresTable).isPartitioned) return "stream";
     return shardWriters === undefined ? (copy ?? (action === "append" ? "bulk" : "stream")) : "shards";
   }
 
-  async write(placed: Placed): Promise<void> {
-    const way = this.wayFor(placed);
-    if (way === "statements") return this.apply(placed);
-    const { part, table, columns } = placed;
+  async write(bound: BoundPart): Promise<void> {
+    const way = this.wayFor(bound);
+    if (way === "statements") return this.apply(bound);
+    const { part, table, columns } = bound;
     const replaces = part.action !== "append";
     const options = [
       ...(way === "stream" ? ["STREAM_MODE true"] : []),
@@ -198,7 +198,7 @@ export class Hologres extends Postgres {
       );
     };
     if (way !== "shards") return copy(this.connection, rowsIn(part.body));
-    const byShard = await this.#group(placed);
+    const byShard = await this.#group(bound);
     const results = await Promise.allSettled(
       this.#writers.map(async (connection, writer) => {
         const own = [...byShard.keys()]
@@ -233,7 +233,7 @@ export class Hologres extends Postgres {
     return number === 0 ? undefined : { number, token };
   }
 
-  async #group({ part, table, columns }: Placed): Promise<Map<number, Values[]>> {
+  async #group({ part, table, columns }: BoundPart): Promise<Map<number, Values[]>> {
     const { schema, name } = table as PostgresTable;
     const [sharding] = await this.connection.query(SHARDING, schema, name);
     const names = String(sharding?.key ?? "").match(/"(?:[^"]|"")+"|[^,\s]+/g) ?? [];

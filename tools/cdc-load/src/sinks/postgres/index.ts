@@ -1,8 +1,9 @@
 import { UsageError } from "@cdc/base";
 import { type Flags, postgresAccount, postgresFlags, type Settings } from "@cdc/cli";
-import { Route } from "../../input/route.ts";
-import { TABLE_FLAGS } from "../../table/flags.ts";
-import type { SinkContext, SinkKind } from "../sink.ts";
+import { routeFrom } from "../../input/flags.ts";
+import { TABLE_FLAGS, tableOptions } from "../../table/flags.ts";
+import type { SinkKind } from "../kind.ts";
+import type { SinkContext } from "../sink.ts";
 import { sqlFlags } from "../sql/flags.ts";
 import { Hologres, type HologresOptions } from "./hologres.ts";
 import { PostgresSink } from "./sink.ts";
@@ -14,16 +15,17 @@ const TRUST_FLAGS: Flags = {
   },
 };
 
-function sinkFor(context: SinkContext, options: Omit<HologresOptions, "warn">): PostgresSink {
-  const { settings, warn } = context;
+function sinkFor(settings: Settings, context: SinkContext, options: Omit<HologresOptions, "warn">): PostgresSink {
+  const { warn } = context;
   const account = postgresAccount(settings);
-  const route = Route.from(settings, "table");
+  const route = routeFrom(settings, "table");
   return new PostgresSink(
     context,
     new Hologres(account, { ...options, trustsTables: settings.switch("trust-table"), warn }),
     {
       destination: `the table ${route.template} in the database ${account.database ?? account.user}`,
       route,
+      tables: tableOptions(settings),
       timeoutMs: settings.durationMs("load-timeout"),
     },
   );
@@ -50,7 +52,8 @@ export const postgres: SinkKind = {
       "Keep a log of every change to a database's tables",
     ],
   ],
-  create: async (context) => sinkFor(context, { copy: undefined, shardWriters: undefined, transactions: false }),
+  create: async (settings, context) =>
+    sinkFor(settings, context, { copy: undefined, shardWriters: undefined, transactions: false }),
 };
 
 export const hologres: SinkKind = {
@@ -86,5 +89,5 @@ export const hologres: SinkKind = {
       "Append exactly once",
     ],
   ],
-  create: async (context) => sinkFor(context, hologresOptions(context.settings)),
+  create: async (settings, context) => sinkFor(settings, context, hologresOptions(settings)),
 };

@@ -1,7 +1,9 @@
 import { CdcError } from "@cdc/base";
 import type { Part } from "../../batch/part.ts";
-import type { Delivery, Load, SinkContext } from "../sink.ts";
-import { type Placed, type SqlOptions, SqlSink } from "../sql/database.ts";
+import type { FullLoad, Load } from "../load.ts";
+import type { SinkContext, WriteResult } from "../sink.ts";
+import type { BoundPart } from "../sql/database.ts";
+import { type SqlOptions, SqlSink } from "../sql/sink.ts";
 import { type Failure, failureOf } from "../transaction.ts";
 import type { Hologres } from "./hologres.ts";
 
@@ -18,46 +20,46 @@ export class PostgresSink extends SqlSink {
     this.#database = database;
   }
 
-  override get atomic(): boolean {
+  override get isAtomic(): boolean {
     return !this.#database.isHologres;
   }
 
-  protected override async attempt(load: Load): Promise<Delivery> {
-    if (this.atomic) return super.attempt(load);
+  protected override async attempt(load: FullLoad, signal: AbortSignal): Promise<WriteResult> {
+    if (this.isAtomic) return super.attempt(load, signal);
     const database = this.#database;
     const isNew = load.sent === "never" || this.#unsent === load.id;
     this.#unsent = isNew ? load.id : undefined;
     const { jobId } = load;
     let keepsMark = false;
     try {
-      await database.shutOut(load);
+      await database.fenceOtherRuns(load);
       keepsMark = jobId !== undefined && !database.usesTransactions && (await database.keepsMark(jobId));
-      const verdict = jobId && keepsMark && this.transactions.judge(load, await database.readMark(jobId));
-      if (verdict) return verdict;
+      const compared = jobId && keepsMark && this.transactions.compareMark(load, await database.readMark(jobId));
+      if (compared) return compared;
     } catch (cause) {
       return this.#interrupted(cause);
     }
     this.#unsent = undefined;
-    if (database.usesTransactions) return this.transactions.deliver(load);
-    const delivery = await this.#writeOnce(load, isNew);
-    if (delivery.status !== "committed") return delivery;
+    if (database.usesTransactions) return this.transactions.write(load, signal);
+    const result = await this.#writeOnce(load, isNew);
+    if (result.status !== "committed") return result;
     if (jobId === undefined || !keepsMark) return { status: "committed", isUnmarked: true };
     // The mark follows the rows, so it proves that they are in, though its lack proves nothing.
-    return database.mark(jobId, this.transactions.encode(load.mark)).then(
-      () => delivery,
+    return database.writeMark(jobId, this.transactions.encode(load.mark)).then(
+      () => result,
       (cause) => this.#interrupted(cause),
     );
   }
 
-  async #writeOnce({ id, parts: [part] }: Load, isNew: boolean): Promise<Delivery> {
+  async #writeOnce({ id, parts: [part] }: Load, isNew: boolean): Promise<WriteResult> {
     if (this.#written === id) return { status: "committed" };
     if (!isNew && part.action === "append") {
       const reason = `without --transactions, Hologres cannot tell whether it has loaded ${id} into ${part.table}`;
       return { status: "forgotten", reason };
     }
-    const delivery = await this.#write(part);
-    if (delivery.status === "committed") this.#written = id;
-    return delivery;
+    const result = await this.#write(part);
+    if (result.status === "committed") this.#written = id;
+    return result;
   }
 
   /** A failure beside the rows is no refusal of them. */
@@ -67,22 +69,21 @@ export class PostgresSink extends SqlSink {
     return failure;
   }
 
-  async #write(part: Part): Promise<Delivery> {
-    let placed: Placed | undefined;
+  async #write(part: Part): Promise<WriteResult> {
+    let bound: BoundPart | undefined;
     try {
-      placed = await this.place(part);
-      await this.#database.write(placed);
+      bound = await this.bind(part);
+      await this.#database.write(bound);
       return { status: "committed" };
     } catch (thrown) {
       const failure = await this.#failure(thrown);
-      if (failure.status === "unsure" || placed === undefined || this.#database.wayFor(placed) === "bulk")
-        return failure;
+      if (failure.status === "unsure" || bound === undefined || this.#database.wayFor(bound) === "bulk") return failure;
       return { ...failure, halfIn: true, ofRows: failure.ofRows && part.action !== "append" };
     }
   }
 
   async #failure(thrown: unknown): Promise<Failure> {
     await this.#database.disconnect();
-    return failureOf(thrown, (cause) => this.#database.explain(cause));
+    return failureOf(thrown, (cause) => this.#database.classifyError(cause));
   }
 }

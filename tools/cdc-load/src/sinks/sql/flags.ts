@@ -1,7 +1,7 @@
 import type { Flags } from "@cdc/cli";
-import { PLACEHOLDER_HELP } from "../../input/route.ts";
+import { PLACEHOLDER_HELP } from "../../input/flags.ts";
 
-/** `env` names the table. */
+/** The flags of a SQL sink that talks to a server. `env` lists the variables that may name the table. */
 export function sqlFlags(...env: string[]): Flags {
   return {
     table: { value: "NAME", env, describe: `TABLE or SCHEMA.TABLE; ${PLACEHOLDER_HELP}` },

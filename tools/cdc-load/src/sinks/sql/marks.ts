@@ -6,7 +6,7 @@ export function tokenId(jobId: string): string {
   return `${jobId}/token`;
 }
 
-/** `rows` are the job's own. */
+/** Reads the mark from the rows whose `id` is the job's id or its `tokenId`. */
 export function markIn(rows: readonly Readonly<Record<string, unknown>>[], jobId: string): StoredMark | undefined {
   const [number, token = 0] = [jobId, tokenId(jobId)].map((id) => rows.find((row) => row.id === id)?.batch);
   return number === undefined ? undefined : { number: Number(number), token: Number(token) };

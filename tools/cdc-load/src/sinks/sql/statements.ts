@@ -1,7 +1,7 @@
 // Statements that apply a whole part at once, in the SQL that PostgreSQL and DuckDB share.
 import { doubleQuoted } from "../../table/catalog.ts";
 import type { Column } from "../../table/schema.ts";
-import { type Placed, unlisted } from "./database.ts";
+import { type BoundPart, unlisted } from "./database.ts";
 
 export function namesOf(columns: readonly Column[]): string {
   return columns.map(({ name }) => doubleQuoted(name)).join(", ");
@@ -26,8 +26,8 @@ export interface Abilities {
 }
 
 /** `given` is a relation of that name, which holds the part's rows. */
-export function statementsFor(placed: Placed, given: string, { usesConflicts, overriding }: Abilities): string[] {
-  const { part, table, columns, key, isUnique } = placed;
+export function statementsFor(bound: BoundPart, given: string, { usesConflicts, overriding }: Abilities): string[] {
+  const { part, table, columns, key, isUnique } = bound;
   const names = namesOf(columns);
   const insert = `INSERT INTO ${table.quoted} (${names}) ${overriding} SELECT ${names} FROM ${given}`;
   const sameKey = sameKeyOf(key);
@@ -42,7 +42,7 @@ export function statementsFor(placed: Placed, given: string, { usesConflicts, ov
       return [insert];
     case "upsert": {
       if (!(usesConflicts && isUnique)) return [remove, insert];
-      const all = assignments("excluded", [...changed, ...unlisted(placed)]);
+      const all = assignments("excluded", [...changed, ...unlisted(bound)]);
       return [`${insert} ON CONFLICT (${namesOf(key)}) DO ${all.length > 0 ? `UPDATE SET ${all}` : "NOTHING"}`];
     }
     case "partial":

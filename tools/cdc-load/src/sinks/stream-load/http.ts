@@ -1,5 +1,5 @@
 import { messageOf, Unreachable } from "@cdc/base";
-import type { Cluster } from "./settings.ts";
+import type { Cluster } from "./cluster.ts";
 
 const MAX_REDIRECTS = 4;
 const MAX_REPLY_BYTES = 1024 * 1024;
@@ -25,8 +25,10 @@ export async function exchange(
   url: URL,
   { method, headers = {}, body }: Request,
   timeoutMs: number,
+  signal: AbortSignal,
 ): Promise<Response> {
   const { request } = url.protocol === "https:" ? await import("node:https") : await import("node:http");
+  signal.throwIfAborted();
   // Node writes headers as Latin-1, and the server reads them as UTF-8.
   const encoded = Object.fromEntries(
     Object.entries(headers).map(([name, value]) => [name, Buffer.from(value).toString("latin1")]),
@@ -36,12 +38,14 @@ export async function exchange(
   // With Expect, Node writes them in the socket's encoding instead.
   outgoing.on("socket", (socket) => socket.setDefaultEncoding("latin1"));
   const timers: NodeJS.Timeout[] = [];
+  const onAbort = (): void => void outgoing.destroy(new Error("the request was aborted"));
+  signal.addEventListener("abort", onAbort);
   try {
     return await new Promise<Response>((resolve, reject) => {
-      let isSettled = false;
+      let isBodyDone = false;
       const send = (): void => {
-        if (!isSettled) outgoing.end(body);
-        isSettled = true;
+        if (!isBodyDone) outgoing.end(body);
+        isBodyDone = true;
       };
       timers.push(
         setTimeout(() => reject(new Error(`no reply in ${timeoutMs / 1000} s`)), timeoutMs),
@@ -51,7 +55,7 @@ export async function exchange(
         .on("error", reject)
         .on("continue", send)
         .on("response", (incoming) => {
-          isSettled = true;
+          isBodyDone = true;
           const chunks: Buffer[] = [];
           let length = 0;
           const finish = (): void =>
@@ -74,6 +78,7 @@ export async function exchange(
     });
   } finally {
     for (const timer of timers) clearTimeout(timer);
+    signal.removeEventListener("abort", onAbort);
     outgoing.destroy();
   }
 }
@@ -81,9 +86,12 @@ export async function exchange(
 /** The FEs' HTTP interface. It stays with an FE until that fails. */
 export class Frontends {
   readonly #cluster: Cluster;
+  readonly #signal: AbortSignal;
   #current = 0;
 
-  constructor(cluster: Cluster) {
+  /** `signal` ends the request that is under way, and every later one. */
+  constructor(cluster: Cluster, signal: AbortSignal) {
+    this.#signal = signal;
     this.#cluster = cluster;
   }
 
@@ -98,6 +106,7 @@ export class Frontends {
         if (response.status < 500) return response;
         problems.push(`${origin}: HTTP ${response.status}`);
       } catch (thrown) {
+        this.#signal.throwIfAborted();
         problems.push(`${origin}: ${messageOf(thrown)}`);
       }
       this.#current = (this.#current + 1) % loadUrls.length;
@@ -117,6 +126,7 @@ export class Frontends {
         url,
         { ...request, headers },
         request.method === "PUT" ? timeoutMs : Math.min(timeoutMs, ANSWER_TIMEOUT_MS),
+        this.#signal,
       );
       if (response.location === undefined || response.status < 300 || response.status > 308) return response;
       url = Object.assign(new URL(response.location, url), { username: "", password: "" });

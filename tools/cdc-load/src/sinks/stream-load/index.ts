@@ -1,31 +1,21 @@
-import { tableCollector } from "../../table/collector.ts";
-import { TABLE_FLAGS } from "../../table/flags.ts";
-import type { Sink, SinkContext, SinkKind } from "../sink.ts";
+import type { Settings } from "@cdc/cli";
+import { TABLE_FLAGS, tableOptions } from "../../table/flags.ts";
+import type { SinkKind } from "../kind.ts";
+import type { FullSink, SinkContext } from "../sink.ts";
 import { dorisWith } from "./doris.ts";
-import { findMark } from "./labels.ts";
-import { StreamLoader } from "./loader.ts";
-import { clusterFrom, connectionFlags } from "./settings.ts";
-import { Warehouse } from "./sql.ts";
+import { clusterFrom, connectionFlags } from "./flags.ts";
+import { streamLoadSink } from "./sink.ts";
 import { STARROCKS } from "./starrocks.ts";
 import type { Vendor } from "./vendor.ts";
 
-function sinkFor(context: SinkContext, vendor: Vendor): Sink {
-  const cluster = clusterFrom(context.settings, vendor.server);
-  const warehouse = new Warehouse(cluster, vendor, context.settings.all("property"));
-  const loader = new StreamLoader(cluster, vendor, warehouse);
-  return {
-    destination: `the ${vendor.server} table ${cluster.database}.${cluster.route.template}`,
-    atomic: false,
-    memory: cluster.route.memory,
-    collector: tableCollector(context, warehouse, cluster.route),
-    // Any label will do to try the address, the password and the database.
-    open: async () => void (await loader.stateOf("cdc_probe")),
-    findMark: (loaded) => findMark(loaded, (label) => loader.stateOf(label)),
-    hasLoad: async (label) => (await loader.stateOf(label)) !== "unknown",
-    witness: (parts, lastLoad) => loader.witness(parts, lastLoad),
-    deliver: (load) => loader.deliver(load),
-    async close() {},
-  };
+function sinkFor(settings: Settings, context: SinkContext, vendor: Vendor): FullSink {
+  const cluster = clusterFrom(settings, vendor.server);
+  return streamLoadSink(context, {
+    cluster,
+    vendor,
+    tables: tableOptions(settings),
+    properties: settings.all("property"),
+  });
 }
 
 export const starrocks: SinkKind = {
@@ -38,7 +28,7 @@ export const starrocks: SinkKind = {
       "A backfill, in fewer and larger loads",
     ],
   ],
-  create: async (context) => sinkFor(context, STARROCKS),
+  create: async (settings, context) => sinkFor(settings, context, STARROCKS),
 };
 
 export const doris: SinkKind = {
@@ -62,5 +52,5 @@ export const doris: SinkKind = {
       "Mirror a database's topics",
     ],
   ],
-  create: async (context) => sinkFor(context, dorisWith(context.settings.optional("sequence"))),
+  create: async (settings, context) => sinkFor(settings, context, dorisWith(settings.optional("sequence"))),
 };

@@ -1,6 +1,6 @@
 // A warehouse keeps no mark, only the labels of recent loads, and tells of one at a time. It forgets the oldest first.
 import { loadId, type Mark } from "@cdc/job";
-import type { Loaded } from "../sink.ts";
+import type { LoadHistory } from "../capabilities.ts";
 import type { LabelState } from "./reply.ts";
 
 /** A batch may have left no label, as when it was refused early, so this many numbers in a row are asked about. */
@@ -40,8 +40,8 @@ async function lastFrom(known: number, isKnown: (batch: number) => Promise<boole
   }
 }
 
-/** See `Sink.findMark`. */
-export async function findMark({ jobId, mark, batch }: Loaded, stateOf: StateOf): Promise<Mark | undefined> {
+/** See `MarkLookup`. */
+export async function findMark({ jobId, mark, batch }: LoadHistory, stateOf: StateOf): Promise<Mark | undefined> {
   // A batch may start with a truncate, which has no label, but a search that asked about every load would never end.
   const isKnown = async (number: number): Promise<boolean> =>
     (await stateOf(loadId(jobId, { batch: number, index: 0 }))) !== "unknown";

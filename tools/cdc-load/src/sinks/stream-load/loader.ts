@@ -2,15 +2,16 @@ import { CdcError, clip, randomId, Unreachable } from "@cdc/base";
 import type { Part } from "../../batch/part.ts";
 import { backquoted } from "../../table/catalog.ts";
 import type { TableSchema } from "../../table/schema.ts";
-import type { Delivery, Load } from "../sink.ts";
+import type { ProvenLoad } from "../load.ts";
+import type { WriteResult } from "../sink.ts";
+import { type Cluster, checkAccount } from "./cluster.ts";
 import { exchange, Frontends } from "./http.ts";
 import { fieldsOf, type LabelState, messageIn, readLabelState, readLoadReply } from "./reply.ts";
-import { type Cluster, checkAccount } from "./settings.ts";
 import type { Warehouse } from "./sql.ts";
 import type { Vendor } from "./vendor.ts";
 
-/** An older witness is likelier to be forgotten before it is needed. */
-const WITNESS_AGE_MS = 60_000;
+/** An older label is likelier to be forgotten before it is needed. */
+const MAX_PROOF_AGE_MS = 60_000;
 const ERROR_LOG_TIMEOUT_MS = 5000;
 
 /** The fields of a line, then how to make each bitmap from its field. */
@@ -24,13 +25,13 @@ function columnsHeader({ action, columns }: Part, schema: TableSchema, deleteFie
 }
 
 /** The first rejected row with the server's reason, if the BE gives them out. */
-async function firstRejection(errorUrl: string | undefined): Promise<string> {
+async function firstRejection(errorUrl: string | undefined, signal: AbortSignal): Promise<string> {
   if (errorUrl === undefined) return "";
   try {
-    const { status, text } = await exchange(new URL(errorUrl), { method: "GET" }, ERROR_LOG_TIMEOUT_MS);
+    const { status, text } = await exchange(new URL(errorUrl), { method: "GET" }, ERROR_LOG_TIMEOUT_MS, signal);
     if (status === 200 && text.trim() !== "") return `: ${clip(text.trim().split("\n")[0], 600)}`;
   } catch {
-    // A BE may be out of the loader's reach, and within the user's.
+    // The loader may be unable to reach a BE that the user can reach, so the message gives the address instead.
   }
   return ` (see ${errorUrl})`;
 }
@@ -41,13 +42,15 @@ export class StreamLoader {
   readonly #vendor: Vendor;
   readonly #warehouse: Warehouse;
   readonly #frontends: Frontends;
+  readonly #signal: AbortSignal;
   #newest: { label: string; atMs: number } | undefined;
 
-  constructor(cluster: Cluster, vendor: Vendor, warehouse: Warehouse) {
+  constructor(cluster: Cluster, vendor: Vendor, warehouse: Warehouse, signal: AbortSignal) {
+    this.#signal = signal;
     this.#vendor = vendor;
     this.#warehouse = warehouse;
     this.#cluster = cluster;
-    this.#frontends = new Frontends(cluster);
+    this.#frontends = new Frontends(cluster, signal);
   }
 
   async stateOf(label: string): Promise<LabelState> {
@@ -67,31 +70,31 @@ export class StreamLoader {
    * The server forgets the oldest labels first. So while it knows one that ended before a load began, it cannot have
    * forgotten that load. Where we have no recent label, an empty transaction that is rolled back makes one.
    */
-  async witness(parts: readonly Part[], lastLoad: string | undefined): Promise<string | undefined> {
+  async retentionProof(parts: readonly Part[], lastLoad: string | undefined): Promise<string | undefined> {
     const table = parts.find(({ action }) => action === "append")?.table;
     if (table === undefined) return undefined;
-    if (this.#newest === undefined || Date.now() - this.#newest.atMs > WITNESS_AGE_MS) await this.#makeLabel(table);
+    if (this.#newest === undefined || Date.now() - this.#newest.atMs > MAX_PROOF_AGE_MS) await this.#makeLabel(table);
     return this.#newest?.label ?? lastLoad;
   }
 
-  async deliver(load: Load): Promise<Delivery> {
+  async write(load: ProvenLoad): Promise<WriteResult> {
     const {
       id: label,
       parts: [part],
       sent,
-      witness,
+      retentionProof,
     } = load;
     if (part.action === "truncate") {
       await this.#warehouse.truncate(part.table);
       return { status: "committed", isUnmarked: true };
     }
     const state = sent === "never" ? "aborted" : await this.stateOf(label);
-    if (state === "done" || state === "running") return this.#settled(label, state);
+    if (state === "done" || state === "running") return this.#resultOf(label, state);
     // Sending keyed rows again does no harm, since no later batch of the job has started.
     if (
       state === "unknown" &&
       part.action === "append" &&
-      (witness === undefined || (await this.stateOf(witness)) === "unknown")
+      (retentionProof === undefined || (await this.stateOf(retentionProof)) === "unknown")
     ) {
       return {
         status: "forgotten",
@@ -113,7 +116,7 @@ export class StreamLoader {
     }
   }
 
-  async #send(label: string, part: Part): Promise<Delivery> {
+  async #send(label: string, part: Part): Promise<WriteResult> {
     const { database, timeoutMs } = this.#cluster;
     const path = `/api/${encodeURIComponent(database)}/${encodeURIComponent(part.table)}/_stream_load`;
     const schema = await this.#warehouse.known(part.table);
@@ -134,7 +137,7 @@ export class StreamLoader {
         body: part.body,
       }),
     );
-    if (reply.kind === "running") return this.#settled(label, "running");
+    if (reply.kind === "running") return this.#resultOf(label, "running");
     if (reply.kind === "loaded") {
       if (reply.rows !== undefined && reply.rows !== part.rows) {
         throw new CdcError(
@@ -145,17 +148,17 @@ export class StreamLoader {
       return { status: "committed" };
     }
     const state = await this.stateOf(label);
-    if (state === "done" || state === "running") return this.#settled(label, state);
+    if (state === "done" || state === "running") return this.#resultOf(label, state);
     if (reply.passing)
       return { status: "unsure", reason: `${this.#cluster.server} could not load ${part.table}: ${reply.message}` };
     return {
       status: "refused",
       ofRows: reply.ofRows,
-      reason: `${this.#cluster.server} refused a load into ${part.table}: ${reply.message}${await firstRejection(reply.errorUrl)}`,
+      reason: `${this.#cluster.server} refused a load into ${part.table}: ${reply.message}${await firstRejection(reply.errorUrl, this.#signal)}`,
     };
   }
 
-  #settled(label: string, state: "done" | "running"): Delivery {
+  #resultOf(label: string, state: "done" | "running"): WriteResult {
     return state === "done"
       ? { status: "committed" }
       : { status: "unsure", reason: `${this.#cluster.server} is still working on ${label}` };

@@ -1,10 +1,11 @@
 import { CdcError, codeOf, messageOf, quote, Unreachable, UsageError } from "@cdc/base";
-import { connectMysql } from "@cdc/mysql";
+import { connectMysql, dropMysql } from "@cdc/mysql";
 import { isCertificateFault } from "@cdc/sql";
 import type { Connection } from "mysql2/promise";
 import { backquoted, type Catalog, columnList, type Ddl, type Dialect, ddlOf } from "../../table/catalog.ts";
 import type { Column, TableSchema } from "../../table/schema.ts";
-import { type Cluster, checkAccount } from "./settings.ts";
+import { abortable } from "../abort.ts";
+import { type Cluster, checkAccount } from "./cluster.ts";
 import { isSortable } from "./types.ts";
 import type { Row, Vendor } from "./vendor.ts";
 
@@ -33,9 +34,11 @@ export class Warehouse implements Catalog {
   readonly #cluster: Cluster;
   readonly #vendor: Vendor;
   readonly #properties: readonly string[];
+  readonly #signal: AbortSignal;
   readonly #known = new Map<string, TableSchema>();
 
-  constructor(cluster: Cluster, vendor: Vendor, properties: readonly string[]) {
+  constructor(cluster: Cluster, vendor: Vendor, properties: readonly string[], signal: AbortSignal) {
+    this.#signal = signal;
     this.dialect = vendor.dialect;
     this.typeFor = vendor.typeFor;
     this.#cluster = cluster;
@@ -146,8 +149,14 @@ export class Warehouse implements Catalog {
           parameters: new Map(),
           trustsServerKey: false,
         });
-        return await use(connection);
+        const connected = connection;
+        return await abortable(
+          this.#signal,
+          () => use(connected),
+          () => dropMysql(connected),
+        );
       } catch (cause) {
+        this.#signal.throwIfAborted();
         if (cause instanceof CdcError) throw cause;
         const hint = codeOf(cause) === "ER_ACCESS_DENIED_ERROR" ? `; ${checkAccount(this.#cluster)}` : "";
         const place = `${server} at ${host}:${port}`;

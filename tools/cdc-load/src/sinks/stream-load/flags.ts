@@ -1,7 +1,9 @@
 import { UsageError } from "@cdc/base";
 import type { Flags, Settings } from "@cdc/cli";
-import { PLACEHOLDER_HELP, Route } from "../../input/route.ts";
+import { PLACEHOLDER_HELP, routeFrom } from "../../input/flags.ts";
+import { Route } from "../../input/route.ts";
 import { splitName } from "../../table/catalog.ts";
+import type { Address, Cluster } from "./cluster.ts";
 import { sqlTlsFrom } from "./tls.ts";
 
 /** `server` is as its makers spell it; in capitals it starts the variables' names. */
@@ -44,26 +46,6 @@ export function connectionFlags(server: string): Flags {
   };
 }
 
-export interface Address {
-  readonly host: string;
-  readonly port: number;
-}
-
-export interface Cluster {
-  /** `StarRocks` or `Doris` */
-  readonly server: string;
-  /** Origins, such as `http://fe1:8030`. */
-  readonly loadUrls: readonly string[];
-  readonly sqlAddresses: readonly Address[];
-  readonly sqlTls: ReturnType<typeof sqlTlsFrom>;
-  readonly user: string;
-  readonly password: string;
-  readonly database: string;
-  /** Without its database. */
-  readonly route: Route;
-  readonly timeoutMs: number;
-}
-
 function parseUrl(text: string): URL | undefined {
   return URL.canParse(text) ? new URL(text) : undefined;
 }
@@ -103,7 +85,7 @@ export function clusterFrom(settings: Settings, server: string): Cluster {
     throw new UsageError(`cdc-load ${server.toLowerCase()} takes no operand; name the table with --table`);
   const loadUrls = settings.parsed("load-url", "addresses such as fe1:8030,fe2:8030", parseLoadUrls);
   const jdbc = settings.parsed("jdbc-url", "a URL such as jdbc:mysql://fe1:9030/shop", parseJdbcUrl);
-  const route = Route.from(settings, "table");
+  const route = routeFrom(settings, "table");
   const [database = settings.optional("database") ?? jdbc.database, table] = splitName(route.template);
   if (database === "" || !new Route(database).isFixed)
     throw new UsageError("name one database, in the JDBC URL or as in --table shop.orders");
@@ -118,8 +100,4 @@ export function clusterFrom(settings: Settings, server: string): Cluster {
     route: route.withTemplate(table),
     timeoutMs: settings.durationMs("load-timeout"),
   };
-}
-
-export function checkAccount({ server }: Cluster): string {
-  return `check ${server.toUpperCase()}_USER and ${server.toUpperCase()}_PASSWORD`;
 }

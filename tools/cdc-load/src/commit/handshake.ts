@@ -2,15 +2,15 @@ import type { Io } from "@cdc/base";
 import { type HeartbeatDetails, heartbeatsIn, type Run, stageReports, startHeartbeat } from "@cdc/job";
 import type { Begin } from "@cdc/lines";
 import type { FlushLimits } from "../batch/limits.ts";
-import { Claims } from "./claim.ts";
 import type { Committer } from "./committer.ts";
 import { assertMarksAgree } from "./marks.ts";
+import { JobOwnership } from "./ownership.ts";
 import type { SinkWriter } from "./sink-writer.ts";
 
 /** That of a copy without partitions, whose checkpoints cover no rows. */
 const IDLE: Committer = { isJob: true, commit: async () => {} };
 
-export interface SessionParts {
+export interface HandshakeParts {
   readonly io: Io;
   readonly writer: SinkWriter;
   readonly limits: FlushLimits;
@@ -20,16 +20,16 @@ export interface SessionParts {
 }
 
 /** The loader's side of a job: it answers each `begin` once it has settled where the reader is to start. */
-export class Session {
+export class JobHandshake {
   readonly #run: Run;
-  readonly #parts: SessionParts;
-  readonly #claims: Claims;
+  readonly #parts: HandshakeParts;
+  readonly #ownership: JobOwnership;
   #hasAnswered = false;
 
-  constructor(run: Run, parts: SessionParts) {
+  constructor(run: Run, parts: HandshakeParts) {
     this.#run = run;
     this.#parts = parts;
-    this.#claims = new Claims(run.store, run.id, parts.writer);
+    this.#ownership = new JobOwnership(run.store, run.id, parts.writer);
   }
 
   /** Gives the ledger for what follows. The batch before must be in. */
@@ -45,7 +45,9 @@ export class Session {
       return dryRunCommitter;
     }
     if (isFirst) await this.#enter(stages, shares !== undefined);
-    const committer = await (shares === undefined ? this.#claims.whole() : this.#claims.lease(shares, checkpoint));
+    const committer = await (shares === undefined
+      ? this.#ownership.whole()
+      : this.#ownership.lease(shares, checkpoint));
     await run.answer({
       status: "ready",
       generation: run.generation,
@@ -63,7 +65,7 @@ export class Session {
   async #enter(stages: number, isCopy: boolean): Promise<void> {
     const run = this.#run;
     run.report({ isReady: false, commits: 0, commitSeconds: 0 });
-    await this.#claims.check(stages);
+    await this.#ownership.check(stages);
     await assertMarksAgree(run.store, this.#parts.writer);
     await Promise.all([heartbeatsIn(run.store, true), run.removeLeftovers()]);
     const news = (): HeartbeatDetails => ({
@@ -71,6 +73,6 @@ export class Session {
       partitions: run.assignment,
     });
     await startHeartbeat(run.store, run.id, this.#parts.io, news)();
-    if (isCopy) await this.#claims.join();
+    if (isCopy) await this.#ownership.join();
   }
 }

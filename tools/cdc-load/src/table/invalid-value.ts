@@ -1,5 +1,5 @@
 /** A value that its column cannot hold. `reason` finishes the sentence "the value ...", and may add a way out. */
-export class Misfit {
+export class InvalidValue {
   readonly reason: string;
 
   constructor(reason: string) {
@@ -7,6 +7,6 @@ export class Misfit {
   }
 }
 
-export function misfit(reason: string): never {
-  throw new Misfit(reason);
+export function rejectValue(reason: string): never {
+  throw new InvalidValue(reason);
 }

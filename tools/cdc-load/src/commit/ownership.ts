@@ -37,7 +37,7 @@ async function contended<T>(attempt: () => Promise<T | "again">): Promise<T> {
  * lease, so copies do not wait for each other. A partition is leased again only once its last lane is closed: fenced,
  * with its spooled batch delivered, and its positions copied to the job's state.
  */
-export class Claims {
+export class JobOwnership {
   readonly #store: CheckpointStore;
   readonly #owner: string;
   readonly #writer: SinkWriter;
@@ -112,7 +112,14 @@ export class Claims {
     const before = (await lane.read()) ?? firstState(this.#owner, job.destination);
     if ((before.epoch ?? 0) >= job.version) throw lane.fenced();
     const positions = job.positions.filter(([name]) => shares.includes(partitionOf(name) ?? shares[0]));
-    const opened = { ...before, owner: this.#owner, term: job.version, isClosed: undefined, checkpoint, positions };
+    const opened: JobState = {
+      ...before,
+      owner: this.#owner,
+      epoch: job.version,
+      isClosed: undefined,
+      checkpoint,
+      positions,
+    };
     return JobCommitter.resume(lane, await lane.swap(opened), this.#writer);
   }
 

@@ -5,7 +5,7 @@ import type { Action, Part } from "../batch/part.ts";
 import { type Origin, writeOrigin } from "../input/origin.ts";
 
 /** A part that is being filled. */
-export interface Draft {
+export interface PartBuilder {
   readonly index: number;
   readonly action: Action;
   readonly columns: readonly string[];
@@ -21,14 +21,14 @@ export interface Draft {
 
 /** The line that a key has so far. */
 export interface Earlier {
-  readonly draft: Draft;
+  readonly builder: PartBuilder;
   readonly line: string;
   readonly origin: Buffer | undefined;
   readonly isDelete: boolean;
 }
 
 /** A line's place as one number, which spares an object per key: its place in `keyed` times this, plus its draft's index. */
-const MAX_DRAFTS = 2 ** 16;
+const MAX_BUILDERS = 2 ** 16;
 
 function lineAt({ bytes }: Output, start: number): Buffer {
   return bytes.subarray(start, bytes.indexOf(0x0a, start));
@@ -44,11 +44,11 @@ function withoutLines(body: Buffer, starts: readonly number[]): Buffer {
 }
 
 /** One table's lines in the open batch: a draft for each action and set of columns, and one line for each key. */
-export class Drafts {
+export class PartBuilders {
   readonly #buffers: Buffers;
   readonly #keepsOrigins: boolean;
-  readonly #all: Draft[] = [];
-  readonly #byColumns = new Map<string, Draft>();
+  readonly #all: PartBuilder[] = [];
+  readonly #byColumns = new Map<string, PartBuilder>();
   readonly #places = new Map<string, number>();
 
   constructor(buffers: Buffers, keepsOrigins: boolean) {
@@ -56,20 +56,20 @@ export class Drafts {
     this.#keepsOrigins = keepsOrigins;
   }
 
-  draft(action: Action, columns: readonly string[]): Draft {
+  builder(action: Action, columns: readonly string[]): PartBuilder {
     const name = JSON.stringify([action, columns]);
-    let draft = this.#byColumns.get(name);
-    if (draft === undefined) {
+    let builder = this.#byColumns.get(name);
+    if (builder === undefined) {
       const index = this.#all.length;
-      if (index === MAX_DRAFTS)
+      if (index === MAX_BUILDERS)
         throw new BadRecord("the rows of one batch have too many different sets of columns; lower --flush-rows");
       const out = this.#buffers.take();
       const origins = this.#keepsOrigins ? this.#buffers.take() : undefined;
-      draft = { index, action, columns, out, origins, rows: 0, deletes: 0, keyed: [], dead: [] };
-      this.#byColumns.set(name, draft);
-      this.#all.push(draft);
+      builder = { index, action, columns, out, origins, rows: 0, deletes: 0, keyed: [], dead: [] };
+      this.#byColumns.set(name, builder);
+      this.#all.push(builder);
     }
-    return draft;
+    return builder;
   }
 
   has(key: string): boolean {
@@ -79,30 +79,30 @@ export class Drafts {
   earlier(key: string): Earlier | undefined {
     const place = this.#places.get(key);
     if (place === undefined) return undefined;
-    const draft = this.#all[place % MAX_DRAFTS];
-    const at = Math.floor(place / MAX_DRAFTS);
-    const [start, originStart, deletes] = draft.keyed.slice(at, at + 3);
-    const origin = draft.origins && lineAt(draft.origins, originStart);
-    return { draft, line: lineAt(draft.out, start).toString(), origin, isDelete: deletes === 1 };
+    const builder = this.#all[place % MAX_BUILDERS];
+    const at = Math.floor(place / MAX_BUILDERS);
+    const [start, originStart, deletes] = builder.keyed.slice(at, at + 3);
+    const origin = builder.origins && lineAt(builder.origins, originStart);
+    return { builder, line: lineAt(builder.out, start).toString(), origin, isDelete: deletes === 1 };
   }
 
   /** A line was written from `start` on. It replaces the one that its key had; an empty key is none. */
-  note(draft: Draft, start: number, key: string, origin: Origin, isDelete = false, mergedWith?: Buffer): void {
-    const originStart = draft.origins?.length ?? 0;
-    if (draft.origins !== undefined) writeOrigin(draft.origins, origin, mergedWith);
-    draft.rows++;
+  note(builder: PartBuilder, start: number, key: string, origin: Origin, isDelete = false, mergedWith?: Buffer): void {
+    const originStart = builder.origins?.length ?? 0;
+    if (builder.origins !== undefined) writeOrigin(builder.origins, origin, mergedWith);
+    builder.rows++;
     if (key === "") return;
     const place = this.#places.get(key);
     if (place !== undefined) {
-      const earlier = this.#all[place % MAX_DRAFTS];
-      const at = Math.floor(place / MAX_DRAFTS);
+      const earlier = this.#all[place % MAX_BUILDERS];
+      const at = Math.floor(place / MAX_BUILDERS);
       earlier.dead.push(at);
       earlier.rows--;
       earlier.deletes -= earlier.keyed[at + 2];
     }
-    this.#places.set(key, draft.keyed.length * MAX_DRAFTS + draft.index);
-    draft.keyed.push(start, originStart, Number(isDelete));
-    draft.deletes += Number(isDelete);
+    this.#places.set(key, builder.keyed.length * MAX_BUILDERS + builder.index);
+    builder.keyed.push(start, originStart, Number(isDelete));
+    builder.deletes += Number(isDelete);
   }
 
   /** Nothing may be added after this. */
