@@ -132,6 +132,9 @@ importers:
       '@cdc/base':
         specifier: workspace:*
         version: link:../base
+      '@cdc/job':
+        specifier: workspace:*
+        version: link:../job
       '@cdc/jq':
         specifier: workspace:*
         version: link:../jq
@@ -141,6 +144,12 @@ importers:
       '@cdc/operators':
         specifier: workspace:*
         version: link:../operators
+      '@cdc/sql':
+        specifier: workspace:*
+        version: link:../connectors/sql
+      '@cdc/stage':
+        specifier: workspace:*
+        version: link:../stage
       '@cdc/values':
         specifier: workspace:*
         version: link:../values
@@ -456,6 +465,9 @@ importers:
       '@cdc/sql':
         specifier: workspace:*
         version: link:../../shared/connectors/sql
+      '@cdc/stage':
+        specifier: workspace:*
+        version: link:../../shared/stage
       '@cdc/values':
         specifier: workspace:*
         version: link:../../shared/values

@@ -2,7 +2,7 @@ import { Transform } from "node:stream";
 import { BadRecord, CdcError, quote } from "@cdc/base";
 import { Program } from "@cdc/jq";
 import { type Change, formatLine, parseLine, toMeta } from "@cdc/lines";
-import { Law } from "@cdc/operators";
+import { ChangeMapper } from "@cdc/operators";
 import { findZone, type JsonObject } from "@cdc/values";
 import ndjson from "ndjson";
 import type * as Api from "./types.d.ts";
@@ -86,8 +86,8 @@ export const parseChanges: typeof Api.parseChanges = () => {
 };
 
 export const mapChanges: typeof Api.mapChanges = (text, options) => {
-  const law = new Law(programFor(text, options), { keepsMeta: true, filters: false });
-  return objectStream((item) => ("control" in item ? [item] : law.apply(imported(item)).map(exported)), true);
+  const mapper = new ChangeMapper(programFor(text, options), { keepsMeta: true, filters: false });
+  return objectStream((item) => ("control" in item ? [item] : mapper.apply(imported(item)).map(exported)), true);
 };
 
 export const stringifyChanges: typeof Api.stringifyChanges = () =>

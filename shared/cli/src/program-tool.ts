@@ -1,34 +1,51 @@
-import { type Io, UsageError } from "@cdc/base";
-import { compileSpec, type ProgramSpec, pullLines, serveAsWorker, streamLines, WORKER_WORD } from "@cdc/operators";
-import { PROGRAM_FLAGS, programSpecFrom } from "./flags/program.ts";
+import { UsageError } from "@cdc/base";
+import type { Source } from "@cdc/jq";
+import { programSpec, programStage, pullLines, readsInput, serveAsThread, THREAD_ARGUMENT } from "@cdc/operators";
+import { runStage, type Stage } from "@cdc/stage";
+import { jqOptions, PROGRAM_FLAGS } from "./flags/program.ts";
 import { inputOptions, OUTPUT_FLAGS, RECORD_FLAGS } from "./flags/records.ts";
 import type { Settings, Usage } from "./settings.ts";
 import { runTool } from "./tool.ts";
 
-export interface Stage extends Usage {
-  readonly name: string;
-  /** Runs in place of a program, where the settings ask for something else. */
-  instead?(settings: Settings, io: Io): Promise<void> | undefined;
-  program(settings: Settings): Pick<ProgramSpec, "source" | "filters" | "raw"> & { readonly nullInput: boolean };
+interface ChosenProgram {
+  readonly source: Source;
+  /** The source is a condition. */
+  readonly filters?: boolean;
+  /** Strings are written without quotes. */
+  readonly raw?: boolean;
+  /** The program runs once, on null. */
+  readonly nullInput?: boolean;
 }
 
-/** The entry point of a tool that runs a jq program over lines. */
-export function runStage(stage: Stage): void {
-  if (process.argv[2] === WORKER_WORD) return void serveAsWorker();
+export interface ProgramTool extends Usage {
+  readonly name: string;
+  /** The stage to run in place of a program, if the settings ask for one. */
+  otherStage?(settings: Settings): Stage | undefined;
+  program(settings: Settings): ChosenProgram;
+}
+
+/** The entry point of a tool that runs a jq program over lines, and of that tool's other threads. */
+export function runProgramTool(tool: ProgramTool): void {
+  if (process.argv[2] === THREAD_ARGUMENT) return void serveAsThread();
   runTool({
-    ...stage,
+    ...tool,
     writesLines: true,
-    flags: { ...stage.flags, ...PROGRAM_FLAGS, ...OUTPUT_FLAGS, ...RECORD_FLAGS },
+    flags: { ...tool.flags, ...PROGRAM_FLAGS, ...OUTPUT_FLAGS, ...RECORD_FLAGS },
     async run(settings, io) {
-      const other = stage.instead?.(settings, io);
-      if (other !== undefined) return other;
-      const { nullInput, ...own } = stage.program(settings);
-      const recipe = programSpecFrom(settings, own);
-      const { calls } = compileSpec(recipe);
-      if (!nullInput && !calls.has("input") && !calls.has("inputs"))
-        return streamLines(recipe, inputOptions(settings, io), io, settings.integer("threads", 1));
-      if (recipe.filters) throw new UsageError("a condition sees one row at a time; use cdc-map for input and inputs");
-      pullLines(recipe, inputOptions(settings, io), io, nullInput);
+      const input = inputOptions(settings, io);
+      const other = tool.otherStage?.(settings);
+      if (other !== undefined) return runStage(other, io, input);
+      const { source, filters, raw, nullInput = false } = tool.program(settings);
+      const spec = programSpec(source, {
+        ...jqOptions(settings),
+        filters,
+        raw,
+        keepsMeta: !settings.switch("no-meta"),
+      });
+      if (!readsInput(spec) && !nullInput)
+        return runStage(programStage(spec, { ...input, threads: settings.integer("threads", 1) }), io, input);
+      if (filters) throw new UsageError("a condition sees one row at a time; use cdc-map for input and inputs");
+      pullLines(spec, input, io, nullInput);
     },
   });
 }

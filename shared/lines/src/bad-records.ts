@@ -86,4 +86,8 @@ export class BadRecords {
         `skipped ${skipped} bad record${skipped === 1 ? "" : "s"}${this.#path ? `, kept in ${this.#path}` : ""}`,
       );
   }
+
+  close(): void {
+    this.#file?.close();
+  }
 }

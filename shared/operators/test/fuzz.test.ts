@@ -169,7 +169,7 @@ test("a program gives the same on bytes as on parsed values, on invalid lines to
       raw: random.chance(0.1),
       zone: random.pick(["UTC", "Asia/Kolkata"]),
     };
-    const [quick, general] = [true, false].map((isQuick) => transformer(program, style, isQuick));
+    const [quick, general] = [true, false].map((usesFastPath) => transformer(program, style, usesFastPath));
     for (let row = 0; row < 25; row++) {
       const input = line(random);
       const got = quick(input);

@@ -9,7 +9,7 @@ import { parseLine } from "../../lines/src/line.ts";
 import { stringify } from "../../values/src/json/stringify.ts";
 import { Projection } from "../src/events/projection.ts";
 import { compileSpec } from "../src/program/spec.ts";
-import { recipeOf, transformer } from "./support.ts";
+import { specOf, transformer } from "./support.ts";
 
 const VALUES = {
   a: [1, 2, "a", "b", null, false, [1], { a: 1 }],
@@ -100,14 +100,14 @@ test("a stateful stage takes the values that the whole row would give", () => {
       `[${expression(random)}, ${expression(random)}]`,
       `[{x: ${expression(random)}} | 1]`,
     ]);
-    const recipe = recipeOf(text);
-    const slots = new Projection({ by: [], others: [compileSpec(recipe)] }, recipe, false);
+    const spec = specOf(text);
+    const projection = new Projection({ by: [], others: [compileSpec(spec)] }, spec, false);
     for (let index = 0; index < CHANGES; index++) {
       const changes = history(random);
       const [old, change, now] = changes.map((line) => parseLine(Buffer.from(line.trim())));
       try {
-        const got = stringify(slots.of(change, slots.of(old, undefined)));
-        const wanted = stringify(slots.of(now, undefined));
+        const got = stringify(projection.of(change, projection.of(old, undefined)));
+        const wanted = stringify(projection.of(now, undefined));
         taken++;
         if (got === wanted) continue;
         found.push(`${text}\n${changes[0]}${changes[1]}${got}, not ${wanted}\n`);

@@ -1,7 +1,7 @@
 import type { ProgramSpec } from "../src/program/spec.ts";
 import { Transformer } from "../src/program/transform.ts";
 
-export function recipeOf(text: string, changes: Partial<ProgramSpec> = {}): ProgramSpec {
+export function specOf(text: string, changes: Partial<ProgramSpec> = {}): ProgramSpec {
   return {
     source: { name: "p", text },
     filters: false,
@@ -15,8 +15,8 @@ export function recipeOf(text: string, changes: Partial<ProgramSpec> = {}): Prog
   };
 }
 
-export function transformer(text: string, changes: Partial<ProgramSpec> = {}, quick = true) {
-  const inner = new Transformer(recipeOf(text, changes), { quick });
+export function transformer(text: string, changes: Partial<ProgramSpec> = {}, fastPath = true) {
+  const inner = new Transformer(specOf(text, changes), { fastPath });
   return (input: string) => {
     const { output, events } = inner.transform([Buffer.from(input)]);
     return {

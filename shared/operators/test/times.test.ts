@@ -21,9 +21,9 @@ async function bySql(expression: string, type: string): Promise<unknown[]> {
   return (await readWithDuck(`SELECT ${expression} FROM (VALUES ${values}) t(place, a, b) ORDER BY place`)).flat();
 }
 
-describe.for([true, false])("on bytes: %s", (isQuick) => {
+describe.for([true, false])("on bytes: %s", (usesFastPath) => {
   const results = (program: string) => {
-    const { output, problems } = transformer(`{x: (${program})}`, {}, isQuick)(lines(...ROWS));
+    const { output, problems } = transformer(`{x: (${program})}`, {}, usesFastPath)(lines(...ROWS));
     expect(problems).toEqual([]);
     return parseLines(output).map(({ x }) => x);
   };

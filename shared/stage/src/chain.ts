@@ -1,4 +1,4 @@
-import { noCounts } from "@cdc/base";
+import { BadRecord, CdcError, noCounts } from "@cdc/base";
 import { BlockSplitter } from "@cdc/lines";
 import { StageDriver } from "./driver.ts";
 import { JobTracker } from "./job-tracker.ts";
@@ -33,7 +33,12 @@ async function startPair(first: Stage, second: Stage, context: StageContext): Pr
   const write = async (block: Uint8Array): Promise<void> => {
     if (block.length === 0) return;
     io.counts.bytesIn += block.length;
-    await downstream.write(splitter.split(Buffer.from(block.buffer, block.byteOffset, block.length)));
+    try {
+      await downstream.write(splitter.split(Buffer.from(block.buffer, block.byteOffset, block.length)));
+    } catch (cause) {
+      // The first stage would take a BadRecord for a fault of its own line, and might skip it.
+      throw cause instanceof BadRecord ? new CdcError(cause.message, { cause }) : cause;
+    }
     if (splitter.failure) throw await downstream.locate(splitter.failure);
   };
   const upstream = await StageDriver.start(first, { ...context, write }).catch(async (thrown) => {
@@ -54,15 +59,18 @@ async function startPair(first: Stage, second: Stage, context: StageContext): Pr
       await upstream.end();
       await endDownstream();
     },
-    async abort(failure) {
-      try {
-        await upstream.abort(failure);
-        if (failure instanceof StageHalt && !downstream.hasFailed) return await endDownstream();
-      } catch (thrown) {
-        await downstream.abort(thrown);
-        throw thrown;
-      }
-      await downstream.abort(failure);
+    async abort(given) {
+      const failure = await upstream.abort(given).then(
+        () => given,
+        (thrown: unknown) => thrown,
+      );
+      if (failure instanceof StageHalt && !downstream.hasFailed) {
+        await endDownstream().catch(async (thrown) => {
+          await downstream.abort(thrown);
+          throw thrown;
+        });
+      } else await downstream.abort(failure);
+      if (failure !== given) throw failure;
     },
     close: () => upstream.close().finally(() => downstream.close()),
   };

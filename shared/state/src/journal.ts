@@ -1,7 +1,7 @@
 import { closeSync } from "node:fs";
 import { chunksIn, randomId } from "@cdc/base";
 import { type CheckpointStore, Checksum, checksumOfFile, Damaged, type Segment, segmentProblem } from "@cdc/job";
-import type { Write } from "./disk.ts";
+import type { Write } from "./level-store.ts";
 import { chunksOf, lineOf, linesOf, merged, writesOf } from "./segments.ts";
 
 /** A segment is merged with those after it once it is no more than this many times their size. */
@@ -76,7 +76,7 @@ export class Journal {
   }
 
   /** The chain goes out with `checkpoint`. The job will never go back to before `committed`. */
-  async tidy(checkpoint: number, committed: number): Promise<void> {
+  async removeObsolete(checkpoint: number, committed: number): Promise<void> {
     for (const dropped of this.#dropped) dropped.checkpoint ??= checkpoint;
     const done = this.#dropped.filter((dropped) => Number(dropped.checkpoint) <= committed);
     this.#dropped = this.#dropped.slice(done.length);
@@ -84,7 +84,7 @@ export class Journal {
   }
 
   /** The files that are not in the chain. */
-  async strays(): Promise<string[]> {
+  async orphans(): Promise<string[]> {
     const names = await this.#store.storage.list(this.#folder);
     return names.filter((name) => !name.endsWith("/") && !this.chain.some(([own]) => own === name));
   }

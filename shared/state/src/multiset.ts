@@ -16,7 +16,7 @@ export interface Pages {
 }
 
 /** For a bag that is not stored. */
-export function loosePages(): Pages {
+export function memoryPages(): Pages {
   const pages = new Map<string, Page>();
   let count = 0;
   return {
@@ -60,7 +60,7 @@ export class Multiset {
   readonly #sizes: number[];
 
   static codec(pages: Pages): Codec<Multiset> {
-    return { save: (bag) => bag.save(), load: (saved) => new Multiset(pages, saved) };
+    return { save: (multiset) => multiset.save(), load: (saved) => new Multiset(pages, saved) };
   }
 
   constructor(pages: Pages, saved: Json = [0, 0, [[], []]], order: Order = compare) {
@@ -131,13 +131,13 @@ export class Multiset {
 
   /** The same values in another order. This bag is given up. */
   reordered(order: Order): Multiset {
-    const bag = new Multiset(this.#pages, undefined, order);
+    const multiset = new Multiset(this.#pages, undefined, order);
     for (let index = 0; index <= this.#ids.length; index++) {
       const [values, counts] = this.#page(index);
-      for (const [at, value] of values.entries()) bag.add(value, counts[at]);
+      for (const [at, value] of values.entries()) multiset.add(value, counts[at]);
     }
     this.dispose();
-    return bag;
+    return multiset;
   }
 
   /** Call it when the bag is given up. */

@@ -1,5 +1,5 @@
 // A segment is a file of sorted lines, each the JSON of a key, a tab, and the key's value. A removed key has no value.
-import type { Write } from "./disk.ts";
+import type { Write } from "./level-store.ts";
 
 const CHUNK_CHARACTERS = 256 * 1024;
 

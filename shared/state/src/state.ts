@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { parse, stringify } from "@cdc/values";
-import { Disk, type Write } from "./disk.ts";
+import { LevelStore, type Write } from "./level-store.ts";
 import { Multiset, type Page, type Pages } from "./multiset.ts";
 import { asJson, type Codec, Table } from "./table.ts";
 
@@ -16,14 +16,14 @@ export interface StateOptions {
 }
 
 /** Where state goes when it leaves memory. */
-export interface Backing {
-  readonly disk: Disk;
+export interface StateBackend {
+  readonly disk: LevelStore;
   write(writes: Iterable<Write>): Promise<void>;
   close(): Promise<void>;
 }
 
-async function scratchIn(parent: string): Promise<Backing> {
-  const disk = await Disk.open(mkdtempSync(join(parent, "cdc-state-")));
+async function scratchIn(parent: string): Promise<StateBackend> {
+  const disk = await LevelStore.open(mkdtempSync(join(parent, "cdc-state-")));
   return {
     disk,
     write: (writes) => disk.write(writes),
@@ -41,16 +41,16 @@ export class State {
   readonly #deadlines: Table<number>;
   readonly #expiries: Multiset;
   readonly #counter: [number];
-  #backing: Backing | undefined;
+  #backend: StateBackend | undefined;
 
   /** In a job, `stored` is the state as of a checkpoint. */
-  constructor(options: StateOptions, stored?: Backing) {
+  constructor(options: StateOptions, stored?: StateBackend) {
     this.#options = options;
-    this.#backing = stored;
+    this.#backend = stored;
     this.#counter = this.single("counter", asJson(), [0]);
     this.pages = Object.assign(this.table("page", asJson<Page>()), { newId: () => this.next().toString(36) });
     this.#deadlines = this.table("deadline", asJson());
-    this.#expiries = this.bag("expiries");
+    this.#expiries = this.multiset("expiries");
   }
 
   /** Whether a `put` of a value that is stored as changed already still matters. */
@@ -66,10 +66,10 @@ export class State {
   /** With `expire`, a key that is not put for `--ttl` is passed to that, to be deleted. */
   table<T>(name: string, codec: Codec<T>, expire?: (key: string) => void): Table<T> {
     const { ttlMs } = this.#options;
-    const read = (key: string): string | undefined => this.#backing?.disk.get(key);
+    const read = (key: string): string | undefined => this.#backend?.disk.get(key);
     const touch =
       expire && ttlMs !== undefined ? (key: string): void => this.#touch(`${name}/${key}`, ttlMs) : undefined;
-    const table = new Table(name, codec, { read: () => this.#backing && read, touch });
+    const table = new Table(name, codec, { read: () => this.#backend && read, touch });
     if (expire !== undefined) this.#expirers.set(name, expire);
     this.#tables.push(table);
     return table;
@@ -77,25 +77,25 @@ export class State {
 
   /** A value that is changed in place, and stored whenever it differs. */
   single<T>(name: string, codec: Codec<T>, first: T): T {
-    const saved = this.#backing?.disk.get(name);
+    const saved = this.#backend?.disk.get(name);
     const value = saved === undefined ? first : codec.load(parse(saved));
     this.#singles.set(name, { save: () => stringify(codec.save(value)), saved });
     return value;
   }
 
-  bag(name: string): Multiset {
+  multiset(name: string): Multiset {
     return this.single(name, Multiset.codec(this.pages), new Multiset(this.pages));
   }
 
   /** The table's keys that start so. It may change meanwhile, and a key that comes then is left out. */
   async *keys<T>(table: Table<T>, prefix = ""): AsyncGenerator<string[]> {
-    if (this.#backing === undefined) {
+    if (this.#backend === undefined) {
       const keys = table.heldKeys().filter((key) => key.startsWith(prefix));
       for (let at = 0; at < keys.length; at += SCAN_KEYS) yield keys.slice(at, at + SCAN_KEYS);
       return;
     }
     await this.save();
-    for await (const keys of this.#backing.disk.keys(table.prefix + prefix))
+    for await (const keys of this.#backend.disk.keys(table.prefix + prefix))
       yield keys.map((key) => key.slice(table.prefix.length));
   }
 
@@ -122,12 +122,12 @@ export class State {
 
   /** Writes what has changed, which in a job makes it durable. */
   async save(): Promise<void> {
-    this.#backing ??= await scratchIn(this.#options.scratchFolder);
-    await this.#backing.write(this.#changes());
+    this.#backend ??= await scratchIn(this.#options.scratchFolder);
+    await this.#backend.write(this.#changes());
   }
 
   async close(): Promise<void> {
-    await this.#backing?.close();
+    await this.#backend?.close();
   }
 
   #touch(name: string, ttlMs: number): void {

@@ -14,17 +14,17 @@ import {
   stageOf,
   stateName,
 } from "@cdc/job";
-import { Disk, type Write } from "./disk.ts";
 import { Journal } from "./journal.ts";
-import type { Backing } from "./state.ts";
+import { LevelStore, type Write } from "./level-store.ts";
+import type { StateBackend } from "./state.ts";
 import { discard, WorkingCopies } from "./working-copy.ts";
 
 const STATE_FORMAT = 1;
-const MARK = "mark";
+const HEADER_KEY = "mark";
 const WRITES_PER_SEGMENT = 200_000;
-const ANEW = "or start a new job, with another --job, which computes everything again";
+const OR_NEW_JOB = "or start a new job, with another --job, which computes everything again";
 
-export interface Opening {
+export interface StoredStateOptions {
   readonly run: Run;
   readonly stage: number;
   readonly shape: Shape;
@@ -33,17 +33,23 @@ export interface Opening {
 }
 
 /** Throws if the job has read rows that no state has seen. */
-function assertNew({ run, stage, positions }: Opening, share: string | undefined): void {
+function assertNew({ run, stage, positions }: StoredStateOptions, partition: string | undefined): void {
   const job = quote(run.store.job);
   if (
-    positions.some(([name]) => stageOf(name) === stage && (partitionOf(name) === undefined) !== (share === undefined))
+    positions.some(
+      ([name]) => stageOf(name) === stage && (partitionOf(name) === undefined) !== (partition === undefined),
+    )
   )
     throw new CdcError(
-      `the state of the job ${job} was made with --copies ${share === undefined ? "many" : "one"}; give cdc-read that, ${ANEW}`,
+      `the state of the job ${job} was made with --copies ${partition === undefined ? "many" : "one"}; give cdc-read that, ${OR_NEW_JOB}`,
     );
-  if (positions.some(([name]) => (share === undefined ? !name.startsWith(START_PREFIX) : partitionOf(name) === share)))
+  if (
+    positions.some(([name]) =>
+      partition === undefined ? !name.startsWith(START_PREFIX) : partitionOf(name) === partition,
+    )
+  )
     throw new CdcError(
-      `the job ${job} has loaded rows that this stage has not seen, so the stage is new; take it out, ${ANEW}`,
+      `the job ${job} has loaded rows that this stage has not seen, so the stage is new; take it out, ${OR_NEW_JOB}`,
     );
 }
 
@@ -51,34 +57,34 @@ function assertNew({ run, stage, positions }: Opening, share: string | undefined
  * Each write goes to the journal and to a working copy. A copy that was closed is kept under the name of the journal's
  * last segment, so the next run on this machine need not read the journal, if it starts there.
  */
-export class StoredState implements Backing {
+export class StoredState implements StateBackend {
   readonly position: string;
-  readonly disk: Disk;
-  readonly #opening: Opening;
+  readonly disk: LevelStore;
+  readonly #options: StoredStateOptions;
   readonly #journal: Journal;
-  #told: Journal["chain"];
+  #reportedChain: Journal["chain"];
   /** Whether the copy holds what the journal does. */
   #isWhole = true;
 
-  static async open(opening: Opening, share: string | undefined): Promise<StoredState> {
-    const { run, stage, positions } = opening;
-    const position = stateName(stage, share);
+  static async open(options: StoredStateOptions, partition: string | undefined): Promise<StoredState> {
+    const { run, stage, positions } = options;
+    const position = stateName(stage, partition);
     const text = positions.find(([name]) => name === position)?.[1];
-    if (text === undefined) assertNew(opening, share);
+    if (text === undefined) assertNew(options, partition);
     const journal = new Journal(run.store, position, text === undefined ? [] : parseChain(position, text));
     const { disk, isFilled } = run.isDry
       ? {
-          disk: await Disk.open(await fs.mkdtemp(join(tmpdir(), "cdc-state-")), run.assignment?.length),
+          disk: await LevelStore.open(await fs.mkdtemp(join(tmpdir(), "cdc-state-")), run.assignment?.length),
           isFilled: false,
         }
       : await takeCopy(run, position, journal);
-    const stored = new StoredState(opening, position, journal, disk);
+    const stored = new StoredState(options, position, journal, disk);
     try {
       stored.#isWhole = isFilled;
       if (!isFilled) await journal.replay((writes) => stored.disk.write(writes));
       disk.assertUntouched();
       stored.#isWhole = true;
-      await stored.#checkMark();
+      await stored.#checkHeader();
       return stored;
     } catch (thrown) {
       await stored.close();
@@ -86,16 +92,16 @@ export class StoredState implements Backing {
     }
   }
 
-  private constructor(opening: Opening, position: string, journal: Journal, disk: Disk) {
+  private constructor(options: StoredStateOptions, position: string, journal: Journal, disk: LevelStore) {
     this.position = position;
     this.disk = disk;
-    this.#opening = opening;
+    this.#options = options;
     this.#journal = journal;
-    this.#told = journal.chain;
+    this.#reportedChain = journal.chain;
   }
 
   async write(writes: Iterable<Write>): Promise<void> {
-    if (this.#opening.run.isDry) return this.disk.write(writes);
+    if (this.#options.run.isDry) return this.disk.write(writes);
     const some: Write[] = [];
     const send = async (): Promise<void> => {
       this.#isWhole = false;
@@ -109,46 +115,50 @@ export class StoredState implements Backing {
   }
 
   /** Gives the position's value for the checkpoint, if that has changed. The job has committed up to `committed`. */
-  async pass(checkpoint: number, committed: number): Promise<string | undefined> {
+  async checkpoint(checkpoint: number, committed: number): Promise<string | undefined> {
     const { chain } = this.#journal;
     // What was computed from a damaged copy must not be committed.
     this.#isWhole = false;
     this.disk.assertUntouched();
     this.#isWhole = true;
-    await this.#journal.tidy(checkpoint, committed);
-    const isNews = chain !== this.#told;
-    this.#told = chain;
-    return isNews ? formatChain(chain) : undefined;
+    await this.#journal.removeObsolete(checkpoint, committed);
+    const hasChanged = chain !== this.#reportedChain;
+    this.#reportedChain = chain;
+    return hasChanged ? formatChain(chain) : undefined;
   }
 
   async close(): Promise<void> {
-    const { run } = this.#opening;
+    const { run } = this.#options;
     const [last] = this.#journal.chain.at(-1) ?? [];
     if (run.isDry || !this.#isWhole || last === undefined) return discard(this.disk);
     await new WorkingCopies(run, this.position).keep(this.disk, last);
   }
 
-  async #checkMark(): Promise<void> {
-    const { run, shape } = this.#opening;
-    const text = this.disk.get(MARK);
-    if (text === undefined) return this.write([[MARK, JSON.stringify({ format: STATE_FORMAT, shape })]]);
-    const mark: { readonly format: number; readonly shape: Shape } = JSON.parse(text);
-    assertFormat(`${run.store.place}/${this.position}`, mark.format, STATE_FORMAT);
-    const differing = Object.keys({ ...shape, ...mark.shape }).find((name) => mark.shape[name] !== shape[name]);
+  async #checkHeader(): Promise<void> {
+    const { run, shape } = this.#options;
+    const text = this.disk.get(HEADER_KEY);
+    if (text === undefined) return this.write([[HEADER_KEY, JSON.stringify({ format: STATE_FORMAT, shape })]]);
+    const header: { readonly format: number; readonly shape: Shape } = JSON.parse(text);
+    assertFormat(`${run.store.place}/${this.position}`, header.format, STATE_FORMAT);
+    const differing = Object.keys({ ...shape, ...header.shape }).find((name) => header.shape[name] !== shape[name]);
     if (differing !== undefined)
       throw new CdcError(
-        `the state of the job ${quote(run.store.job)} does not fit this pipe, which differs in ${differing}; change that back, ${ANEW}`,
+        `the state of the job ${quote(run.store.job)} does not fit this pipe, which differs in ${differing}; change that back, ${OR_NEW_JOB}`,
       );
   }
 }
 
 /** Gives the working copy, and whether it is filled already. It removes what earlier runs have left. */
-async function takeCopy(run: Run, position: string, journal: Journal): Promise<{ disk: Disk; isFilled: boolean }> {
+async function takeCopy(
+  run: Run,
+  position: string,
+  journal: Journal,
+): Promise<{ disk: LevelStore; isFilled: boolean }> {
   const copies = new WorkingCopies(run, position);
-  const [strays, listed] = await Promise.all([journal.strays(), copies.list()]);
+  const [orphans, listed] = await Promise.all([journal.orphans(), copies.list()]);
   // If the run still has the job after looking, then nothing that it saw is a newer run's.
   await run.state();
-  await journal.remove(strays);
+  await journal.remove(orphans);
   return copies.take(listed, journal.chain.at(-1)?.[0] ?? "");
 }
 

@@ -1,5 +1,5 @@
 import { type Json, parse, stringify } from "@cdc/values";
-import type { Write } from "./disk.ts";
+import type { Write } from "./level-store.ts";
 
 export interface Codec<T> {
   save(value: T): Json;

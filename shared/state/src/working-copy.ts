@@ -3,7 +3,7 @@ import { closeSync, promises as fs, openSync } from "node:fs";
 import { join } from "node:path";
 import { makeFolder, randomId, unlessMissing } from "@cdc/base";
 import { checksumOfFile, type Run } from "@cdc/job";
-import { DamagedCopy, Disk } from "./disk.ts";
+import { DamagedCopy, LevelStore } from "./level-store.ts";
 
 const CHECKSUMS_FILE = "checksums";
 /** The key under which a copy that was closed names the journal's last segment. No table or value has this name. */
@@ -27,14 +27,18 @@ function removeFolder(folder: string): Promise<void> {
 }
 
 /** Undefined if the copy is not the whole state up to the segment `last`. */
-async function openChecked(folder: string, last: string, among: number | undefined): Promise<Disk | undefined> {
+async function openChecked(
+  folder: string,
+  last: string,
+  openCount: number | undefined,
+): Promise<LevelStore | undefined> {
   const expected = await unlessMissing(fs.readFile(join(folder, CHECKSUMS_FILE), "utf8"));
   if (expected === undefined || expected !== (await unlessMissing(checksumsIn(folder)))) return undefined;
   await fs.rm(join(folder, CHECKSUMS_FILE));
   // The checksums were taken after the copy was closed, and say nothing of what happened to it while it was open.
-  let disk: Disk | undefined;
+  let disk: LevelStore | undefined;
   try {
-    disk = await Disk.open(folder, among, false);
+    disk = await LevelStore.open(folder, openCount, false);
     if (disk.get(LAST_SEGMENT) === last) return disk;
   } catch (thrown) {
     if (!(thrown instanceof DamagedCopy)) throw thrown;
@@ -60,19 +64,19 @@ export class WorkingCopies {
   }
 
   /** Opens the copy that ends at the segment `last`, or else an empty one. It removes the others that are `listed`. */
-  async take(listed: readonly string[], last: string): Promise<{ disk: Disk; isFilled: boolean }> {
+  async take(listed: readonly string[], last: string): Promise<{ disk: LevelStore; isFilled: boolean }> {
     const folder = join(this.#parent, `open-${randomId()}`);
-    const among = this.#run.assignment?.length;
+    const openCount = this.#run.assignment?.length;
     if (listed.includes(last)) await unlessMissing(fs.rename(join(this.#parent, last), folder));
     for (const name of listed) await removeFolder(join(this.#parent, name));
-    const filled = await openChecked(folder, last, among);
+    const filled = await openChecked(folder, last, openCount);
     if (filled !== undefined) return { disk: filled, isFilled: true };
     await removeFolder(folder);
-    return { disk: await Disk.open(folder, among), isFilled: false };
+    return { disk: await LevelStore.open(folder, openCount), isFilled: false };
   }
 
   /** Closes a copy, and keeps it for a run that starts after the segment `last`. One that is damaged is removed. */
-  async keep(disk: Disk, last: string): Promise<void> {
+  async keep(disk: LevelStore, last: string): Promise<void> {
     const { folder } = disk;
     try {
       await disk.write([[LAST_SEGMENT, last]]);
@@ -93,7 +97,7 @@ export class WorkingCopies {
   }
 }
 
-export async function discard(disk: Disk): Promise<void> {
+export async function discard(disk: LevelStore): Promise<void> {
   await disk.close();
   await removeFolder(disk.folder);
 }

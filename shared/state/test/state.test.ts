@@ -6,7 +6,7 @@ import { seeded } from "../../../test/support/random.ts";
 import { mergePositions, segmentsIn } from "../../job/src/positions.ts";
 import { Run } from "../../job/src/run.ts";
 import { firstState, JobStore } from "../../job/src/store.ts";
-import { loosePages, Multiset } from "../src/multiset.ts";
+import { Multiset, memoryPages } from "../src/multiset.ts";
 import { State } from "../src/state.ts";
 import { StoredState } from "../src/stored.ts";
 import { asJson } from "../src/table.ts";
@@ -19,17 +19,17 @@ function scratch(): string {
 
 test("a bag is a sorted list, as it grows to many pages and shrinks again", () => {
   const random = seeded(1);
-  const pages = loosePages();
-  let bag = new Multiset(pages);
+  const pages = memoryPages();
+  let multiset = new Multiset(pages);
   const list: number[] = [];
   for (let step = 0; step < 12_000; step++) {
     if (list.length > 0 && random.chance(step < 5000 ? 0.1 : 0.85))
-      bag.add(list.splice(random.below(list.length), 1)[0], -1);
-    else bag.add(list[list.push(random.below(3000)) - 1]);
+      multiset.add(list.splice(random.below(list.length), 1)[0], -1);
+    else multiset.add(list[list.push(random.below(3000)) - 1]);
     if (step % 200 !== 0) continue;
-    bag = new Multiset(pages, structuredClone(bag.save()));
+    multiset = new Multiset(pages, structuredClone(multiset.save()));
     list.sort((a, b) => a - b);
-    expect([list.map((_, rank) => bag.at(rank)), [...bag.values()], bag.distinct]).toEqual([
+    expect([list.map((_, rank) => multiset.at(rank)), [...multiset.values()], multiset.distinct]).toEqual([
       list,
       [...new Set(list)],
       new Set(list).size,

@@ -1,15 +1,16 @@
 import {
   EVENT_FLAGS,
+  eventOptions,
   OUTPUT_FLAGS,
   RECORD_FLAGS,
-  runStateful,
+  runAsTool,
   runTool,
   STATE_FLAGS,
   TIME_FLAGS,
   VARIABLE_FLAGS,
 } from "@cdc/cli";
-import { planAggregation } from "./plan.ts";
-import { WINDOW_FLAGS } from "./windows.ts";
+import { aggregateStage } from "@cdc/operators";
+import { sourceFrom, WINDOW_FLAGS, windowFrom } from "./flags.ts";
 
 runTool({
   name: "cdc-agg",
@@ -36,5 +37,8 @@ runTool({
       "Keep a table of each minute's bets up to date",
     ],
   ],
-  run: (settings, io) => runStateful(settings, io, planAggregation(settings)),
+  run(settings, io) {
+    const stage = aggregateStage(sourceFrom(settings), { ...eventOptions(settings), window: windowFrom(settings) });
+    return runAsTool(stage, settings, io);
+  },
 });

@@ -2,7 +2,7 @@ import { appendFileSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { AGGREGATES } from "../../../shared/operators/src/aggregate/aggregates.ts";
-import { loosePages, Multiset } from "../../../shared/state/src/multiset.ts";
+import { Multiset, memoryPages } from "../../../shared/state/src/multiset.ts";
 import { duck } from "../../../test/support/duckdb.ts";
 import { seeded } from "../../../test/support/random.ts";
 import { loaded, range } from "../../../test/support/rows.ts";
@@ -247,7 +247,7 @@ test.for(["", "--append-only"])("min and max go by time, up to the last day of 9
 
 test("min and max reorder a bag of times that was stored in the order of text", () => {
   const times = range(0, 3000).map((ms) => new Date(ms).toISOString().replace(".000", ""));
-  const pages = loosePages();
+  const pages = memoryPages();
   const stored = new Multiset(pages);
   for (const time of [...times, times[0]]) stored.add(time);
   expect(stored.at(0)).toBe(times[1]);

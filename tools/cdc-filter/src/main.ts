@@ -1,8 +1,8 @@
 import { UsageError } from "@cdc/base";
-import { runStage, runStateful, STATE_FLAGS } from "@cdc/cli";
-import { planDedupe } from "./dedupe.ts";
+import { fieldsFrom, runProgramTool, STATE_FLAGS, statefulOptions } from "@cdc/cli";
+import { dedupeStage } from "@cdc/operators";
 
-runStage({
+runProgramTool({
   name: "cdc-filter",
   summary: "Keep the rows for which a jq expression is true, byte for byte",
   operands: "EXPR",
@@ -19,9 +19,15 @@ runStage({
       "Drop what is sent again within an hour",
     ],
   ],
-  instead: (settings, io) => (settings.has("dedupe") ? runStateful(settings, io, planDedupe(settings)) : undefined),
+  otherStage(settings) {
+    if (!settings.has("dedupe")) return undefined;
+    if (settings.operands.length > 0)
+      throw new UsageError("--dedupe takes no condition; give that to another cdc-filter");
+    const options = { ...statefulOptions(settings), isQuiet: settings.switch("quiet") };
+    return dedupeStage(fieldsFrom(settings, "dedupe"), options);
+  },
   program({ operands }) {
     if (operands.length !== 1) throw new UsageError("give one condition, in quotes, as in cdc-filter '.total > 0'");
-    return { source: { name: "EXPR", text: operands[0] }, filters: true, raw: false, nullInput: false };
+    return { source: { name: "EXPR", text: operands[0] }, filters: true };
   },
 });

@@ -22,7 +22,7 @@ async function outcome(changes: object[]) {
     state,
     isJob: true,
     copy: (line) => passed.push(input.indexOf(line)),
-    rest() {},
+    backpressure() {},
     warn: () => warnings++,
   };
   const operator = new Deduplicator({ fields: [{ name: "mail", path: ["mail"] }], keepsMeta: true }, context);

@@ -1,7 +1,7 @@
 import type { Settings, Usage } from "@cdc/cli";
-import type { Plan } from "@cdc/operators";
+import type { Stage } from "@cdc/stage";
 
 export interface JoinKind extends Usage {
-  /** Checks the settings, without touching a server. */
-  plan(settings: Settings, warn: (message: string) => void): Promise<Plan>;
+  /** Checks the settings and builds the stage, without touching a server. */
+  stage(settings: Settings, warn: (message: string) => void): Promise<Stage>;
 }

@@ -1,4 +1,4 @@
-import { OUTPUT_FLAGS, RECORD_FLAGS, runStateful, runTool, STATE_FLAGS } from "@cdc/cli";
+import { OUTPUT_FLAGS, RECORD_FLAGS, runAsTool, runTool, STATE_FLAGS } from "@cdc/cli";
 import type { JoinKind } from "./kind.ts";
 import { lookup } from "./lookup/index.ts";
 import { tables } from "./tables/index.ts";
@@ -11,6 +11,5 @@ runTool<JoinKind>({
   kinds: { noun: "kind of join", table: { lookup, tables } },
   flags: { ...STATE_FLAGS, ...OUTPUT_FLAGS, ...RECORD_FLAGS },
   examples: [lookup.examples[0], tables.examples[0]],
-  run: async (settings, io, kind) =>
-    runStateful(settings, io, await kind.plan(settings, (message) => io.warn(message))),
+  run: async (settings, io, kind) => runAsTool(await kind.stage(settings, (message) => io.warn(message)), settings, io),
 });

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { quote, UsageError } from "@cdc/base";
-import { runStage } from "@cdc/cli";
+import { runProgramTool } from "@cdc/cli";
 import { readSource, type Source } from "@cdc/jq";
 
 function sourceOf(text: string | undefined, operands: readonly string[]): Source {
@@ -19,7 +19,7 @@ function sourceOf(text: string | undefined, operands: readonly string[]): Source
   return source;
 }
 
-runStage({
+runProgramTool({
   name: "cdc-map",
   summary: "Reshape each row with a jq program, in which . is the row and $cdc its metadata",
   operands: "FILE.jq | -e PROGRAM",
@@ -36,7 +36,6 @@ runStage({
   ],
   program: (settings) => ({
     source: sourceOf(settings.optional("expression"), settings.operands),
-    filters: false,
     raw: settings.switch("raw-output"),
     nullInput: settings.switch("null-input"),
   }),

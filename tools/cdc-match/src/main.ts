@@ -1,44 +1,15 @@
-import { UsageError } from "@cdc/base";
 import {
   EVENT_FLAGS,
   eventOptions,
   OUTPUT_FLAGS,
-  programSpecFrom,
   RECORD_FLAGS,
-  runStateful,
+  runAsTool,
   runTool,
-  type Settings,
   STATE_FLAGS,
   TIME_FLAGS,
   VARIABLE_FLAGS,
 } from "@cdc/cli";
-import { compileSpec, Events, Pattern, type Plan, parseSteps, Results, Timeline, withVariables } from "@cdc/operators";
-
-function planMatching(settings: Settings): Plan {
-  const recipe = programSpecFrom(settings, { source: { name: "the row", text: "." }, filters: false, raw: false });
-  const steps = parseSteps(settings.operands, recipe);
-  if (!settings.has("time")) throw new UsageError("a sequence needs the rows' time; name its field with --time");
-  const names = steps.map(({ name }) => name);
-  const all = `{${steps.flatMap(({ name, isNegated }) => (isNegated ? [] : [`"${name}": $${name}`]))}}`;
-  const select = withVariables(recipe, { name: "--select", text: settings.optional("select") ?? all }, names);
-  const pattern = { steps, select, withinMs: settings.durationMs("within"), isStrict: settings.switch("strict") };
-  if (pattern.withinMs === 0) throw new UsageError("--within must be above 0");
-  const options = eventOptions(settings, recipe, [compileSpec(recipe)]);
-  return {
-    // The state holds whole rows, so the steps may change from run to run.
-    shape: { "the tool": "cdc-match", ...options.shape },
-    meeting: options.meeting,
-    keepsType: (column) => options.by.some(({ name }) => name === column),
-    start(context) {
-      const results = new Results(options, context);
-      return new Events(
-        options,
-        context,
-        (clock) => new Timeline(new Pattern(pattern, clock, results, context), clock, results, context),
-      );
-    },
-  };
-}
+import { matchStage } from "@cdc/operators";
 
 runTool({
   name: "cdc-match",
@@ -67,5 +38,13 @@ runTool({
       "Wagers that went quiet",
     ],
   ],
-  run: (settings, io) => runStateful(settings, io, planMatching(settings)),
+  run(settings, io) {
+    const stage = matchStage(settings.operands, {
+      ...eventOptions(settings),
+      withinMs: settings.durationMs("within"),
+      isStrict: settings.switch("strict"),
+      select: settings.optional("select"),
+    });
+    return runAsTool(stage, settings, io);
+  },
 });

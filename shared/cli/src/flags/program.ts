@@ -1,5 +1,5 @@
 import { messageOf, UsageError } from "@cdc/base";
-import type { ProgramSpec } from "@cdc/operators";
+import type { JqOptions } from "@cdc/operators";
 import { parse, stringify } from "@cdc/values";
 import type { Flags, Settings } from "../settings.ts";
 
@@ -19,7 +19,7 @@ export const PROGRAM_FLAGS: Flags = {
     value: "N",
     env: ["CDC_THREADS"],
     default: "1",
-    describe: "Share the rows among this many threads, keeping their order",
+    describe: "Spread the rows over this many threads, keeping their order",
   },
 };
 
@@ -35,14 +35,13 @@ function checkedJson([name, text]: [string, string]): [string, string] {
   }
 }
 
-export function programSpecFrom(settings: Settings, own: Pick<ProgramSpec, "source" | "filters" | "raw">): ProgramSpec {
+/** From `VARIABLE_FLAGS`. */
+export function jqOptions(settings: Settings): JqOptions {
   const texts = pairs(settings.all("arg")).map(([name, text]) => [name, stringify(text)] as const);
   return {
-    ...own,
     variables: [...texts, ...pairs(settings.all("argjson")).map(checkedJson)],
     searchPaths: settings.all("library-path"),
-    zone: settings.zone("time-zone").name,
+    zone: settings.zone("time-zone"),
     environment: settings.environment,
-    keepsMeta: !settings.switch("no-meta"),
   };
 }

@@ -1,6 +1,6 @@
 import type { Io } from "@cdc/base";
 import type { BadRecordOptions } from "@cdc/lines";
-import type { InputOptions } from "@cdc/stage";
+import { type InputOptions, runStage, type Stage } from "@cdc/stage";
 import type { Flags, Settings } from "../settings.ts";
 import { jobStoreAt } from "./job-store.ts";
 
@@ -22,11 +22,20 @@ export const OUTPUT_FLAGS: Flags = {
 };
 
 /** From `RECORD_FLAGS`. */
+export function badRecordOptions(settings: Settings): BadRecordOptions {
+  return { onError: settings.choice("on-error", ["stop", "skip"]), deadLetterFile: settings.optional("dead-letter") };
+}
+
+/** From `RECORD_FLAGS`. */
 export function inputOptions(settings: Settings, io: Io): InputOptions & BadRecordOptions {
   return {
-    onError: settings.choice("on-error", ["stop", "skip"]),
-    deadLetterFile: settings.optional("dead-letter"),
+    ...badRecordOptions(settings),
     maxLineBytes: settings.sizeBytes("max-line-bytes"),
     openJobStore: (root) => jobStoreAt(root, io),
   };
+}
+
+/** Runs the stage from stdin to stdout. The tool must have `RECORD_FLAGS`. */
+export function runAsTool(stage: Stage, settings: Settings, io: Io): Promise<void> {
+  return runStage(stage, io, inputOptions(settings, io));
 }

@@ -1,15 +1,14 @@
-import type { Io } from "@cdc/base";
-import { type Plan, runOperator } from "@cdc/operators";
+import type { StatefulOptions } from "@cdc/operators";
 import type { Flags, Settings } from "../settings.ts";
 import { fieldsFrom } from "./fields.ts";
-import { inputOptions } from "./records.ts";
+import { badRecordOptions } from "./records.ts";
 
 export const PARTITION_FLAGS: Flags = {
   "partitioned-by": {
     value: "FIELDS",
     check: fieldsFrom,
     describe:
-      "Where copies share a job: the --key that the topic was written with (default: all that rows are grouped by)",
+      "Where workers share a job: the --key that the topic was written with (default: all that rows are grouped by)",
   },
 };
 
@@ -24,15 +23,14 @@ export const STATE_FLAGS: Flags = {
   ...PARTITION_FLAGS,
 };
 
-/** The tool must have `STATE_FLAGS`, and the flags for output and bad records. */
-export function runStateful(settings: Settings, io: Io, plan: Plan): Promise<void> {
-  const options = {
-    ...inputOptions(settings, io),
+/** From `STATE_FLAGS`, `OUTPUT_FLAGS` and `RECORD_FLAGS`. */
+export function statefulOptions(settings: Settings): StatefulOptions {
+  return {
+    ...badRecordOptions(settings),
     everyMs: settings.has("every") ? settings.durationMs("every") : undefined,
     memoryBytes: settings.sizeBytes("memory"),
     ttlMs: settings.has("ttl") ? settings.durationMs("ttl") : undefined,
     keepsMeta: !settings.switch("no-meta"),
     partitionedBy: fieldsFrom(settings, "partitioned-by"),
   };
-  return runOperator(options, io, plan);
 }

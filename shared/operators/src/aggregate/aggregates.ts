@@ -4,7 +4,7 @@ import { BadRecord, clip, UsageError } from "@cdc/base";
 import { compareByTime, equals } from "@cdc/jq";
 import { Multiset, type Pages } from "@cdc/state";
 import { Decimal, isNumber, type Json, readBitmap, stringify, toDecimal, toDouble, writeBitmap } from "@cdc/values";
-import { plainest, Sum } from "./sum.ts";
+import { normalizeNumber, Sum } from "./sum.ts";
 
 /** Where a value stands among its group's: by time, and then in the order of coming. */
 export interface Order {
@@ -28,17 +28,17 @@ export interface Aggregate {
   /** It orders its values, and times among them by time. */
   readonly ranks?: boolean;
   /** Its accumulators are `Summing` or `Counting`, which can take a value straight from a line. */
-  readonly quick?: "sum" | "count";
+  readonly fastPath?: "sum" | "count";
 }
 
-export interface Maker {
+export interface AggregateDefinition {
   /** The place of the argument that is evaluated for each row. The other one, if any, is a constant. */
   readonly valueAt: number;
   /** `isAppendOnly` allows keeping less. */
   aggregate(constant: Json, isAppendOnly: boolean): Aggregate;
 }
 
-function misfit(name: string, value: Json, wanted: string): never {
+function refuseValue(name: string, value: Json, wanted: string): never {
   throw new BadRecord(`${name} takes ${wanted}, not ${clip(stringify(value))}`);
 }
 
@@ -46,7 +46,7 @@ function misfit(name: string, value: Json, wanted: string): never {
 function exact(name: string): (value: Json) => Decimal {
   return (value) =>
     (isNumber(value) ? toDecimal(value) : typeof value === "string" ? Decimal.parse(value.trim()) : undefined) ??
-    misfit(name, value, "numbers");
+    refuseValue(name, value, "numbers");
 }
 
 export class Counting implements Accumulator {
@@ -82,7 +82,7 @@ export class Summing implements Accumulator {
   }
 
   result(): Json {
-    return this.sum.count === 0 ? null : plainest(this.sum.total());
+    return this.sum.count === 0 ? null : normalizeNumber(this.sum.total());
   }
 
   save(): Json {
@@ -99,29 +99,29 @@ class Averaging extends Summing {
 }
 
 /** Keeps every value, so that any can be taken back. */
-class Holding implements Accumulator {
-  protected readonly bag: Multiset;
-  readonly #pick: (bag: Multiset) => Json | undefined;
+class AllValues implements Accumulator {
+  protected readonly multiset: Multiset;
+  readonly #pick: (multiset: Multiset) => Json | undefined;
 
-  constructor(pick: (bag: Multiset) => Json | undefined, pages: Pages, saved?: Json) {
-    this.bag = new Multiset(pages, saved);
+  constructor(pick: (multiset: Multiset) => Json | undefined, pages: Pages, saved?: Json) {
+    this.multiset = new Multiset(pages, saved);
     this.#pick = pick;
   }
 
   add(value: Json, sign: 1 | -1, _order: Order): void {
-    this.bag.add(value, sign);
+    this.multiset.add(value, sign);
   }
 
   result(): Json {
-    return this.#pick(this.bag) ?? null;
+    return this.#pick(this.multiset) ?? null;
   }
 
   save(): Json {
-    return this.bag.save();
+    return this.multiset.save();
   }
 
   dispose(): void {
-    this.bag.dispose();
+    this.multiset.dispose();
   }
 }
 
@@ -130,14 +130,14 @@ const BY_TIME = "by time";
 
 /** Keeps every value, with times in the order of time. */
 class Ranking implements Accumulator {
-  #bag: Multiset;
+  #multiset: Multiset;
   #isByTime: boolean;
-  readonly #pick: (bag: Multiset) => Json | undefined;
+  readonly #pick: (multiset: Multiset) => Json | undefined;
 
-  constructor(pick: (bag: Multiset) => Json | undefined, pages: Pages, saved: Json = [BY_TIME]) {
-    const [mark, bag] = saved as Json[];
+  constructor(pick: (multiset: Multiset) => Json | undefined, pages: Pages, saved: Json = [BY_TIME]) {
+    const [mark, multiset] = saved as Json[];
     this.#isByTime = mark === BY_TIME;
-    this.#bag = new Multiset(pages, this.#isByTime ? bag : saved, compareByTime);
+    this.#multiset = new Multiset(pages, this.#isByTime ? multiset : saved, compareByTime);
     this.#pick = pick;
   }
 
@@ -150,38 +150,38 @@ class Ranking implements Accumulator {
   }
 
   save(): Json {
-    return this.#isByTime ? [BY_TIME, this.#bag.save()] : this.#bag.save();
+    return this.#isByTime ? [BY_TIME, this.#multiset.save()] : this.#multiset.save();
   }
 
   dispose(): void {
-    this.#bag.dispose();
+    this.#multiset.dispose();
   }
 
   /** Reordering rewrites pages, so it waits for a use after which the group is stored again. Numbers need none. */
   #ordered(): Multiset {
-    if (!this.#isByTime && !isNumber(this.#bag.at(this.#bag.size - 1) ?? 0))
-      this.#bag = this.#bag.reordered(compareByTime);
+    if (!this.#isByTime && !isNumber(this.#multiset.at(this.#multiset.size - 1) ?? 0))
+      this.#multiset = this.#multiset.reordered(compareByTime);
     this.#isByTime = true;
-    return this.#bag;
+    return this.#multiset;
   }
 }
 
 /** Holds `[time, seq, value]`. */
-class HoldingInOrder extends Holding {
+class ValuesByTime extends AllValues {
   override add(value: Json, sign: 1 | -1, { time, seq }: Order): void {
     const isSame = (held: Json): boolean => (held as Json[])[0] === time && equals((held as Json[])[2], value);
-    this.bag.add(seq > 0 ? [time, seq, value] : ([...this.bag.values()].findLast(isSame) ?? null), sign);
+    this.multiset.add(seq > 0 ? [time, seq, value] : ([...this.multiset.values()].findLast(isSame) ?? null), sign);
   }
 }
 
-class HoldingMembers extends Holding {
+class BitmapMembers extends AllValues {
   override add(members: Json, sign: 1 | -1): void {
-    for (const member of members as number[]) this.bag.add(member, sign);
+    for (const member of members as number[]) this.multiset.add(member, sign);
   }
 }
 
 /** Keeps only the least or the greatest, where nothing is ever taken back. */
-class Leading implements Accumulator {
+class ExtremeValue implements Accumulator {
   #best: Json;
   readonly #direction: number;
   readonly #isOrdered: boolean;
@@ -207,23 +207,26 @@ class Leading implements Accumulator {
 }
 
 const heldValue = (held: Json | undefined): Json => (Array.isArray(held) ? held[2] : null);
-const simple = (aggregate: Aggregate): Maker => ({ valueAt: 0, aggregate: () => aggregate });
-const holding = (pick: (bag: Multiset) => Json | undefined, Kind = Holding): Aggregate => ({
+const simple = (aggregate: Aggregate): AggregateDefinition => ({ valueAt: 0, aggregate: () => aggregate });
+const holding = (pick: (multiset: Multiset) => Json | undefined, Kind = AllValues): Aggregate => ({
   make: (pages, saved) => new Kind(pick, pages, saved),
 });
-const ranking = (pick: (bag: Multiset) => Json | undefined): Aggregate => ({
+const ranking = (pick: (multiset: Multiset) => Json | undefined): Aggregate => ({
   ranks: true,
   make: (pages, saved) => new Ranking(pick, pages, saved),
 });
-const unlessEmpty = (pick: (bag: Multiset) => Json) => (bag: Multiset) => (bag.size === 0 ? null : pick(bag));
+const unlessEmpty = (pick: (multiset: Multiset) => Json) => (multiset: Multiset) =>
+  multiset.size === 0 ? null : pick(multiset);
 
-function extreme(direction: 1 | -1, isOrdered: boolean): Maker {
-  const end = (bag: Multiset): Json | undefined => bag.at(direction > 0 ? bag.size - 1 : 0);
-  const kept = isOrdered ? holding((bag) => heldValue(end(bag)), HoldingInOrder) : ranking(end);
+function extreme(direction: 1 | -1, isOrdered: boolean): AggregateDefinition {
+  const end = (multiset: Multiset): Json | undefined => multiset.at(direction > 0 ? multiset.size - 1 : 0);
+  const kept = isOrdered ? holding((multiset) => heldValue(end(multiset)), ValuesByTime) : ranking(end);
   return {
     valueAt: 0,
     aggregate: (_, isAppendOnly) =>
-      isAppendOnly ? { ranks: !isOrdered, make: (_pages, saved) => new Leading(direction, isOrdered, saved) } : kept,
+      isAppendOnly
+        ? { ranks: !isOrdered, make: (_pages, saved) => new ExtremeValue(direction, isOrdered, saved) }
+        : kept,
   };
 }
 
@@ -234,21 +237,21 @@ function percentile(given: Json): Aggregate {
     throw new UsageError("percentile(f; p) takes a p from 0 to 1, or a percentage above 1");
   const number = exact("percentile");
   const share = number(given).multiply(new Decimal(1n, size > 1 ? 2 : 0));
-  const pick = (bag: Multiset): Json => {
-    const { unscaled, scale } = share.multiply(new Decimal(BigInt(bag.size - 1), 0));
+  const pick = (multiset: Multiset): Json => {
+    const { unscaled, scale } = share.multiply(new Decimal(BigInt(multiset.size - 1), 0));
     const rank = Number(unscaled / 10n ** BigInt(scale));
-    const rest = new Decimal(unscaled % 10n ** BigInt(scale), scale);
-    const low = number(bag.at(rank) ?? null);
+    const backpressure = new Decimal(unscaled % 10n ** BigInt(scale), scale);
+    const low = number(multiset.at(rank) ?? null);
     let value =
-      rest.unscaled === 0n
+      backpressure.unscaled === 0n
         ? low
         : low.add(
-            number(bag.at(rank + 1) ?? null)
+            number(multiset.at(rank + 1) ?? null)
               .subtract(low)
-              .multiply(rest),
+              .multiply(backpressure),
           );
     while (value.scale > low.scale && value.unscaled % 10n === 0n) value = value.round(value.scale - 1);
-    return plainest(value);
+    return normalizeNumber(value);
   };
   return { ...holding(unlessEmpty(pick)), prepare: (value) => (isNumber(value) ? value : number(value)) };
 }
@@ -256,46 +259,49 @@ function percentile(given: Json): Aggregate {
 function top(count: Json): Aggregate {
   if (!Number.isInteger(count) || Number(count) < 1) throw new UsageError("top(n; f) takes a whole n from 1 up");
   return ranking(
-    unlessEmpty((bag) =>
-      Array.from({ length: Math.min(Number(count), bag.size) }, (_, at) => bag.at(bag.size - 1 - at) ?? null),
+    unlessEmpty((multiset) =>
+      Array.from(
+        { length: Math.min(Number(count), multiset.size) },
+        (_, at) => multiset.at(multiset.size - 1 - at) ?? null,
+      ),
     ),
   );
 }
 
 function member(value: Json): Json {
   const number = Number.isInteger(value) ? Number(value) : Number(exact("bitmap")(value).exactly(0)?.unscaled);
-  return number >= 0 && number < 2 ** 32 ? number : misfit("bitmap", value, "whole numbers from 0 to 4294967295");
+  return number >= 0 && number < 2 ** 32 ? number : refuseValue("bitmap", value, "whole numbers from 0 to 4294967295");
 }
 
-const bitmapOf = unlessEmpty((bag) => writeBitmap(bag.values() as Iterable<number>).toString("base64"));
-const COUNT = simple({ quick: "count", make: (_, saved) => new Counting(saved) });
+const bitmapOf = unlessEmpty((multiset) => writeBitmap(multiset.values() as Iterable<number>).toString("base64"));
+const COUNT = simple({ fastPath: "count", make: (_, saved) => new Counting(saved) });
 
 /** By `name/arity`. */
-export const AGGREGATES: ReadonlyMap<string, Maker> = new Map(
+export const AGGREGATES: ReadonlyMap<string, AggregateDefinition> = new Map(
   Object.entries({
     "count/0": COUNT,
     "count/1": COUNT,
-    "sum/1": simple({ quick: "sum", prepare: exact("sum"), make: (_, saved) => new Summing(saved) }),
-    "avg/1": simple({ quick: "sum", prepare: exact("avg"), make: (_, saved) => new Averaging(saved) }),
+    "sum/1": simple({ fastPath: "sum", prepare: exact("sum"), make: (_, saved) => new Summing(saved) }),
+    "avg/1": simple({ fastPath: "sum", prepare: exact("avg"), make: (_, saved) => new Averaging(saved) }),
     "min/1": extreme(-1, false),
     "max/1": extreme(1, false),
     "first/1": extreme(-1, true),
     "last/1": extreme(1, true),
-    "count_distinct/1": simple(holding((bag) => bag.distinct)),
+    "count_distinct/1": simple(holding((multiset) => multiset.distinct)),
     "percentile/2": { valueAt: 0, aggregate: percentile },
     "top/2": { valueAt: 1, aggregate: top },
     "collect/1": simple(
       holding(
-        unlessEmpty((bag) => Array.from({ length: bag.size }, (_, at) => heldValue(bag.at(at)))),
-        HoldingInOrder,
+        unlessEmpty((multiset) => Array.from({ length: multiset.size }, (_, at) => heldValue(multiset.at(at)))),
+        ValuesByTime,
       ),
     ),
     "bitmap/1": simple({ ...holding(bitmapOf), prepare: member }),
     "bitmap_or/1": simple({
-      ...holding(bitmapOf, HoldingMembers),
+      ...holding(bitmapOf, BitmapMembers),
       prepare: (value) =>
         (typeof value === "string" ? readBitmap(value) : undefined) ??
-        misfit("bitmap_or", value, "Roaring bitmaps in base64"),
+        refuseValue("bitmap_or", value, "Roaring bitmaps in base64"),
     }),
   }),
 );

@@ -3,7 +3,7 @@ import { NULL } from "@cdc/kernel";
 import type { Multiset, Table } from "@cdc/state";
 import { type Json, type JsonObject, parse, type Register, stringify } from "@cdc/values";
 import type { Clock } from "../events/clock.ts";
-import type { Entry, Target } from "../events/events.ts";
+import type { Entry, EventConsumer } from "../events/consumer.ts";
 import type { Results } from "../events/results.ts";
 import type { OperatorContext } from "../keyed/operator.ts";
 import type { Accumulator, Counting, Summing } from "./aggregates.ts";
@@ -15,7 +15,7 @@ const NO_WINDOW: readonly undefined[] = [undefined];
 interface Group {
   rows: number;
   /** A row from before this was in an earlier group of the key, which has expired. */
-  readonly born: number;
+  readonly createdSeq: number;
   /** Its values, where they are not spelled as in its name. */
   readonly spelled: string | null;
   /** Whether its row is out. The one group that has no key keeps the row itself, to retract it. */
@@ -29,7 +29,7 @@ export interface GroupParts {
   readonly query: Query;
   readonly windows: Windows | undefined;
   /** Whether there is neither `--by` nor a window. */
-  readonly isOne: boolean;
+  readonly isGlobal: boolean;
   readonly clock: Clock;
   readonly results: Results;
   readonly context: OperatorContext;
@@ -40,7 +40,7 @@ export function prepared({ aggregates }: Query, values: Entry["values"]): Json[]
 }
 
 /** Totals, and windows whose borders follow from a row's time. A group's name is its window, if any, then its values. */
-export class Groups implements Target {
+export class Groups implements EventConsumer {
   readonly #parts: GroupParts;
   readonly #groups: Table<Group>;
   /** `[end, name]` of each window. */
@@ -51,27 +51,27 @@ export class Groups implements Target {
   constructor(parts: GroupParts) {
     const { state } = parts.context;
     this.#parts = parts;
-    const save = ({ rows, born, spelled, written, accumulators }: Group): Json => [
+    const save = ({ rows, createdSeq, spelled, written, accumulators }: Group): Json => [
       rows,
-      born,
+      createdSeq,
       spelled,
       written,
       ...accumulators.map((one) => one.save()),
     ];
     const load = (saved: Json): Group => {
-      const [rows, born, spelled, written, ...rest] = saved as [
+      const [rows, createdSeq, spelled, written, ...states] = saved as [
         number,
         number,
         string | null,
         boolean | string,
         ...Json[],
       ];
-      return { rows, born, spelled, written, accumulators: this.#accumulators(rest), isChanged: false };
+      return { rows, createdSeq, spelled, written, accumulators: this.#accumulators(states), isChanged: false };
     };
     this.#groups = state.table("group", { save, load }, (name) => this.#close(name));
-    this.#timers = state.bag("timers");
+    this.#timers = state.multiset("timers");
     // As in SQL, it has a row even while there are none to count.
-    if (parts.isOne && this.#groups.get("") === undefined) this.#touch("", undefined, "", 0);
+    if (parts.isGlobal && this.#groups.get("") === undefined) this.#touch("", undefined, "", 0);
   }
 
   isLate(time: number): boolean {
@@ -91,7 +91,7 @@ export class Groups implements Target {
     const values = prepared(this.#parts.query, entry.values);
     for (const span of this.#spans(entry.time)) {
       const name = nameOf(span, entry.group);
-      if (sign < 0 && entry.seq > 0 && (this.#groups.get(name)?.born ?? Infinity) > entry.seq) continue;
+      if (sign < 0 && entry.seq > 0 && (this.#groups.get(name)?.createdSeq ?? Infinity) > entry.seq) continue;
       const group = this.#touch(name, span, entry.spelled === entry.group ? null : entry.spelled, entry.seq);
       group.rows += sign;
       for (const [at, accumulator] of group.accumulators.entries())
@@ -99,14 +99,14 @@ export class Groups implements Target {
     }
   }
 
-  addQuickly(name: string, time: number, registers: readonly Register[], first: number): boolean {
+  addFast(name: string, time: number, registers: readonly Register[], first: number): boolean {
     const { aggregates } = this.#parts.query;
     const values = this.#values;
     for (let at = 0; at < aggregates.length; at++) {
-      const { quick, prepare } = aggregates[at];
+      const { fastPath, prepare } = aggregates[at];
       const register = registers[first + at];
-      if (register.kind === NULL || quick === "count") continue;
-      if (quick === undefined) values[at] = prepare ? prepare(register.get()) : register.get();
+      if (register.kind === NULL || fastPath === "count") continue;
+      if (fastPath === undefined) values[at] = prepare ? prepare(register.get()) : register.get();
       else if (!register.readNumber()) return false;
     }
     const seq = this.#parts.context.state.next();
@@ -118,8 +118,8 @@ export class Groups implements Target {
         const register = registers[first + at];
         const accumulator = group.accumulators[at];
         if (register.kind === NULL) continue;
-        if (aggregates[at].quick === "count") (accumulator as Counting).count++;
-        else if (aggregates[at].quick === undefined) accumulator.add(values[at], 1, { time, seq });
+        if (aggregates[at].fastPath === "count") (accumulator as Counting).count++;
+        else if (aggregates[at].fastPath === undefined) accumulator.add(values[at], 1, { time, seq });
         else {
           const { sum } = accumulator as Summing;
           sum.addShort(register.units, register.scale);
@@ -137,7 +137,7 @@ export class Groups implements Target {
   emit(): void {
     for (const [name, group] of this.#changed) {
       if (this.#parts.results.isLive) this.#write(name, group);
-      if (group.rows === 0 && !this.#parts.isOne) this.#forget(name, group);
+      if (group.rows === 0 && !this.#parts.isGlobal) this.#forget(name, group);
       else this.#groups.put(name, group);
       group.isChanged = false;
     }
@@ -149,7 +149,7 @@ export class Groups implements Target {
     if (windows !== undefined) return this.#closeUpTo(Infinity);
     for await (const names of context.state.keys(this.#groups)) {
       for (const name of names) this.#close(name);
-      await context.rest();
+      await context.backpressure();
     }
   }
 
@@ -163,11 +163,11 @@ export class Groups implements Target {
   }
 
   /** Gives the group, which is about to change. */
-  #touch(name: string, span: Span | undefined, spelled: string | null, born: number): Group {
+  #touch(name: string, span: Span | undefined, spelled: string | null, createdSeq: number): Group {
     let group = this.#groups.get(name);
     if (group?.isChanged && !this.#parts.context.state.expires) return group;
     if (group === undefined && span !== undefined) this.#timers.add([span[1], name]);
-    group ??= { rows: 0, born, spelled, written: false, accumulators: this.#accumulators(), isChanged: true };
+    group ??= { rows: 0, createdSeq, spelled, written: false, accumulators: this.#accumulators(), isChanged: true };
     group.isChanged = true;
     this.#changed.set(name, group);
     this.#groups.put(name, group);
@@ -183,7 +183,7 @@ export class Groups implements Target {
     ) {
       clock.watermark = Math.max(clock.watermark, Number(first[0]));
       this.#close(String(first[1]));
-      const waiting = context.rest();
+      const waiting = context.backpressure();
       if (waiting !== undefined) await waiting;
     }
   }
@@ -203,19 +203,21 @@ export class Groups implements Target {
   }
 
   #write(name: string, group: Group): void {
-    const { query, windows, isOne, clock, results } = this.#parts;
+    const { query, windows, isGlobal, clock, results } = this.#parts;
     const key = results.keyOf(group.spelled ?? (windows ? name.slice(name.indexOf(":") + 1) : name));
     if (windows !== undefined) addWindow(key, spanIn(name), clock);
     const { written, rows, accumulators } = group;
     const row =
-      rows > 0 || isOne ? results.rowOf(key, query.output, [key, accumulators.map((one) => one.result())]) : undefined;
+      rows > 0 || isGlobal
+        ? results.rowOf(key, query.output, [key, accumulators.map((one) => one.result())])
+        : undefined;
     if (!results.isLive) return row && results.final(key, row);
-    group.written = row !== undefined && (!isOne || stringify(row));
+    group.written = row !== undefined && (!isGlobal || stringify(row));
     if (typeof written === "string") {
       if (written === group.written) return;
       results.change(row ? "retract" : "delete", key, parse(written) as JsonObject);
     } else if (written && row === undefined) results.remove(key);
-    if (row !== undefined) results.change(isOne ? (written ? "update" : "insert") : "upsert", key, row);
+    if (row !== undefined) results.change(isGlobal ? (written ? "update" : "insert") : "upsert", key, row);
   }
 }
 

@@ -41,7 +41,7 @@ function nullSafe({ operator, at }: Extract<Node, { kind: "binary" }>, left: Nod
   return bind(left, " l", bind(right, "r", bind(variable(" l"), "l", guarded)));
 }
 
-export function compileQuery(recipe: ProgramSpec, isAppendOnly: boolean): Query {
+export function compileQuery(spec: ProgramSpec, isAppendOnly: boolean): Query {
   const aggregates: Aggregate[] = [];
   const inputs: Program[] = [];
   const shapes: string[] = [];
@@ -50,7 +50,7 @@ export function compileQuery(recipe: ProgramSpec, isAppendOnly: boolean): Query 
     const { name, args, at } = call;
     const within = (body: Node): Node =>
       definitions.reduceRight((inner, definition) => ({ kind: "define", definition, body: inner, at }), body);
-    const compile = (body: Node): Program => compileSpec(recipe, {}, () => within(body));
+    const compile = (body: Node): Program => compileSpec(spec, {}, () => within(body));
     const shape = shapeOf(
       args.some((arg) =>
         contains(arg, (node) => node.kind === "call" && definitions.some((known) => known.name === node.name)),
@@ -96,7 +96,7 @@ export function compileQuery(recipe: ProgramSpec, isAppendOnly: boolean): Query 
     return withChildren(node, (child) => rewrite(child, definitions));
   };
 
-  const output = compileSpec(recipe, {}, (body) => {
+  const output = compileSpec(spec, {}, (body) => {
     const { at } = body;
     const element = (value: number): Node => ({
       kind: "index",
@@ -110,5 +110,5 @@ export function compileQuery(recipe: ProgramSpec, isAppendOnly: boolean): Query 
   });
   if (contains(output.module.body, (node) => node.kind === "call" && node.name === "inputs"))
     throw new UsageError("cdc-agg reads the rows itself; use collect(.) for them");
-  return { aggregates, inputs, output, shape: JSON.stringify([shapes, recipe.variables]) };
+  return { aggregates, inputs, output, shape: JSON.stringify([shapes, spec.variables]) };
 }

@@ -1,15 +1,15 @@
-import { loosePages } from "@cdc/state";
+import { memoryPages } from "@cdc/state";
 import type { Clock } from "../events/clock.ts";
 import type { Results } from "../events/results.ts";
-import type { Cutter } from "../events/timeline.ts";
+import type { RangeFinder } from "../events/timeline.ts";
 import { addWindow, prepared } from "./groups.ts";
 import type { Query } from "./query.ts";
 
 /** A session ends `gapMs` after its last row. A row at that very time still belongs to it, as in Flink. */
-export function sessions(gapMs: number, query: Query, clock: Clock, results: Results): Cutter {
+export function sessions(gapMs: number, query: Query, clock: Clock, results: Results): RangeFinder {
   return {
     check: ({ values }) => void prepared(query, values),
-    cut(rows, first) {
+    rangeFrom(rows, first) {
       let end = first + 1;
       while (end < rows.length && rows[end][0] - rows[end - 1][0] <= gapMs) end++;
       const horizon = rows[end - 1][0] + gapMs;
@@ -17,7 +17,7 @@ export function sessions(gapMs: number, query: Query, clock: Clock, results: Res
         end,
         horizon,
         result(key) {
-          const pages = loosePages();
+          const pages = memoryPages();
           const accumulators = query.aggregates.map(({ make }) => make(pages));
           for (const [time, seq, values] of rows.slice(first, end))
             for (const [at, own] of prepared(query, values).entries())

@@ -6,16 +6,16 @@ export class Sum {
   count = 0;
   #units = 0;
   #scale = 0;
-  #rest: Decimal | undefined;
+  #backpressure: Decimal | undefined;
 
   constructor(saved?: Json) {
     if (!Array.isArray(saved)) return;
     [this.count, this.#units, this.#scale] = saved as number[];
-    this.#rest = saved.length > 3 ? Decimal.parse(String(saved[3])) : undefined;
+    this.#backpressure = saved.length > 3 ? Decimal.parse(String(saved[3])) : undefined;
   }
 
   save(): Json {
-    return [this.count, this.#units, this.#scale, ...(this.#rest ? [this.#rest.toString()] : [])];
+    return [this.count, this.#units, this.#scale, ...(this.#backpressure ? [this.#backpressure.toString()] : [])];
   }
 
   /** `units / 10^scale`, of at most 15 digits. */
@@ -36,21 +36,21 @@ export class Sum {
   /** With as many places as any of its numbers had. */
   total(): Decimal {
     const short = new Decimal(BigInt(this.#units), this.#scale);
-    return this.#rest?.add(short) ?? short;
+    return this.#backpressure?.add(short) ?? short;
   }
 
   #addRest(value: Decimal): void {
-    this.#rest = this.#rest?.add(value) ?? value;
+    this.#backpressure = this.#backpressure?.add(value) ?? value;
   }
 
   #empty(scale: number): void {
-    if (this.#units !== 0) this.#rest = this.total();
+    if (this.#units !== 0) this.#backpressure = this.total();
     this.#units = 0;
     this.#scale = scale;
   }
 }
 
 /** A whole number has one form, whatever made it. */
-export function plainest(value: Decimal): Json {
+export function normalizeNumber(value: Decimal): Json {
   return value.scale === 0 ? fromBigInt(value.unscaled) : value;
 }

@@ -2,6 +2,40 @@ import { toInstant, type Zone } from "@cdc/values";
 
 const DAY_MS = 86_400_000;
 
+const MAX_HOPS = 10_000;
+const UNITS = Object.entries({ d: DAY_MS, h: 3_600_000, m: 60_000, s: 1000 });
+
+export interface WindowOptions {
+  readonly kind: "tumble" | "hop" | "session";
+  /** The length of a window. For sessions, it is the gap that ends one. */
+  readonly sizeMs: number;
+  /** Only for `hop`: a window starts at each step. */
+  readonly stepMs?: number;
+  /** How the user wrote it, which a job's state records. By default it is written in the largest whole unit, as in `1h/5m`. */
+  readonly text?: string;
+}
+
+/** What `isValidWindow` checks, in the words of a message. */
+export const WINDOW_RULES: Readonly<Record<WindowOptions["kind"], string>> = {
+  tumble: "a duration above 0, such as 2s or 1d",
+  hop: `a length and a step that is no longer, as in 1h/5m, with at most ${MAX_HOPS} steps to a window`,
+  session: "a duration above 0, such as 2s or 1d",
+};
+
+export function isValidWindow({ kind, sizeMs, stepMs }: WindowOptions): boolean {
+  const step = stepMs ?? sizeMs;
+  if ((kind === "hop") !== (stepMs !== undefined) || !Number.isInteger(sizeMs) || !Number.isInteger(step)) return false;
+  return step > 0 && sizeMs >= step && sizeMs <= MAX_HOPS * step;
+}
+
+export function windowText({ sizeMs, stepMs, text }: WindowOptions): string {
+  const format = (ms: number): string => {
+    const [unit, unitMs] = UNITS.find(([, length]) => ms % length === 0) ?? ["ms", 1];
+    return `${ms / unitMs}${unit}`;
+  };
+  return text ?? (stepMs === undefined ? format(sizeMs) : `${format(sizeMs)}/${format(stepMs)}`);
+}
+
 export type Span = readonly [start: number, end: number];
 
 export class Windows {
@@ -13,7 +47,7 @@ export class Windows {
     this.#stepMs = stepMs;
   }
 
-  /** Those that hold the time, the last first. Steps count from the zone's midnight, and whole days are the zone's own. */
+  /** The windows that contain the time, latest first. Steps count from the zone's midnight, and whole days are the zone's own. */
   of(time: number, zone: Zone): Span[] {
     const size = this.#sizeMs;
     const step = this.#stepMs;

@@ -3,9 +3,9 @@ import { BadRecord } from "@cdc/base";
 import { type Change, type Field, removes, valueIn, withMembers } from "@cdc/lines";
 import { asJson, Multiset, type Table } from "@cdc/state";
 import { canonical, type Json, type JsonObject, stringify } from "@cdc/values";
-import { keyMissing, rowId, rowIdPrefix } from "../events/events.ts";
 import type { Operator, OperatorContext } from "../keyed/operator.ts";
-import { WHOLE_ROWS } from "../program/law.ts";
+import { keyMissing, rowId, rowIdPrefix } from "../keyed/rows.ts";
+import { WHOLE_ROWS } from "../program/change-mapper.ts";
 
 /**
  * The id of the row that has passed for some values, or "" for a row that only those values tell from others. Older
@@ -83,7 +83,7 @@ export class Deduplicator implements Operator {
   }
 
   /** No checkpoint comes between a retract and its update. */
-  see(): void {
+  onCheckpoint(): void {
     this.#fillVacated();
   }
 
@@ -180,16 +180,16 @@ export class Deduplicator implements Operator {
   }
 
   async #truncate(change: Change, line: Buffer): Promise<void> {
-    const { state, rest } = this.#context;
+    const { state, backpressure } = this.#context;
     const { table } = change.meta;
     this.#pass(change, line);
     for await (const groups of state.keys(this.#holders, `${prefixOf(table)}[`)) {
       for (const group of groups) this.#forget(group);
-      await rest();
+      await backpressure();
     }
     for await (const ids of state.keys(this.#rows, rowIdPrefix(table))) {
       for (const id of ids) this.#rows.delete(id);
-      await rest();
+      await backpressure();
     }
     if (this.#mayHaveOlder[0]) await this.#forgetOlder();
   }
@@ -274,13 +274,13 @@ export class Deduplicator implements Operator {
 
   /** Older state knows neither tables nor keys, so any of its entries may be that of a row which is now gone. */
   async #forgetOlder(): Promise<void> {
-    const { state, rest, warn } = this.#context;
+    const { state, backpressure, warn } = this.#context;
     let count = 0;
     for await (const groups of state.keys(this.#holders)) {
       const older = groups.filter((group) => this.#holders.get(group) === true);
       for (const group of older) this.#holders.delete(group);
       count += older.length;
-      await rest();
+      await backpressure();
     }
     this.#mayHaveOlder[0] = false;
     if (count > 0)

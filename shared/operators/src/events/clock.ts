@@ -30,7 +30,7 @@ export interface ClockOptions {
   readonly idleMs: number;
 }
 
-interface Stored {
+interface ClockState {
   /** Whether times are wall clocks, which are counted as if they were in UTC. The first row decides. */
   isWall?: boolean;
   watermark?: number;
@@ -43,12 +43,12 @@ export class Clock {
   /** What ends at or before this is closed. */
   watermark: number;
   readonly #options: ClockOptions;
-  readonly #stored: Stored;
+  readonly #stored: ClockState;
   readonly #isJob: boolean;
   /** When each partition last had a row, by a clock that stands while the stage is held up. */
-  readonly #heardMs = new Map<string, number>();
+  readonly #lastRowMs = new Map<string, number>();
   #runningMs = 0;
-  #lookedMs = Date.now();
+  #lastTickMs = Date.now();
   /** A job's first checkpoint names the partitions that have had no row yet. */
   #knowsPartitions: boolean;
   /** The partition that holds the watermark back. Only its rows can move it. */
@@ -58,13 +58,13 @@ export class Clock {
     this.#options = options;
     this.#isJob = isJob;
     this.#knowsPartitions = !isJob;
-    const save = ({ isWall, newest }: Stored): Json => [
+    const save = ({ isWall, newest }: ClockState): Json => [
       isWall ?? null,
       Number.isFinite(this.watermark) ? this.watermark : null,
       newest,
     ];
-    const load = (saved: Json): Stored => {
-      const [isWall, watermark, newest] = saved as [boolean | null, number | null, Stored["newest"]];
+    const load = (saved: Json): ClockState => {
+      const [isWall, watermark, newest] = saved as [boolean | null, number | null, ClockState["newest"]];
       return { isWall: isWall ?? undefined, watermark: watermark ?? undefined, newest };
     };
     this.#stored = state.single("clock", { save, load }, { newest: new Map() });
@@ -108,12 +108,12 @@ export class Clock {
     const { newest } = this.#stored;
     const before = newest.get(partition) ?? -Infinity;
     const wasIdle = this.#isIdle(partition);
-    this.#heardMs.set(partition, this.#runningMs);
+    this.#lastRowMs.set(partition, this.#runningMs);
     if (time > before) newest.set(partition, time);
     if (wasIdle || before === -Infinity || (time > before && partition === this.#slowest)) this.#advance();
   }
 
-  see({ positions }: Checkpoint): void {
+  onCheckpoint({ positions }: Checkpoint): void {
     for (const name of positions.keys()) {
       const partition = KAFKA_POSITION.exec(name)?.[1];
       if (partition !== undefined && !this.#stored.newest.has(partition)) this.#stored.newest.set(partition, null);
@@ -124,13 +124,13 @@ export class Clock {
   /** Call it often, so that partitions can fall idle. */
   tick(): void {
     const nowMs = Date.now();
-    this.#runningMs += Math.min(nowMs - this.#lookedMs, MAX_STEP_MS);
-    this.#lookedMs = nowMs;
+    this.#runningMs += Math.min(nowMs - this.#lastTickMs, MAX_STEP_MS);
+    this.#lastTickMs = nowMs;
     this.#advance();
   }
 
   #isIdle(partition: string): boolean {
-    return this.#runningMs - (this.#heardMs.get(partition) ?? 0) > this.#options.idleMs;
+    return this.#runningMs - (this.#lastRowMs.get(partition) ?? 0) > this.#options.idleMs;
   }
 
   #advance(): void {

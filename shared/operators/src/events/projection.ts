@@ -3,7 +3,7 @@ import { BadRecord, quote } from "@cdc/base";
 import { ByteProgram, ByteValues, NeedsColumn, PartialRow, type Program, truthy } from "@cdc/jq";
 import type { Change, Field } from "@cdc/lines";
 import type { Json, JsonObject } from "@cdc/values";
-import { metaValue, WHOLE_ROWS } from "../program/law.ts";
+import { metaValue, WHOLE_ROWS } from "../program/change-mapper.ts";
 import { compileSpec, type ProgramSpec } from "../program/spec.ts";
 
 /** For each expression, its outputs that are not null. */
@@ -17,9 +17,9 @@ export interface ProjectionSpec {
   readonly others: readonly Program[];
 }
 
-export function fieldProgram(recipe: ProgramSpec, { path }: Field): Program {
+export function fieldProgram(spec: ProgramSpec, { path }: Field): Program {
   const steps = path.map((step) => `[${JSON.stringify(step)}]`).join("");
-  return compileSpec({ ...recipe, source: { name: `the field ${quote(path.join("."))}`, text: `.${steps}` } });
+  return compileSpec({ ...spec, source: { name: `the field ${quote(path.join("."))}`, text: `.${steps}` } });
 }
 
 /** Their order is: the condition, the fields to group by, the time, and the others. */
@@ -27,18 +27,19 @@ export class Projection {
   readonly firstBy: number;
   readonly timeAt: number | undefined;
   readonly firstOther: number;
-  readonly quick: ByteValues | undefined;
+  readonly fastPath: ByteValues | undefined;
   readonly #programs: readonly Program[];
   #meta: () => Json;
 
-  constructor({ where, by, time, others }: ProjectionSpec, recipe: ProgramSpec, isQuick = true) {
-    this.#programs = [where ?? [], by.map((field) => fieldProgram(recipe, field)), time ?? [], others].flat();
+  constructor({ where, by, time, others }: ProjectionSpec, spec: ProgramSpec, usesFastPath = true) {
+    this.#programs = [where ?? [], by.map((field) => fieldProgram(spec, field)), time ?? [], others].flat();
     this.firstBy = where ? 1 : 0;
     this.timeAt = time && this.firstBy + by.length;
     this.firstOther = this.#programs.length - others.length;
-    const quick = isQuick && this.#programs.every(ByteProgram.suits) ? new ByteValues(this.#programs) : undefined;
-    this.quick = quick;
-    this.#meta = () => metaValue(quick?.scanner.meta.value(quick.input));
+    const fastPath =
+      usesFastPath && this.#programs.every(ByteProgram.suits) ? new ByteValues(this.#programs) : undefined;
+    this.fastPath = fastPath;
+    this.#meta = () => metaValue(fastPath?.scanner.meta.value(fastPath.input));
     for (const { host } of this.#programs) host.meta = () => this.#meta();
   }
 
@@ -46,7 +47,7 @@ export class Projection {
   of({ row, meta }: Change, old: Values | undefined): Values | undefined {
     const input = meta.partial && row instanceof Map ? new PartialRow(row) : row;
     const values: Values = [];
-    const quickMeta = this.#meta;
+    const fastMeta = this.#meta;
     this.#meta = () => metaValue(meta.members);
     try {
       for (const [at, program] of this.#programs.entries()) {
@@ -55,7 +56,7 @@ export class Projection {
       }
       return values;
     } finally {
-      this.#meta = quickMeta;
+      this.#meta = fastMeta;
     }
   }
 

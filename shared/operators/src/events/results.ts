@@ -3,7 +3,7 @@ import { type Program, typeOf } from "@cdc/jq";
 import type { Op } from "@cdc/lines";
 import { type Json, type JsonObject, parse, stringify } from "@cdc/values";
 import type { OperatorContext } from "../keyed/operator.ts";
-import type { EventOptions } from "./options.ts";
+import type { EventPlan } from "./options.ts";
 
 /** Writes the results of a stage that sums rows up. Each has a key, whose columns start its row. */
 export class Results {
@@ -13,7 +13,7 @@ export class Results {
   readonly #names: readonly string[];
   readonly #isPlain: boolean;
 
-  constructor({ by, isPeriodic, emitsClosed }: EventOptions, context: OperatorContext) {
+  constructor({ by, isPeriodic, emitsClosed }: EventPlan, context: OperatorContext) {
     this.#context = context;
     this.#names = by.map(({ name }) => name);
     this.#isPlain = !context.isJob && !isPeriodic;

@@ -6,14 +6,14 @@ import { asJson, type Multiset, type Table } from "@cdc/state";
 import { type JsonObject, parse, stringify } from "@cdc/values";
 import type { OperatorContext } from "../keyed/operator.ts";
 import type { Clock } from "./clock.ts";
-import type { Entry, Target } from "./events.ts";
+import type { Entry, EventConsumer } from "./consumer.ts";
 import type { Values } from "./projection.ts";
 import type { Results } from "./results.ts";
 
-export type Moment = [time: number, seq: number, values: Values];
+export type TimedRow = [time: number, seq: number, values: Values];
 
 /** What becomes of the rows from one on. */
-export interface Piece {
+export interface RowRange {
   /** The index of the first row that it leaves to the next. */
   readonly end: number;
   /** No row after this time can change it. */
@@ -22,31 +22,31 @@ export interface Piece {
   readonly result?: (key: JsonObject) => JsonObject | undefined;
 }
 
-export interface Cutter {
+export interface RangeFinder {
   check?(entry: Entry): void;
   /** The rows are in order, and may be all that there will ever be. */
-  cut(rows: readonly Moment[], first: number): Piece;
+  rangeFrom(rows: readonly TimedRow[], first: number): RowRange;
 }
 
 /** The group as it is spelled, its open rows, the rows written for them by their keys, and when to look at it again. */
-type Line = [spelled: string, rows: Moment[], written: Map<string, string>, due: number | null];
+type GroupRows = [spelled: string, rows: TimedRow[], written: Map<string, string>, due: number | null];
 
-export class Timeline implements Target {
-  readonly #cutter: Cutter;
+export class Timeline implements EventConsumer {
+  readonly #finder: RangeFinder;
   readonly #clock: Clock;
   readonly #results: Results;
   readonly #context: OperatorContext;
-  readonly #lines: Table<Line>;
+  readonly #groups: Table<GroupRows>;
   readonly #timers: Multiset;
   readonly #changed = new Set<string>();
 
-  constructor(cutter: Cutter, clock: Clock, results: Results, context: OperatorContext) {
-    this.#cutter = cutter;
+  constructor(finder: RangeFinder, clock: Clock, results: Results, context: OperatorContext) {
+    this.#finder = finder;
     this.#clock = clock;
     this.#results = results;
     this.#context = context;
-    this.#lines = context.state.table("line", asJson(), (group) => this.#drop(group));
-    this.#timers = context.state.bag("timers");
+    this.#groups = context.state.table("line", asJson(), (group) => this.#drop(group));
+    this.#timers = context.state.multiset("timers");
   }
 
   isLate(time: number): boolean {
@@ -54,7 +54,7 @@ export class Timeline implements Target {
   }
 
   check(entry: Entry, sign: 1 | -1): void {
-    if (sign > 0) this.#cutter.check?.(entry);
+    if (sign > 0) this.#finder.check?.(entry);
     else if (this.#placeOf(entry) < 0)
       throw new BadRecord(
         "this change removes a row that never came; start the job with a snapshot, or give its rows a key",
@@ -63,13 +63,13 @@ export class Timeline implements Target {
 
   apply(entry: Entry, sign: 1 | -1): void {
     const { group, time, seq, values } = entry;
-    const line: Line = this.#lines.get(group) ?? [entry.spelled, [], new Map(), null];
+    const groupRows: GroupRows = this.#groups.get(group) ?? [entry.spelled, [], new Map(), null];
     const at = sign > 0 ? -1 : this.#placeOf(entry);
     if (sign < 0 && at < 0) return;
-    if (sign > 0) line[1].push([time, seq, values]);
-    else line[1].splice(at, 1);
-    if (line[3] === null || time < line[3]) this.#arm(group, line, time);
-    this.#lines.put(group, line);
+    if (sign > 0) groupRows[1].push([time, seq, values]);
+    else groupRows[1].splice(at, 1);
+    if (groupRows[3] === null || time < groupRows[3]) this.#setTimer(group, groupRows, time);
+    this.#groups.put(group, groupRows);
     if (this.#results.isLive) this.#changed.add(group);
   }
 
@@ -78,7 +78,7 @@ export class Timeline implements Target {
   }
 
   emit(): void {
-    for (const group of this.#changed) this.#recut(group, -Infinity);
+    for (const group of this.#changed) this.#recompute(group, -Infinity);
   }
 
   closeAll(): Promise<void> {
@@ -92,8 +92,8 @@ export class Timeline implements Target {
       Array.isArray(first) && Number(first[0]) < watermark;
       first = this.#timers.at(0)
     ) {
-      reached = Math.max(reached, this.#recut(String(first[1]), watermark));
-      const waiting = this.#context.rest();
+      reached = Math.max(reached, this.#recompute(String(first[1]), watermark));
+      const waiting = this.#context.backpressure();
       if (waiting !== undefined) await waiting;
     }
     // A row that could still change a closed result is late from now on.
@@ -101,10 +101,10 @@ export class Timeline implements Target {
   }
 
   /** Writes what has changed, and lets go of the rows whose results the watermark has passed. Gives their horizon. */
-  #recut(group: string, watermark: number): number {
+  #recompute(group: string, watermark: number): number {
     const results = this.#results;
-    const line = this.#lines.get(group) as Line;
-    const [spelled, rows, written] = line;
+    const groupRows = this.#groups.get(group) as GroupRows;
+    const [spelled, rows, written] = groupRows;
     const found: {
       readonly text: string;
       readonly key: JsonObject;
@@ -116,7 +116,7 @@ export class Timeline implements Target {
     let due: number | null = null;
     rows.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
     for (let at = 0; at < rows.length && (due === null || results.isLive); ) {
-      const { end, horizon, result } = this.#cutter.cut(rows, at);
+      const { end, horizon, result } = this.#finder.rangeFrom(rows, at);
       const isClosed: boolean = due === null && horizon < watermark;
       if (isClosed) {
         closed = end;
@@ -130,35 +130,35 @@ export class Timeline implements Target {
     }
     const kept = new Set(found.map(({ text }) => text));
     for (const text of written.keys()) if (!kept.has(text)) results.remove(parse(text) as JsonObject);
-    line[2] = new Map();
+    groupRows[2] = new Map();
     for (const { text, key, row, isClosed } of found) {
       const now = results.isLive ? stringify(row) : "";
       if (!results.isLive) results.final(key, row);
       else if (now !== written.get(text)) results.change("upsert", key, row);
-      if (!isClosed) line[2].set(text, now);
+      if (!isClosed) groupRows[2].set(text, now);
     }
     rows.splice(0, closed);
     this.#changed.delete(group);
-    this.#arm(group, line, due);
-    if (rows.length === 0) this.#lines.delete(group);
-    else this.#lines.put(group, line);
+    this.#setTimer(group, groupRows, due);
+    if (rows.length === 0) this.#groups.delete(group);
+    else this.#groups.put(group, groupRows);
     return reached;
   }
 
-  #arm(group: string, line: Line, due: number | null): void {
-    if (line[3] === due) return;
-    if (line[3] !== null) this.#timers.add([line[3], group], -1);
+  #setTimer(group: string, groupRows: GroupRows, due: number | null): void {
+    if (groupRows[3] === due) return;
+    if (groupRows[3] !== null) this.#timers.add([groupRows[3], group], -1);
     if (due !== null) this.#timers.add([due, group]);
-    line[3] = due;
+    groupRows[3] = due;
   }
 
   /** Its results are written as they stand. */
   #drop(group: string): void {
-    if (this.#lines.get(group) !== undefined) this.#recut(group, Infinity);
+    if (this.#groups.get(group) !== undefined) this.#recompute(group, Infinity);
   }
 
   #placeOf({ group, time, seq, values }: Entry): number {
-    const rows = this.#lines.get(group)?.[1] ?? [];
+    const rows = this.#groups.get(group)?.[1] ?? [];
     return rows.findLastIndex((row) => (seq > 0 ? row[1] === seq : row[0] === time && equals(row[2], values)));
   }
 }

@@ -1,11 +1,11 @@
 import { BadRecord, quote } from "@cdc/base";
 import { type Change, type Op, removes } from "@cdc/lines";
 import { canonical, type JsonObject, stringify } from "@cdc/values";
-import { keyMissing, rowId, rowIdPrefix } from "../events/events.ts";
 import type { Operator, OperatorContext } from "../keyed/operator.ts";
-import { WHOLE_ROWS } from "../program/law.ts";
-import { RowStore, type Stored } from "./store.ts";
-import { type Joined, tableNamed } from "./tree.ts";
+import { keyMissing, rowId, rowIdPrefix } from "../keyed/rows.ts";
+import { WHOLE_ROWS } from "../program/change-mapper.ts";
+import { RowStore, type StoredRow } from "./store.ts";
+import { type JoinedTable, tableNamed } from "./tree.ts";
 
 /** A joined row, and what tells it from the others of its first table's row. Undefined where a row in it has no key. */
 interface Result {
@@ -24,13 +24,13 @@ interface Output {
  * and after a block it writes how they differ.
  */
 export class Joiner implements Operator {
-  readonly #tables: readonly Joined[];
-  readonly #stores: ReadonlyMap<Joined, RowStore>;
+  readonly #tables: readonly JoinedTable[];
+  readonly #stores: ReadonlyMap<JoinedTable, RowStore>;
   readonly #context: OperatorContext;
   readonly #before = new Map<string, Map<string, Output>>();
-  readonly #unseen: Set<Joined>;
+  readonly #unseen: Set<JoinedTable>;
 
-  constructor(tables: readonly Joined[], context: OperatorContext) {
+  constructor(tables: readonly JoinedTable[], context: OperatorContext) {
     this.#tables = tables;
     this.#stores = new Map(tables.map((table) => [table, new RowStore(table, context.state)]));
     this.#context = context;
@@ -62,10 +62,10 @@ export class Joiner implements Operator {
     return undefined;
   }
 
-  async settle(): Promise<void> {
+  async processPending(): Promise<void> {
     for (const id of this.#before.keys()) {
       this.#write(id);
-      await this.#context.rest();
+      await this.#context.backpressure();
     }
   }
 
@@ -78,12 +78,12 @@ export class Joiner implements Operator {
     if (!isJob) for (const { name } of this.#unseen) warn(`no row of a table ${quote(name)} came`);
   }
 
-  #store(table: Joined): RowStore {
+  #store(table: JoinedTable): RowStore {
     return this.#stores.get(table) as RowStore;
   }
 
   /** A name that is mistyped would else join nothing, without a word. */
-  #assertJoinable(table: Joined, row: JsonObject): void {
+  #assertJoinable(table: JoinedTable, row: JsonObject): void {
     const columns = [
       ...(table.link?.on.map(([, own]) => own) ?? []),
       ...table.children.flatMap(({ link }) => link?.on.map(([own]) => own) ?? []),
@@ -95,7 +95,7 @@ export class Joiner implements Operator {
       );
   }
 
-  #set(table: Joined, id: string, stored: Stored | undefined): void {
+  #set(table: JoinedTable, id: string, stored: StoredRow | undefined): void {
     const store = this.#store(table);
     const reached = table.link
       ? [store.rows.get(id), stored].flatMap((one) => (one ? this.#firstIds(table, one[0]) : []))
@@ -105,16 +105,16 @@ export class Joiner implements Operator {
   }
 
   /** The rows of the first table that lead to this row. */
-  #firstIds(table: Joined, row: JsonObject): string[] {
-    const parent = table.link?.parent as Joined;
+  #firstIds(table: JoinedTable, row: JsonObject): string[] {
+    const parent = table.link?.parent as JoinedTable;
     const ids = this.#store(parent).idsWith(table, this.#store(table).valueOf(table, row));
     return parent.link === undefined
       ? ids
-      : ids.flatMap((id) => this.#firstIds(parent, (this.#store(parent).rows.get(id) as Stored)[0]));
+      : ids.flatMap((id) => this.#firstIds(parent, (this.#store(parent).rows.get(id) as StoredRow)[0]));
   }
 
   /** As in SQL's chain of joins, an inner join drops the row also where a left join before it found nothing. */
-  #results(table: Joined, id: string | undefined): Result[] {
+  #results(table: JoinedTable, id: string | undefined): Result[] {
     const stored = id === undefined ? undefined : this.#store(table).rows.get(id);
     const own = new Map([...(stored?.[0] ?? [])].map(([name, value]) => [table.prefix + name, value]));
     const ids = stored?.[1] === null ? undefined : [id ?? ""];
@@ -167,10 +167,10 @@ export class Joiner implements Operator {
     }
   }
 
-  async #truncate(table: Joined, source: string): Promise<void> {
+  async #truncate(table: JoinedTable, source: string): Promise<void> {
     for await (const ids of this.#context.state.keys(this.#store(table).rows, rowIdPrefix(source))) {
       for (const id of ids) this.#set(table, id, undefined);
-      await this.settle();
+      await this.processPending();
     }
   }
 }

@@ -1,10 +1,10 @@
 import { UsageError } from "@cdc/base";
-import { type Meeting, unpartitioned } from "../keyed/partitioning.ts";
-import { type Joined, tableNamed } from "./tree.ts";
+import { type PartitionKey, unpartitioned } from "../keyed/partitioning.ts";
+import { type JoinedTable, tableNamed } from "./tree.ts";
 
 /** Each table's column that the conditions make equal to this one of the first table. Undefined unless all have one. */
-function equalTo(tables: readonly Joined[], first: string): Map<Joined, string> | undefined {
-  const columns = new Map<Joined, string>();
+function equalTo(tables: readonly JoinedTable[], first: string): Map<JoinedTable, string> | undefined {
+  const columns = new Map<JoinedTable, string>();
   for (const table of tables) {
     const { link } = table;
     const column = link ? link.on.find(([own]) => own === columns.get(link.parent))?.[1] : first;
@@ -15,7 +15,7 @@ function equalTo(tables: readonly Joined[], first: string): Map<Joined, string> 
 }
 
 /** Joined rows share a partition only if one value runs through all the conditions, and the topic is partitioned by it. */
-export function meetingOf(tables: readonly Joined[]): Meeting {
+export function joinPartitionKey(tables: readonly JoinedTable[]): PartitionKey {
   const [columns] = (tables[1].link?.on ?? []).flatMap(([first]) => equalTo(tables, first) ?? []);
   return {
     followsKeys: true,

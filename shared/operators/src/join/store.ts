@@ -1,9 +1,9 @@
 import { asJson, Multiset, type State, type Table } from "@cdc/state";
 import { canonical, type JsonObject } from "@cdc/values";
-import type { Joined } from "./tree.ts";
+import type { JoinedTable } from "./tree.ts";
 
 /** A row, its key if it has one, and how many there are of it if it has none. */
-export type Stored = [row: JsonObject, key: JsonObject | null, count: number];
+export type StoredRow = [row: JsonObject, key: JsonObject | null, count: number];
 
 /** Undefined if any is null, which joins nothing. */
 export function joinValue(row: JsonObject, columns: readonly string[]): string | undefined {
@@ -13,12 +13,12 @@ export function joinValue(row: JsonObject, columns: readonly string[]): string |
 
 /** One table's rows by their ids, with an index for each join that it takes part in. */
 export class RowStore {
-  readonly rows: Table<Stored>;
+  readonly rows: Table<StoredRow>;
   readonly #state: State;
   /** By the child table of the join. */
-  readonly #indexes = new Map<Joined, { readonly columns: readonly string[]; readonly ids: Table<Multiset> }>();
+  readonly #indexes = new Map<JoinedTable, { readonly columns: readonly string[]; readonly ids: Table<Multiset> }>();
 
-  constructor(table: Joined, state: State) {
+  constructor(table: JoinedTable, state: State) {
     const name = (kind: string): string => encodeURIComponent(`${kind} ${table.name}`);
     this.#state = state;
     this.rows = state.table(name("rows"), asJson(), (id) => this.set(id, undefined));
@@ -32,17 +32,17 @@ export class RowStore {
   }
 
   /** The row's value for the join that brings `child` in. */
-  valueOf(child: Joined, row: JsonObject): string | undefined {
+  valueOf(child: JoinedTable, row: JsonObject): string | undefined {
     return joinValue(row, this.#indexes.get(child)?.columns ?? []);
   }
 
-  idsWith(child: Joined, value: string | undefined): string[] {
+  idsWith(child: JoinedTable, value: string | undefined): string[] {
     return [
       ...((value === undefined ? undefined : this.#indexes.get(child)?.ids.get(value))?.values() ?? []),
     ] as string[];
   }
 
-  set(id: string, stored: Stored | undefined): void {
+  set(id: string, stored: StoredRow | undefined): void {
     const old = this.rows.get(id);
     for (const { columns, ids } of this.#indexes.values()) {
       const before = old && joinValue(old[0], columns);
@@ -53,9 +53,9 @@ export class RowStore {
         [after, 1],
       ] as const) {
         if (value === undefined) continue;
-        const bag = ids.get(value) ?? new Multiset(this.#state.pages);
-        bag.add(id, count);
-        if (bag.size > 0) ids.put(value, bag);
+        const multiset = ids.get(value) ?? new Multiset(this.#state.pages);
+        multiset.add(id, count);
+        if (multiset.size > 0) ids.put(value, multiset);
         else ids.delete(value);
       }
     }

@@ -1,22 +1,25 @@
 // Which tables are joined to which, from conditions such as `jobs.id=activity.job_id`.
 import { quote, UsageError } from "@cdc/base";
 
-export interface Joined {
+export interface JoinedTable {
   /** As the user wrote it. */
   readonly name: string;
   /** Starts the names of its columns in the output. */
   readonly prefix: string;
   /** Undefined for the first table. */
   readonly link: Link | undefined;
-  readonly children: Joined[];
+  readonly children: JoinedTable[];
 }
 
 export interface Link {
-  readonly parent: Joined;
+  readonly parent: JoinedTable;
   readonly isInner: boolean;
   /** Pairs of the parent's column and the child's. */
   readonly on: readonly (readonly [string, string])[];
 }
+
+export const JOIN_USAGE =
+  "name the first table, and join others to it, as in cdc-join tables orders --left 'users.id=orders.user_id'";
 
 type Side = readonly [table: string, column: string];
 
@@ -31,19 +34,15 @@ function parseCondition(text: string): Side[][] {
 
 /** All tables, each after the one that it is joined to. */
 export function treeFrom(
-  operands: readonly string[],
+  first: string,
   conditions: Readonly<Record<"inner" | "left", readonly string[]>>,
-): Joined[] {
-  const [first, ...more] = operands;
+): JoinedTable[] {
   const open = (["inner", "left"] as const).flatMap((flag) =>
     conditions[flag].map((text) => ({ text, isInner: flag === "inner", pairs: parseCondition(text) })),
   );
-  if (first === undefined || more.length > 0 || open.length === 0)
-    throw new UsageError(
-      "name the first table, and join others to it, as in cdc-join tables orders --left 'users.id=orders.user_id'",
-    );
-  const tables: Joined[] = [{ name: first, prefix: "", link: undefined, children: [] }];
-  const known = (name: string): Joined | undefined => tables.find((table) => table.name === name);
+  if (open.length === 0) throw new UsageError(JOIN_USAGE);
+  const tables: JoinedTable[] = [{ name: first, prefix: "", link: undefined, children: [] }];
+  const known = (name: string): JoinedTable | undefined => tables.find((table) => table.name === name);
   while (open.length > 0) {
     const at = open.findIndex(({ pairs }) => pairs[0].filter(([table]) => known(table)).length === 1);
     const [{ text, isInner, pairs }] = open.splice(Math.max(at, 0), 1);
@@ -70,6 +69,6 @@ export function treeFrom(
 }
 
 /** `source` is a row's `_cdc.table`, which may have a schema before it. */
-export function tableNamed(tables: readonly Joined[], source: string): Joined | undefined {
+export function tableNamed(tables: readonly JoinedTable[], source: string): JoinedTable | undefined {
   return tables.find(({ name }) => source === name || source.endsWith(`.${name}`));
 }

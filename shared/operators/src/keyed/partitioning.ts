@@ -8,7 +8,7 @@ import { BLOCK, canonical, type Json, stringifyText, textOf } from "@cdc/values"
 const OR_ONE = "or run one copy, with cdc-read --copies one";
 
 /** Which of a stage's rows must meet. */
-export interface Meeting {
+export interface PartitionKey {
   /** The fields that the topic must be partitioned by, from those that the user named. It throws if they will not do. */
   keyFrom(named: readonly Field[]): readonly Field[];
   /** Whether a keyed row takes the place of the last one with its key. */
@@ -24,7 +24,7 @@ export function unpartitioned(problem: string, key: string): UsageError {
 }
 
 /** For a stage whose rows meet if they agree in these fields, which `flag` names. */
-export function meetingBy(fields: readonly Field[], flag: string, followsKeys: boolean): Meeting {
+export function partitionKeyOf(fields: readonly Field[], flag: string, followsKeys: boolean): PartitionKey {
   return {
     followsKeys,
     keyFrom(named) {
@@ -43,25 +43,25 @@ export function meetingBy(fields: readonly Field[], flag: string, followsKeys: b
 /** Finds each row's partition, and checks that it is the one that Kafka's usual hash gives the row's key. */
 export class Partitioning {
   readonly key: readonly Field[];
-  readonly #meeting: Meeting | undefined;
+  readonly #partitionKey: PartitionKey | undefined;
   readonly #scanner = new LineScanner();
   #topic = "";
   #count = 0;
 
-  /** Without `meeting`, a row needs only the earlier changes of itself, which every topic of changes keeps together. */
-  constructor(meeting: Meeting | undefined, partitionedBy: readonly Field[]) {
-    this.#meeting = meeting;
-    this.key = meeting?.keyFrom(partitionedBy) ?? [];
+  /** Without `partitionKey`, a row needs only the earlier changes of itself, which every topic of changes keeps together. */
+  constructor(partitionKey: PartitionKey | undefined, partitionedBy: readonly Field[]) {
+    this.#partitionKey = partitionKey;
+    this.key = partitionKey?.keyFrom(partitionedBy) ?? [];
   }
 
   /** What the state's meaning depends on. */
   get shape(): Readonly<Record<string, string>> {
-    if (this.#meeting === undefined) return {};
+    if (this.#partitionKey === undefined) return {};
     return { "--partitioned-by": this.#names, "the topic's number of partitions": String(this.#count) };
   }
 
-  see({ partitionCounts: partitions = new Map() }: Begin): void {
-    if (partitions.size > 1 && this.#meeting !== undefined)
+  onBegin({ partitionCounts: partitions = new Map() }: Begin): void {
+    if (partitions.size > 1 && this.#partitionKey !== undefined)
       throw unpartitioned("its rows come from several topics", this.#names);
     for (const [topic, count] of partitions) {
       this.#topic = topic;
@@ -69,17 +69,18 @@ export class Partitioning {
     }
   }
 
-  /** Undefined leaves the line to `shareOf`. */
-  shareOfLine(block: Buffer, start: number, end: number): string | undefined {
+  /** Undefined leaves the line to `nameOf`. */
+  nameOfLine(block: Buffer, start: number, end: number): string | undefined {
     const scanner = this.#scanner;
     const input = BLOCK.load(block);
-    if (this.#meeting === undefined || this.#meeting.valuesOf || !scanner.scan(input, start, end)) return undefined;
-    if (scanner.meta.kind !== OBJECT || (scanner.op === "upsert" && this.#meeting.followsKeys)) return undefined;
+    if (this.#partitionKey === undefined || this.#partitionKey.valuesOf || !scanner.scan(input, start, end))
+      return undefined;
+    if (scanner.meta.kind !== OBJECT || (scanner.op === "upsert" && this.#partitionKey.followsKeys)) return undefined;
     const partition = this.#partitionOf(this.key.map((field) => valueInScanned(input, scanner, field)));
     return scanner.partition.value(input) === partition ? `${this.#topic}/${partition}` : undefined;
   }
 
-  shareOf(change: Change): string {
+  nameOf(change: Change): string {
     const { op, key, members } = change.meta;
     const topic = members?.get("topic");
     const partition = members?.get("partition");
@@ -87,28 +88,28 @@ export class Partitioning {
       throw new UsageError(
         `copies share this job, and a row does not say which partition it is from; let every stage keep _cdc, ${OR_ONE}`,
       );
-    const share = `${textOf(topic)}/${textOf(partition)}`;
-    if (this.#meeting === undefined) return share;
-    const place = placeOf(members) ?? share;
+    const name = `${textOf(topic)}/${textOf(partition)}`;
+    if (this.#partitionKey === undefined) return name;
+    const place = placeOf(members) ?? name;
     if (op === "truncate")
       throw new CdcError(
         `copies share this job, and a truncate reaches only one partition (${place}); filter it out, ${OR_ONE}`,
       );
     const values = this.key.map((field) => valueIn(change.row, field) ?? (key && valueIn(key, field)) ?? null);
-    const others = this.#meeting.valuesOf?.(change) ?? values;
+    const others = this.#partitionKey.valuesOf?.(change) ?? values;
     if (this.#partitionOf(values) !== partition || canonical([...others]) !== canonical(values))
       throw unpartitioned(`the rows are not partitioned by ${this.#names} (${place})`, this.#names);
     // Its old image may lie in another partition, which would never hear of this.
     if (
       op === "upsert" &&
-      this.#meeting.followsKeys &&
+      this.#partitionKey.followsKeys &&
       key &&
       this.key.some((field) => valueIn(key, field) === undefined)
     )
       throw new UsageError(
         `copies share this job, and an upsert may have moved its row from another ${this.#names} (${place}); make the source send old rows, with REPLICA IDENTITY FULL say, ${OR_ONE}`,
       );
-    return share;
+    return name;
   }
 
   get #names(): string {

@@ -7,7 +7,7 @@ const KEYS_PER_QUERY = 500;
 const BYTES_PER_CHARACTER = 8;
 const BYTES_PER_KEY = 250;
 
-export interface CacheOptions {
+export interface LookupCacheOptions {
   readonly lifetimeMs: number;
   readonly maxBytes: number;
   readonly inserts: boolean;
@@ -21,15 +21,15 @@ interface Cached {
 }
 
 /** Asks a side for many keys at once, and keeps its answers for a while. */
-export class Cache {
-  readonly #side: LookupTable;
-  readonly #options: CacheOptions;
+export class LookupCache {
+  readonly #table: LookupTable;
+  readonly #options: LookupCacheOptions;
   /** The oldest first. */
   readonly #entries = new Map<string, Cached>();
   #bytes = 0;
 
-  constructor(side: LookupTable, options: CacheOptions) {
-    this.#side = side;
+  constructor(table: LookupTable, options: LookupCacheOptions) {
+    this.#table = table;
     this.#options = options;
   }
 
@@ -48,11 +48,11 @@ export class Cache {
       const batch = unknown.slice(at, at + KEYS_PER_QUERY);
       const found = await retry.call(async () => {
         const wanted = batch.map(([, key]) => key);
-        const first = await this.#side.find(wanted);
+        const first = await this.#table.find(wanted);
         const missing = wanted.filter((_, place) => inserts && first[place].length === 0);
         if (missing.length === 0) return first;
-        await this.#side.insert?.(missing);
-        return this.#side.find(wanted);
+        await this.#table.insert?.(missing);
+        return this.#table.find(wanted);
       });
       for (const [place, [name]] of batch.entries()) {
         const bytes = BYTES_PER_KEY + BYTES_PER_CHARACTER * stringify(found[place]).length;

@@ -13,10 +13,10 @@ import {
   toInstant,
   type Zone,
 } from "@cdc/values";
-import { keyMissing, removalRefused, rowId } from "../events/events.ts";
 import type { Operator, OperatorContext } from "../keyed/operator.ts";
-import { WHOLE_ROWS } from "../program/law.ts";
-import type { Cache } from "./cache.ts";
+import { keyMissing, removalRefused, rowId } from "../keyed/rows.ts";
+import { WHOLE_ROWS } from "../program/change-mapper.ts";
+import type { LookupCache } from "./cache.ts";
 
 /** The columns that a row got. Null if an inner join dropped it. */
 type Added = JsonObject | null;
@@ -43,13 +43,13 @@ function timeOf(value: Json, zone: Zone): number {
 /** Adds looked-up columns to a block's rows, in their order, and remembers them for the row's removal. */
 export class Enricher implements Operator {
   readonly #options: EnricherOptions;
-  readonly #cache: Cache;
+  readonly #cache: LookupCache;
   readonly #context: OperatorContext;
   /** By the row's key. Rows without one go by a digest, and equal ones share a list. */
   readonly #added: Table<Added[]>;
   #waiting: (readonly [change: Change, line: Buffer, lineNumber: number])[] = [];
 
-  constructor(options: EnricherOptions, cache: Cache, context: OperatorContext) {
+  constructor(options: EnricherOptions, cache: LookupCache, context: OperatorContext) {
     this.#options = options;
     this.#cache = cache;
     this.#context = context;
@@ -60,7 +60,7 @@ export class Enricher implements Operator {
     this.#waiting.push([change, line, lineNumber]);
   }
 
-  async settle(): Promise<void> {
+  async processPending(): Promise<void> {
     const waiting = this.#waiting;
     if (waiting.length === 0) return;
     this.#waiting = [];

@@ -3,7 +3,7 @@ import { type Program, truthy } from "@cdc/jq";
 import type { Json, JsonObject } from "@cdc/values";
 import type { Clock } from "../events/clock.ts";
 import type { Results } from "../events/results.ts";
-import type { Cutter, Moment, Piece } from "../events/timeline.ts";
+import type { RangeFinder, RowRange, TimedRow } from "../events/timeline.ts";
 import type { OperatorContext } from "../keyed/operator.ts";
 import type { Step } from "./steps.ts";
 
@@ -65,7 +65,7 @@ class Attempt {
 }
 
 /** Finds the match that starts first, and goes on after its last row. */
-export class Pattern implements Cutter {
+export class Pattern implements RangeFinder {
   readonly #options: PatternOptions;
   readonly #clock: Clock;
   readonly #results: Results;
@@ -78,7 +78,7 @@ export class Pattern implements Cutter {
     this.#context = context;
   }
 
-  cut(rows: readonly Moment[], first: number): Piece {
+  rangeFrom(rows: readonly TimedRow[], first: number): RowRange {
     const { steps, withinMs, isStrict, select } = this.#options;
     const attempt = new Attempt(steps, this.#holds);
     const [start] = rows[first];

@@ -17,8 +17,8 @@ export interface Step {
 }
 
 /** A program whose input is `[its own, [a value for each name]]`, and which sees those as variables. */
-export function withVariables(recipe: ProgramSpec, source: Source, names: readonly string[]): Program {
-  return compileSpec({ ...recipe, source }, {}, (body) => {
+export function withVariables(spec: ProgramSpec, source: Source, names: readonly string[]): Program {
+  return compileSpec({ ...spec, source }, {}, (body) => {
     const { at } = body;
     const element = (target: Node, value: number): Node => ({
       kind: "index",
@@ -41,7 +41,7 @@ export function withVariables(recipe: ProgramSpec, source: Source, names: readon
   });
 }
 
-export function parseSteps(texts: readonly string[], recipe: ProgramSpec): Step[] {
+export function parseSteps(texts: readonly string[], spec: ProgramSpec): Step[] {
   const names: string[] = [];
   const steps = texts.map((text): Step => {
     const [head, not, name, sign, count, more] = STEP.exec(text) ?? [];
@@ -64,7 +64,7 @@ export function parseSteps(texts: readonly string[], recipe: ProgramSpec): Step[
       isNegated: not !== undefined,
       min: not ? 0 : min,
       max: not ? 0 : max,
-      condition: withVariables(recipe, source, [...names]),
+      condition: withVariables(spec, source, [...names]),
     };
   });
   if (!steps.some(({ min }) => min > 0) || steps[0].isNegated)

@@ -3,16 +3,21 @@ import { Halt } from "@cdc/jq";
 import { type BadRecordOptions, BadRecords, BlockSplitter, PLAIN_INSERT, parseLine } from "@cdc/lines";
 import type { InputOptions } from "@cdc/stage";
 import { type Json, Output } from "@cdc/values";
-import { metaValue } from "./law.ts";
+import { metaValue } from "./change-mapper.ts";
 import { compileSpec, type ProgramSpec } from "./spec.ts";
 import { writeChange } from "./transform.ts";
 
 const FLUSH_BYTES = 64 * 1024;
 
-/** Runs a program that reads its own input, with `-n`, `input` or `inputs`. Its outputs are plain values. */
+/**
+ * Runs a program that reads its own input, with `-n`, `input` or `inputs`. Its outputs are plain values.
+ *
+ * It is not a stage. A stage is handed its input, while this program asks for a row in the middle of an expression,
+ * where the evaluator cannot await. So it reads and writes with blocking calls, and cannot be part of a job or a chain.
+ */
 export function pullLines(
-  recipe: ProgramSpec,
-  options: InputOptions & BadRecordOptions,
+  spec: ProgramSpec,
+  options: Pick<InputOptions, "maxLineBytes"> & BadRecordOptions,
   io: Io,
   nullInput: boolean,
 ): void {
@@ -62,11 +67,11 @@ export function pullLines(
   };
 
   const inputs = rows();
-  const program = compileSpec(recipe, { input: () => inputs.next().value, log: (text) => io.log(text) });
+  const program = compileSpec(spec, { input: () => inputs.next().value, log: (text) => io.log(text) });
   try {
     for (const input of nullInput ? [null] : inputs) {
       program.run(input, (row) => {
-        writeChange(out, { row, meta: PLAIN_INSERT }, recipe);
+        writeChange(out, { row, meta: PLAIN_INSERT }, spec);
         if (out.length >= FLUSH_BYTES) flush();
       });
     }

@@ -1,21 +1,21 @@
-// Blocks and results travel in shared memory, whose slots are used again and again.
+// Blocks and results travel between threads in slots of shared memory, which are reused.
 import type { Worker } from "node:worker_threads";
 import { CdcError, messageOf, writeAll } from "@cdc/base";
 import { borrow } from "@cdc/kernel";
 import type { ProgramSpec } from "./spec.ts";
 import { type Transformed, Transformer } from "./transform.ts";
 
-/** A worker runs the tool's own file, with this as its only argument. */
-export const WORKER_WORD = "--worker-thread";
-/** One being worked on, and enough waiting to last while the main thread does one. */
-const BLOCKS_PER_WORKER = 3;
+/** A thread runs the tool's own file, with this as its only argument. */
+export const THREAD_ARGUMENT = "--worker-thread";
+/** A thread works on one block, and has enough queued to stay busy while the main thread does one itself. */
+const BLOCKS_PER_THREAD = 3;
 const SLOT_BYTES = 1024 * 1024;
 /** V8 copies shared memory byte by byte, unless both sides are equally far into a word. */
 const WORD_BYTES = 8;
 
 type Reply = Transformed | { readonly failure: string };
 
-/** The pieces joined, in `slot` if they fit there. The last, which is the long one, keeps its place within a word. */
+/** Joins the pieces, in `slot` if they fit there. The last piece is the long one, and keeps its alignment. */
 function into(slot: ArrayBufferLike | undefined, pieces: readonly Uint8Array[]): Uint8Array {
   const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
   const last = pieces.at(-1);
@@ -30,38 +30,36 @@ function into(slot: ArrayBufferLike | undefined, pieces: readonly Uint8Array[]):
   return joined;
 }
 
-/** Transformers on several threads. The main one, which also reads and writes, takes what the workers have no room for. */
-export class Pool {
+/** Transformers on several threads. The main thread, which also reads and writes, takes what the others have no room for. */
+export class ThreadPool {
   readonly #own: Transformer;
-  readonly #workers: { readonly worker: Worker; readonly waiting: ((reply: Reply) => void)[] }[];
+  readonly #threads: { readonly worker: Worker; readonly waiting: ((reply: Reply) => void)[] }[];
   readonly #free: ArrayBufferLike[] = [];
 
-  static async start(own: Transformer, recipe: ProgramSpec, threads: number): Promise<Pool> {
+  static async start(own: Transformer, spec: ProgramSpec, threads: number): Promise<ThreadPool> {
     const { Worker } = await import("node:worker_threads");
-    const options = { workerData: recipe, argv: [WORKER_WORD], resourceLimits: { maxYoungGenerationSizeMb: 8 } };
-    return new Pool(
+    const options = { workerData: spec, argv: [THREAD_ARGUMENT], resourceLimits: { maxYoungGenerationSizeMb: 8 } };
+    return new ThreadPool(
       own,
       Array.from({ length: threads - 1 }, () => new Worker(new URL(import.meta.url), options)),
     );
   }
 
-  private constructor(own: Transformer, workers: readonly Worker[]) {
+  private constructor(own: Transformer, threads: readonly Worker[]) {
     this.#own = own;
-    this.#workers = workers.map((worker) => {
+    this.#threads = threads.map((worker) => {
       const waiting: ((reply: Reply) => void)[] = [];
       return { worker: worker.on("message", (reply: Reply) => waiting.shift()?.(reply)), waiting };
     });
   }
 
-  /** The blocks are done with before it returns. The output is valid until it is released. */
+  /** The blocks are copied before it returns. The output is valid until it is released. */
   async transform(blocks: readonly Buffer[]): Promise<Transformed> {
-    const { worker, waiting } = this.#workers.reduce((least, one) =>
+    const { worker, waiting } = this.#threads.reduce((least, one) =>
       one.waiting.length < least.waiting.length ? one : least,
     );
-    if (waiting.length >= BLOCKS_PER_WORKER) {
-      const result = this.#own.transform(blocks);
-      return { ...result, output: into(this.#free.pop(), [result.output]) };
-    }
+    if (waiting.length >= BLOCKS_PER_THREAD)
+      return this.#own.transform(blocks, (output) => into(this.#free.pop(), [output]));
     worker.postMessage(into(this.#free.pop(), blocks));
     const reply = await new Promise<Reply>((resolve) => waiting.push(resolve));
     if ("failure" in reply) throw new CdcError(reply.failure);
@@ -71,9 +69,14 @@ export class Pool {
   release({ output }: Transformed): void {
     this.#free.push(output.buffer);
   }
+
+  close(): void {
+    // Nothing depends on when the threads are gone, so their end is not awaited.
+    for (const { worker } of this.#threads) void worker.terminate();
+  }
 }
 
-export async function serveAsWorker(): Promise<void> {
+export async function serveAsThread(): Promise<void> {
   const { parentPort, workerData } = await import("node:worker_threads");
   const transformer = new Transformer(workerData, { log: (text) => writeAll(2, Buffer.from(text)) });
   let own = borrow(SLOT_BYTES) ?? Buffer.alloc(0);
@@ -82,8 +85,8 @@ export async function serveAsWorker(): Promise<void> {
       const end = block.byteOffset + block.length;
       if (own.length < end) own = Buffer.alloc(end);
       own.set(block, block.byteOffset);
-      const result = transformer.transform([own.subarray(block.byteOffset, end)]);
-      parentPort.postMessage({ ...result, output: into(block.buffer, [result.output]) });
+      const lines = own.subarray(block.byteOffset, end);
+      parentPort.postMessage(transformer.transform([lines], (output) => into(block.buffer, [output])));
     } catch (thrown) {
       parentPort.postMessage({ failure: messageOf(thrown) });
     }

@@ -2,12 +2,12 @@ import { isUtf8 } from "node:buffer";
 import { BadRecord } from "@cdc/base";
 import { ByteProgram, Halt, type Host, type Program } from "@cdc/jq";
 import { type Change, formatLine, type Numbered, parseLine } from "@cdc/lines";
-import { KERNEL_OUTPUT, type Output } from "@cdc/values";
-import { Law, metaValue } from "./law.ts";
+import { KERNEL_OUTPUT, Output } from "@cdc/values";
+import { ChangeMapper, metaValue } from "./change-mapper.ts";
 import { compileSpec, type ProgramSpec } from "./spec.ts";
 
 /** What happened at a line, besides its output. `written` is the length of the output before it. */
-export type Event = { readonly written: number } & (
+export type LineEvent = { readonly written: number } & (
   | { readonly kind: "control"; readonly control: Numbered }
   | { readonly kind: "bad"; readonly problem: string; readonly bytes: Uint8Array; readonly line: number }
   | { readonly kind: "halt"; readonly message: string; readonly exitCode: number }
@@ -15,14 +15,14 @@ export type Event = { readonly written: number } & (
 
 export interface Transformed {
   readonly output: Uint8Array;
-  readonly events: readonly Event[];
+  readonly events: readonly LineEvent[];
   readonly lines: number;
   readonly rowsIn: number;
   readonly rowsOut: number;
 }
 
-/** After this many more failures than successes, the byte program is tried only now and then. */
-const MAX_DEBT = 64;
+/** Once the fast path has given up on this many lines in a row, it is tried only now and then. */
+const MAX_MISSES = 64;
 
 export function writeChange(out: Output, { row, meta }: Change, { keepsMeta, raw }: ProgramSpec): void {
   out.text(raw && typeof row === "string" ? row : formatLine(keepsMeta ? meta.members : undefined, row));
@@ -31,65 +31,82 @@ export function writeChange(out: Output, { row, meta }: Change, { keepsMeta, raw
 
 /** Runs a program over blocks of lines. It does no I/O, so any thread can hold one. */
 export class Transformer {
-  readonly #recipe: ProgramSpec;
+  readonly #spec: ProgramSpec;
   readonly #program: Program;
-  readonly #law: Law;
+  readonly #mapper: ChangeMapper;
+  /** The whole thread shares this buffer, so nothing is left in it between two calls of `transform`. */
   readonly #out = KERNEL_OUTPUT;
-  readonly #quick: ByteProgram | undefined;
-  readonly #quickMeta: Host["meta"];
+  readonly #result = new Output();
+  readonly #fastPath: ByteProgram | undefined;
+  readonly #fastMeta: Host["meta"];
   /** A filter passes kept lines on as they are. */
   readonly #copies: boolean;
-  #debt = 0;
-  #events: Event[] = [];
+  #misses = 0;
+  #events: LineEvent[] = [];
   #rowsIn = 0;
   #rowsOut = 0;
 
-  constructor(recipe: ProgramSpec, { log, quick = true }: { log?: Host["log"]; quick?: boolean } = {}) {
-    this.#recipe = recipe;
-    this.#program = compileSpec(recipe, { log });
-    this.#law = new Law(this.#program, recipe);
-    this.#copies = recipe.filters && recipe.keepsMeta;
+  constructor(spec: ProgramSpec, { log, fastPath = true }: { log?: Host["log"]; fastPath?: boolean } = {}) {
+    this.#spec = spec;
+    this.#program = compileSpec(spec, { log });
+    this.#mapper = new ChangeMapper(this.#program, spec);
+    this.#copies = spec.filters && spec.keepsMeta;
     const bytes =
-      quick && ByteProgram.suits(this.#program)
-        ? new ByteProgram(this.#program, this.#copies ? undefined : recipe)
+      fastPath && ByteProgram.suits(this.#program)
+        ? new ByteProgram(this.#program, this.#copies ? undefined : spec)
         : undefined;
-    this.#quick = bytes;
-    this.#quickMeta = () => metaValue(bytes?.scanner.meta.value(bytes.input));
-    this.#program.host.meta = this.#quickMeta;
+    this.#fastPath = bytes;
+    this.#fastMeta = () => metaValue(bytes?.scanner.meta.value(bytes.input));
+    this.#program.host.meta = this.#fastMeta;
   }
 
-  /** The output is valid until any transformer is called again. */
-  transform(blocks: Iterable<Buffer>): Transformed {
+  /**
+   * The output is valid until this transformer is called again. A caller that has a better place for it passes
+   * `store`, which must copy the bytes that it is given before it returns.
+   */
+  transform(blocks: Iterable<Buffer>, store = (bytes: Buffer): Uint8Array => this.#store(bytes)): Transformed {
     this.#out.clear();
     this.#events = [];
     this.#rowsIn = 0;
     this.#rowsOut = 0;
     let lines = 0;
-    let goesOn = true;
+    let isRunning = true;
     for (const block of blocks) {
-      const quick = isUtf8(block) ? this.#quick : undefined;
-      quick?.input.load(block);
-      for (let start = 0; start < block.length && goesOn; lines++) {
-        const end = quick === undefined ? block.indexOf(0x0a, start) : quick.input.lineEnd(start);
-        if (quick === undefined || !this.#tryQuickly(quick, start, end))
-          goesOn = this.#general(block.subarray(start, end), lines);
+      const fastPath = isUtf8(block) ? this.#fastPath : undefined;
+      fastPath?.input.load(block);
+      for (let start = 0; start < block.length && isRunning; lines++) {
+        const end = fastPath === undefined ? block.indexOf(0x0a, start) : fastPath.input.lineEnd(start);
+        if (fastPath === undefined || !this.#tryFastPath(fastPath, start, end))
+          isRunning = this.#general(block.subarray(start, end), lines);
         start = end + 1;
       }
     }
-    return { output: this.#out.written(), events: this.#events, lines, rowsIn: this.#rowsIn, rowsOut: this.#rowsOut };
+    return {
+      output: store(this.#out.written()),
+      events: this.#events,
+      lines,
+      rowsIn: this.#rowsIn,
+      rowsOut: this.#rowsOut,
+    };
   }
 
-  #tryQuickly(quick: ByteProgram, start: number, end: number): boolean {
-    if (this.#debt > MAX_DEBT && this.#debt++ % MAX_DEBT !== 0) return false;
-    const { scanner, input } = quick;
+  #store(bytes: Buffer): Buffer {
+    this.#result.clear();
+    this.#result.append(bytes);
+    return this.#result.written();
+  }
+
+  #tryFastPath(fastPath: ByteProgram, start: number, end: number): boolean {
+    if (this.#misses > MAX_MISSES && this.#misses++ % MAX_MISSES !== 0) return false;
+    const { scanner, input } = fastPath;
     if (!scanner.scan(input, start, end)) return false;
-    const outcome = quick.run();
+    const outcome = fastPath.run();
     if (outcome === "gave-up") {
-      this.#debt++;
+      this.#misses++;
       return false;
     }
-    this.#debt = 0;
-    if (outcome === "none" && scanner.op === "upsert" && this.#recipe.keepsMeta) return false;
+    this.#misses = 0;
+    if (outcome === "none" && scanner.op === "upsert" && this.#spec.keepsMeta) return false;
     this.#rowsIn++;
     if (outcome === "none") return true;
     this.#rowsOut++;
@@ -97,7 +114,7 @@ export class Transformer {
     return true;
   }
 
-  /** False if the program has halted. */
+  /** Takes a line on the general path. It returns false if the program has halted. */
   #general(bytes: Buffer, line: number): boolean {
     const out = this.#out;
     const written = out.length;
@@ -110,10 +127,10 @@ export class Transformer {
         return true;
       }
       this.#rowsIn++;
-      for (const result of this.#law.apply(parsed)) {
+      for (const result of this.#mapper.apply(parsed)) {
         this.#rowsOut++;
         if (this.#copies && result === parsed && !parsed.rewritten) this.#copy(bytes);
-        else writeChange(out, result, this.#recipe);
+        else writeChange(out, result, this.#spec);
       }
     } catch (thrown) {
       if (thrown instanceof Halt)
@@ -123,7 +140,7 @@ export class Transformer {
       else throw thrown;
       return !(thrown instanceof Halt);
     } finally {
-      Object.assign(this.#program.host, { meta: this.#quickMeta, deleting: false });
+      Object.assign(this.#program.host, { meta: this.#fastMeta, deleting: false });
     }
     return true;
   }

@@ -9,7 +9,7 @@ import { type Spelling, spellingFor } from "./values.ts";
 export type Finding = "missing" | "extra" | "different" | "repeated";
 
 export interface ComparisonOptions {
-  readonly side: DatabaseTable;
+  readonly database: DatabaseTable;
   readonly layout: TableLayout;
   readonly table: string;
   readonly key: readonly string[];
@@ -80,14 +80,14 @@ export class Comparison implements Operator {
   }
 
   async finish(): Promise<void> {
-    const { side, where, allowsEmpty } = this.#options;
+    const { database, where, allowsEmpty } = this.#options;
     if (!this.#hasRows && !allowsEmpty)
       throw new CdcError(
         "no rows came, so all of the table would count as extra; check the stages before, or pass --allow-empty",
       );
-    for await (const rows of side.scan(where)) {
+    for await (const rows of database.scan(where)) {
       for (const row of rows) this.#compare(row);
-      await this.#context.rest();
+      await this.#context.backpressure();
     }
     await this.#eachRow((id) => {
       const [row, isPartial, seen] = this.#rows.get(id) ?? [];
@@ -96,7 +96,7 @@ export class Comparison implements Operator {
   }
 
   close(): void {
-    this.#options.side.close();
+    this.#options.database.close();
   }
 
   #compare(found: JsonObject): void {
@@ -134,7 +134,7 @@ export class Comparison implements Operator {
   async #eachRow(work: (id: string) => void): Promise<void> {
     for await (const ids of this.#context.state.keys(this.#rows)) {
       for (const id of ids) work(id);
-      await this.#context.rest();
+      await this.#context.backpressure();
     }
   }
 

@@ -1,5 +1,6 @@
 import { FIRST_CONTACT_MS, QuietExit, Retry, UsageError } from "@cdc/base";
-import { OUTPUT_FLAGS, RECORD_FLAGS, runStateful, STATE_FLAGS, tableAt } from "@cdc/cli";
+import { OUTPUT_FLAGS, RECORD_FLAGS, runAsTool, STATE_FLAGS, statefulOptions, tableAt } from "@cdc/cli";
+import { type OperatorPlan, statefulStage } from "@cdc/operators";
 import type { Command } from "../command.ts";
 import { figure } from "../words.ts";
 import { Comparison } from "./comparison.ts";
@@ -35,13 +36,13 @@ export const verify: Command = {
     if (place === undefined || more.length > 0)
       throw new UsageError("name one database: its URL, a DuckDB file, or mysql, postgres or hologres");
     const table = settings.text("table");
-    const side = await tableAt(place, table, [], io);
-    const layout = await new Retry(FIRST_CONTACT_MS, (message) => io.warn(message)).call(() => side.layout());
+    const database = await tableAt(place, table, [], io);
+    const layout = await new Retry(FIRST_CONTACT_MS, (message) => io.warn(message)).call(() => database.layout());
     // The input may take longer than a server lets a connection idle.
-    side.close();
+    database.close();
     const counts = { equal: 0, missing: 0, extra: 0, different: 0, repeated: 0 };
     const options = {
-      side,
+      database,
       layout,
       table,
       counts,
@@ -51,11 +52,12 @@ export const verify: Command = {
       zone: settings.zone("time-zone"),
       allowsEmpty: settings.switch("allow-empty"),
     };
-    await runStateful(settings, io, {
+    const plan: OperatorPlan = {
       shape: {},
       refusesJobs: true,
       start: (context) => new Comparison(options, context),
-    });
+    };
+    await runAsTool(statefulStage(plan, statefulOptions(settings)), settings, io);
     const found = Object.entries(counts).filter(([name, count]) => name !== "repeated" || count > 0);
     if (!settings.switch("quiet")) io.warn(found.map(([name, count]) => `${figure(count)} ${name}`).join(", "));
     if (settings.switch("check") && found.some(([name, count]) => name !== "equal" && count > 0))

@@ -10,7 +10,7 @@ import { type Json, type JsonObject, parse } from "@cdc/values";
 const MAX_LINE_BYTES = 64 * 1024 * 1024;
 
 /** A file of any kind that `cdc-read file` reads. It is held in memory, and read again when it has changed. */
-export class FileSide implements LookupTable {
+export class FileTable implements LookupTable {
   readonly #path: string;
   readonly #key: readonly string[];
   readonly #flags: readonly string[];
@@ -60,9 +60,9 @@ export class FileSide implements LookupTable {
     ];
     const child = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "pipe"] });
     const closed = once(child, "close");
-    let said = "";
+    let stderr = "";
     child.stderr.on("data", (text) => {
-      said += text;
+      stderr += text;
     });
     const rows = new Map<string, string[]>();
     for await (const blocks of readBlocks(
@@ -81,7 +81,7 @@ export class FileSide implements LookupTable {
     }
     if ((await closed)[0] !== 0)
       throw new CdcError(
-        said
+        stderr
           .trim()
           .replace(/^.*cdc-read: /s, "")
           .replace(/, or set it aside.*/, ""),

@@ -1,26 +1,34 @@
-import { FIRST_CONTACT_MS, quote, Retry, UsageError } from "@cdc/base";
-import { APPEND_FLAGS, namesServer, RETRY_FLAGS, type Settings, tableAt, typeNamesFrom } from "@cdc/cli";
-import { type Field, parseField } from "@cdc/lines";
-import { Cache, Enricher } from "@cdc/operators";
-import { assertColumns, type LookupTable } from "@cdc/sql";
+import { UsageError } from "@cdc/base";
+import {
+  APPEND_FLAGS,
+  namesServer,
+  RETRY_FLAGS,
+  type Settings,
+  statefulOptions,
+  tableAt,
+  typeNamesFrom,
+} from "@cdc/cli";
+import { parseField } from "@cdc/lines";
+import { type FieldColumn, lookupStage } from "@cdc/operators";
+import type { LookupTable } from "@cdc/sql";
 import type { JoinKind } from "../kind.ts";
-import { FileSide } from "./file.ts";
+import { FileTable } from "./file.ts";
 
 const FILE_FLAGS = ["types", "encoding"];
 
 /** `FIELD=COLUMN`, or one name for both. */
-function pairsFrom(settings: Settings, flag: string): [Field, string][] {
+function pairsFrom(settings: Settings, flag: string): FieldColumn[] {
   return settings.parsed(flag, "a field, or FIELD=COLUMN, with commas between several", () => {
     const pairs = settings.list(flag).map((item) => {
       const [, text = item, column] = /^(.*)=(.*)$/s.exec(item) ?? [];
       const field = parseField(text.trim());
-      return field && ([field, column?.trim() ?? field.name] as [Field, string]);
+      return field && { field, column: column?.trim() ?? field.name };
     });
     return pairs.length > 0 && pairs.every((pair) => pair !== undefined) ? pairs : undefined;
   });
 }
 
-async function sideFor(
+async function tableFrom(
   settings: Settings,
   key: readonly string[],
   warn: (message: string) => void,
@@ -30,7 +38,7 @@ async function sideFor(
     throw new UsageError("name one place to look in: a file, a database's URL, or mysql, postgres or hologres");
   if (!namesServer(place) && !settings.has("table")) {
     if (/\.duckdb$/.test(place)) throw new UsageError(settings.missing("table"));
-    return new FileSide(
+    return new FileTable(
       place,
       key,
       [...FILE_FLAGS, "time-zone"].flatMap((flag) => (settings.has(flag) ? [`--${flag}=${settings.text(flag)}`] : [])),
@@ -80,44 +88,22 @@ export const lookup: JoinKind = {
     ],
   ],
 
-  async plan(settings, warn) {
+  async stage(settings, warn) {
     const on = pairsFrom(settings, "on");
-    const key = on.map(([, column]) => column);
     const [asOf, ...more] = settings.has("as-of") ? pairsFrom(settings, "as-of") : [];
     if (more.length > 0) throw new UsageError("--as-of takes one FIELD=COLUMN");
-    const side = await sideFor(settings, key, warn);
-    const [isInner, inserts, isAppendOnly] = ["inner", "insert-missing", "append-only"].map((flag) =>
-      settings.switch(flag),
-    );
-    if (inserts && side.insert === undefined) throw new UsageError("--insert-missing needs a database, not a file");
-    const retry = new Retry(settings.durationMs("retry-for"), warn);
-    const lifetimeMs = settings.durationMs("cache");
-    const maxBytes = settings.sizeBytes("memory") / 4;
-    const named = settings.list("columns").map((item) => [item.split(":")[0], item.split(":").at(-1) ?? item] as const);
-    const twice = named.find(([, name], at) => named.findIndex(([, other]) => other === name) < at);
-    if (twice !== undefined) throw new UsageError(`--columns gives the name ${quote(twice[1])} twice`);
-    let cache: Cache | undefined;
-    return {
-      shape: { "the tool": "cdc-join lookup", "--append-only": String(isAppendOnly) },
-      async start(context) {
-        const all = await retry
-          .call(() => side.open(), FIRST_CONTACT_MS)
-          .catch((thrown) => {
-            side.close();
-            throw thrown;
-          });
-        assertColumns([...named.map(([column]) => column), ...(asOf ? [asOf[1]] : [])], all, "the table");
-        const columns =
-          named.length > 0 ? named : all.flatMap((name) => (key.includes(name) ? [] : [[name, name] as const]));
-        cache ??= new Cache(side, { lifetimeMs, maxBytes, retry, inserts: inserts && !context.isDry });
-        const versions = asOf && { field: asOf[0], column: asOf[1], zone: settings.zone("time-zone") };
-        const enricher = new Enricher(
-          { fields: on.map(([field]) => field), columns, asOf: versions, isInner, inserts, isAppendOnly },
-          cache,
-          context,
-        );
-        return Object.assign(enricher, { close: () => side.close() });
-      },
-    };
+    const key = on.map(({ column }) => column);
+    return lookupStage(await tableFrom(settings, key, warn), {
+      ...statefulOptions(settings),
+      on,
+      asOf,
+      columns: settings.list("columns").map((item) => [item.split(":")[0], item.split(":").at(-1) ?? item]),
+      zone: settings.zone("time-zone"),
+      isInner: settings.switch("inner"),
+      insertsMissing: settings.switch("insert-missing"),
+      isAppendOnly: settings.switch("append-only"),
+      cacheMs: settings.durationMs("cache"),
+      retryForMs: settings.durationMs("retry-for"),
+    });
   },
 };

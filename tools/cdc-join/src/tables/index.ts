@@ -1,4 +1,6 @@
-import { Joiner, meetingOf, treeFrom } from "@cdc/operators";
+import { UsageError } from "@cdc/base";
+import { statefulOptions } from "@cdc/cli";
+import { JOIN_USAGE, joinStage } from "@cdc/operators";
 import type { JoinKind } from "../kind.ts";
 
 export const tables: JoinKind = {
@@ -23,13 +25,9 @@ export const tables: JoinKind = {
     ],
   ],
 
-  async plan(settings) {
-    const tree = treeFrom(settings.operands, { inner: settings.all("inner"), left: settings.all("left") });
-    const links = tree.map(({ name, link }) => JSON.stringify([name, link?.parent.name, link?.isInner, link?.on]));
-    return {
-      shape: { "the tool": "cdc-join tables", "the tables and their conditions": links.join() },
-      meeting: meetingOf(tree),
-      start: (context) => new Joiner(tree, context),
-    };
+  async stage(settings) {
+    const [first, ...more] = settings.operands;
+    if (first === undefined || more.length > 0) throw new UsageError(JOIN_USAGE);
+    return joinStage(first, { ...statefulOptions(settings), inner: settings.all("inner"), left: settings.all("left") });
   },
 };

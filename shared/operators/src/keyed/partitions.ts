@@ -1,30 +1,30 @@
 import type { Run, StoredPositions } from "@cdc/job";
 import { State, type StateOptions, StoredState } from "@cdc/state";
-import type { Operator, Plan } from "./operator.ts";
+import type { Operator, OperatorPlan } from "./operator.ts";
 
 /** An operator with its state. Outside a job that copies share there is one, and it has no name. */
-export interface Share {
+export interface Partition {
   readonly name: string | undefined;
   readonly state: State;
   readonly operator: Operator;
 }
 
-export interface ShareOptions extends StateOptions {
-  readonly shape: Plan["shape"];
+export interface PartitionsOptions extends StateOptions {
+  readonly shape: OperatorPlan["shape"];
   /** Undefined outside a job. */
   readonly job: { readonly run: Run; readonly stage: number } | undefined;
-  start(state: State, share: string | undefined): Operator | Promise<Operator>;
+  start(state: State, partition: string | undefined): Operator | Promise<Operator>;
 }
 
 /** A stage's operators, from one `begin` to the next. */
-export class Shares {
-  readonly all: Share[] = [];
-  readonly #byName = new Map<string | undefined, Share>();
+export class Partitions {
+  readonly all: Partition[] = [];
+  readonly #byName = new Map<string | undefined, Partition>();
   readonly #states: State[] = [];
   readonly #stored: StoredState[] = [];
-  readonly #options: ShareOptions;
+  readonly #options: PartitionsOptions;
 
-  constructor(options: ShareOptions) {
+  constructor(options: PartitionsOptions) {
     this.#options = options;
   }
 
@@ -39,13 +39,13 @@ export class Shares {
       if (stored !== undefined) this.#stored.push(stored);
       const state = new State(this.#options, stored);
       this.#states.push(state);
-      const share = { name, state, operator: await start(state, name) };
-      this.all.push(share);
-      this.#byName.set(name, share);
+      const partition = { name, state, operator: await start(state, name) };
+      this.all.push(partition);
+      this.#byName.set(name, partition);
     }
   }
 
-  get(name: string | undefined): Share | undefined {
+  get(name: string | undefined): Partition | undefined {
     return this.#byName.get(name);
   }
 
@@ -56,7 +56,7 @@ export class Shares {
     // A run that was replaced may find its files gone, and that is the cause to name.
     const committed = (await this.#options.job?.run.state())?.checkpoint ?? 0;
     for (const save of saves) if (save.status === "rejected") throw save.reason;
-    const values = await Promise.all(this.#stored.map((stored) => stored.pass(checkpoint, committed)));
+    const values = await Promise.all(this.#stored.map((stored) => stored.checkpoint(checkpoint, committed)));
     return values.flatMap((value, at) => (value === undefined ? [] : [[this.#stored[at].position, value]]));
   }
 

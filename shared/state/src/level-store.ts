@@ -10,27 +10,27 @@ const MIB = 1024 * 1024;
 /** A key and its new value; undefined removes it. */
 export type Write = readonly [key: string, value: string | undefined];
 
-export class Disk {
+export class LevelStore {
   readonly folder: string;
   readonly #level: ClassicLevel;
   /** When each of LevelDB's finished files was last written, as first seen. */
   #written = new Map<string, bigint>();
 
-  /** `among` is how many the process has open, which share its memory. */
-  static async open(folder: string, among = 1, createIfMissing = true): Promise<Disk> {
+  /** `openCount` is how many the process has open, which share its memory. */
+  static async open(folder: string, openCount = 1, createIfMissing = true): Promise<LevelStore> {
     const { ClassicLevel } = await import("classic-level");
-    const share = (mib: number): number => Math.ceil(mib / among) * MIB;
+    const portion = (mib: number): number => Math.ceil(mib / openCount) * MIB;
     // LevelDB maps its open files into memory, at 2 MiB each, and takes no limit below 74.
     const level = new ClassicLevel(folder, {
       createIfMissing,
-      maxOpenFiles: among > 1 ? 74 : 138,
-      writeBufferSize: share(16),
-      cacheSize: share(8),
+      maxOpenFiles: openCount > 1 ? 74 : 138,
+      writeBufferSize: portion(16),
+      cacheSize: portion(8),
     });
     await level.open().catch((thrown) => {
       throw failure(folder, thrown instanceof Error ? (thrown.cause ?? thrown) : thrown);
     });
-    return new Disk(folder, level);
+    return new LevelStore(folder, level);
   }
 
   private constructor(folder: string, level: ClassicLevel) {

@@ -26,7 +26,7 @@ function unknownColumn({ column }: NeedsColumn, what: string, wayOut = WHOLE_ROW
   return new BadRecord(`${what} depends on ${needed}, which the change does not give; ${wayOut}`);
 }
 
-export class Law {
+export class ChangeMapper {
   readonly #program: Program;
   readonly #keepsMeta: boolean;
   readonly #filters: boolean;
