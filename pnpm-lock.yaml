@@ -224,6 +224,9 @@ importers:
       '@cdc/kernel':
         specifier: workspace:*
         version: link:../../kernel
+      '@cdc/values':
+        specifier: workspace:*
+        version: link:../../values
 
   shared/connectors/mysql:
     dependencies:

@@ -15,7 +15,9 @@ export {
   shareName,
   type Topics,
 } from "./cluster.ts";
+export { Inflater } from "./codecs.ts";
 export { endOfEpoch } from "./epochs.ts";
 export { fetchToken } from "./oauth.ts";
 export { murmur2 } from "./partitioner.ts";
+export { batchesIn, countOf, type Fetched, type RecordBatch, Records, readFetchReply } from "./record-batches.ts";
 export { int, WireReader } from "./wire.ts";

@@ -3,3 +3,16 @@ export { connectPostgres, dropPostgres, postgresTrouble, sqlStateOf } from "./co
 export { type LogView, Postgres, type PostgresTable } from "./database.ts";
 export { POSTGRES } from "./dialect.ts";
 export { identifier, literal, quotedName } from "./quoting.ts";
+export { Catalog, type CatalogTable, GENERATED_VERSION } from "./replication/catalog.ts";
+export {
+  EPOCH_MS,
+  lsnOf,
+  lsnText,
+  type Relation,
+  type RelationMessage,
+  readChange,
+  readRelation,
+  statusMessage,
+} from "./replication/pgoutput.ts";
+export { relationOf } from "./replication/relation.ts";
+export { Snapshot, Visibility } from "./replication/visibility.ts";

@@ -2,13 +2,13 @@
 // log has given; select the rows; follow the log past that query, and apply to the rows what it has for them. They are
 // then the rows as of that place in the log, and are written there.
 import { CdcError, FIRST_CONTACT_MS, type Retry, Unreachable } from "@cdc/base";
-import { type Database, type Described, fullName, selectAll, type TableName } from "@cdc/sql";
+import { type Database, type Described, fullName, type LogPosition, selectAll, type TableName } from "@cdc/sql";
 import { Output } from "@cdc/values";
 import type { ReadContext } from "../sources/source.ts";
 import { Chunk } from "./chunk.ts";
 import { KeyOrder } from "./keys.ts";
 import { type LineOptions, LineWriter } from "./lines.ts";
-import type { Log, LogPosition } from "./log.ts";
+import type { Log } from "./log.ts";
 import { LogConsumer } from "./log-consumer.ts";
 import { SnapshotProgress } from "./progress.ts";
 import { RateLimiter } from "./rate-limiter.ts";

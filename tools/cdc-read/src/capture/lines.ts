@@ -1,9 +1,8 @@
 import { CdcError, quote } from "@cdc/base";
 import { META_KEY, type Op } from "@cdc/lines";
-import type { Row, Table } from "@cdc/sql";
+import type { Change, Row, Table } from "@cdc/sql";
 import { type JsonObject, parse, stringify, stringifyText } from "@cdc/values";
 import type { SourceOutput } from "../sources/source.ts";
-import type { Change } from "./log.ts";
 
 /** The text that the lines of one table share. */
 interface Shape {

@@ -1,7 +1,8 @@
 import { CdcError } from "@cdc/base";
+import type { LogPosition } from "@cdc/sql";
 import type { SourceOutput } from "../sources/source.ts";
 import type { LineWriter } from "./lines.ts";
-import type { Log, LogEvent, LogPosition } from "./log.ts";
+import type { Log, LogEvent } from "./log.ts";
 import type { SnapshotProgress } from "./progress.ts";
 import type { Router } from "./router.ts";
 

@@ -1,16 +1,8 @@
 // What capture needs of a server's log of changes.
 
-import type { Described, Row, Table } from "@cdc/sql";
+import type { Change, Described, LogPosition } from "@cdc/sql";
 import type { Positions } from "../formats/message.ts";
 import type { ListedTable, SnapshotProgress } from "./progress.ts";
-
-/** An insert has no `before`, and a delete no `after`. An update's `before` holds at least the key. */
-export interface Change {
-  readonly table: Table;
-  readonly before: Row | undefined;
-  readonly after: Row | undefined;
-  readonly ts: number;
-}
 
 export type LogEvent =
   /** One for each of the log's messages of rows, also if no row of it is wanted, so that they can be counted. */
@@ -27,9 +19,6 @@ export type LogEvent =
 
 export const BOUNDARY: LogEvent = { kind: "boundary" };
 export const NO_CHANGES: LogEvent = { kind: "changes", changes: [] };
-
-/** A place in the log. It holds for one connection, since the next may reach another server. */
-export type LogPosition = bigint;
 
 export interface Log {
   /** The last boundary that `next` has given. */

@@ -1,12 +1,12 @@
 // While a table is being copied, the output holds exactly its rows up to the last copied key. So a change is written if
 // its row is among those, kept if it is in the open chunk, and else dropped, because a later chunk will see its effect.
 import { sleep } from "@cdc/base";
-import { type Database, describeExact } from "@cdc/sql";
+import { type Change, type Database, describeExact } from "@cdc/sql";
 import type { Chunk } from "./chunk.ts";
 import { fillRows } from "./fill.ts";
 import { type Key, KeyOrder } from "./keys.ts";
 import { isWhole, type LineWriter, movesKey } from "./lines.ts";
-import type { Change, Log } from "./log.ts";
+import type { Log } from "./log.ts";
 import type { SnapshotProgress } from "./progress.ts";
 
 type KeyRange = "copied" | "chunk" | "later";

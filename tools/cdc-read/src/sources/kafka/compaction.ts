@@ -1,7 +1,6 @@
 // Compaction keeps a tombstone only for a while. A reader that comes later keeps a row that was deleted.
 import { quote, Unreachable } from "@cdc/base";
-import { type Cluster, LATEST, nameOf } from "@cdc/kafka";
-import { type Batch, countOf } from "./batches.ts";
+import { type Cluster, countOf, LATEST, nameOf, type RecordBatch } from "@cdc/kafka";
 import type { Cursor, FetchResult } from "./cursor.ts";
 
 const TOPIC_RESOURCE = 2;
@@ -29,7 +28,7 @@ function firstGap({ cursor, from, batches }: FetchResult): number | undefined {
   return undefined;
 }
 
-function isWhole(batch: Batch): boolean {
+function isWhole(batch: RecordBatch): boolean {
   return countOf(batch) === batch.nextOffset - batch.baseOffset;
 }
 

@@ -1,12 +1,22 @@
 // An offset alone does not name a message: a topic that is made again, or a log that is cut back, uses it a second time.
 import { CdcError, quote, shellWord } from "@cdc/base";
 import { OFFSET_PREFIX, START_PREFIX, stageOf } from "@cdc/job";
-import { byTopic, type Cluster, endOfEpoch, leaderOf, nameOf, type Partition, shareName } from "@cdc/kafka";
+import {
+  batchesIn,
+  byTopic,
+  type Cluster,
+  endOfEpoch,
+  Inflater,
+  leaderOf,
+  nameOf,
+  type Partition,
+  Records,
+  readFetchReply,
+  shareName,
+} from "@cdc/kafka";
 import { crc32c, giveBack } from "@cdc/kernel";
 import { blankMessage, type Message } from "../../formats/message.ts";
 import type { JobRun } from "../source.ts";
-import { batchesIn, Records, readFetchReply } from "./batches.ts";
-import { Inflater } from "./codecs.ts";
 import type { Cursor } from "./cursor.ts";
 
 const OFFSET_OUT_OF_RANGE = 1;

@@ -1,7 +1,6 @@
 import { OFFSET_PREFIX } from "@cdc/job";
-import { type Address, type Partition, shareName } from "@cdc/kafka";
+import { type Address, type Partition, type RecordBatch, shareName } from "@cdc/kafka";
 import type { Message } from "../../formats/message.ts";
-import type { Batch } from "./batches.ts";
 
 export interface Cursor extends Partition {
   leader: Address | undefined;
@@ -41,5 +40,5 @@ export interface LogIdentity {
 export interface FetchResult {
   readonly cursor: Cursor;
   readonly from: number;
-  readonly batches: readonly Batch[];
+  readonly batches: readonly RecordBatch[];
 }

@@ -1,7 +1,15 @@
 import { CdcError, messageOf, Unreachable } from "@cdc/base";
-import { type Address, byTopic, type Client, nameOf, READ_COMMITTED } from "@cdc/kafka";
+import {
+  type Address,
+  batchesIn,
+  byTopic,
+  type Client,
+  type Fetched,
+  nameOf,
+  READ_COMMITTED,
+  readFetchReply,
+} from "@cdc/kafka";
 import { giveBack } from "@cdc/kernel";
-import { batchesIn, type Fetched, readFetchReply } from "./batches.ts";
 import { type Cursor, type FetchResult, positionName } from "./cursor.ts";
 import type { Cursors } from "./cursors.ts";
 

@@ -1,5 +1,5 @@
 import { CdcError, FIRST_CONTACT_MS, messageOf, type Retry, sleep, Unreachable } from "@cdc/base";
-import { type Cluster, type Led, shareName } from "@cdc/kafka";
+import { type Cluster, Inflater, type Led, type RecordBatch, Records, shareName } from "@cdc/kafka";
 import type { FormatOptions } from "../../formats/general.ts";
 import type { Positions } from "../../formats/message.ts";
 import type {
@@ -14,8 +14,6 @@ import type {
   Source,
   SourceOutput,
 } from "../source.ts";
-import { type Batch, Records } from "./batches.ts";
-import { Inflater } from "./codecs.ts";
 import { checksumOf } from "./continuity.ts";
 import { type Cursor, type FetchResult, positionName } from "./cursor.ts";
 import { Cursors, offsetsIn, type Selection } from "./cursors.ts";
@@ -191,7 +189,7 @@ export class KafkaSource implements Source, AcknowledgesCommits, ReportsLag, Sha
     const wanted = batches.filter(({ baseOffset }) => baseOffset < end);
     // From here on `message` is of the batch that was inflated last, so its bytes are still there.
     message.offset = -1;
-    const moveTo = (offset: number, { epoch, nextOffset }: Batch): void => {
+    const moveTo = (offset: number, { epoch, nextOffset }: RecordBatch): void => {
       if (message.offset >= from && message.offset < end) identity.last = [message.offset, checksumOf(message)];
       identity.epoch = [epoch, Math.min(offset, nextOffset)];
       cursors.move(cursor, offset);
@@ -210,7 +208,7 @@ export class KafkaSource implements Source, AcknowledgesCommits, ReportsLag, Sha
     else if (reached > from) cursors.move(cursor, reached);
   }
 
-  #recordsOf(batch: Batch, cursor: Cursor): Records {
+  #recordsOf(batch: RecordBatch, cursor: Cursor): Records {
     try {
       return new Records(batch, this.#inflater);
     } catch (cause) {

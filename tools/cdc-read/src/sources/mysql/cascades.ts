@@ -1,9 +1,8 @@
 // InnoDB carries out a foreign key's actions itself, so the binlog has the parent's change and not the children's.
 import type { CdcError } from "@cdc/base";
-import { errnoOf, literal, type MySql, quotedName } from "@cdc/mysql";
+import { errnoOf, literal, type MySql, quotedName, Tokens } from "@cdc/mysql";
 import { fullName, type TableName } from "@cdc/sql";
 import type { Catalog } from "./catalog.ts";
-import { Tokens } from "./tokens.ts";
 
 /** The table is gone, or the account may not read all of it. */
 const NOT_SHOWN = [1049, 1142, 1146];

@@ -1,21 +1,23 @@
 import {
+  applyAlterTable,
   checkChoices,
   type Definition,
+  endOfLog,
   identifier,
   literal,
   type MySql,
+  parseCreateTable,
   quotedName,
+  type Tokens,
+  Unparsed,
   uncheckedChoices,
 } from "@cdc/mysql";
-import { fullName, type TableName, unquotedName } from "@cdc/sql";
+import { fullName, type LogPosition, type TableName, unquotedName } from "@cdc/sql";
 import { joinTableName, splitTableName } from "@cdc/values";
-import type { LogEvent, LogPosition } from "../../capture/log.ts";
+import type { LogEvent } from "../../capture/log.ts";
 import type { TableChoice } from "../../capture/table-choice.ts";
 import { checkColumns } from "./checks.ts";
-import { altered, created } from "./ddl.ts";
-import { endOfLog } from "./server.ts";
 import type { BinlogState } from "./state.ts";
-import { type Tokens, Unparsed } from "./tokens.ts";
 
 const PREFIX = "definition/";
 /** The clauses of ALTER TABLE that add or remove rows. */
@@ -196,7 +198,7 @@ export class Catalog {
     this.#set(
       name,
       unlessUnparsed(() =>
-        isLike ? this.#confirmed(fullName(this.nameIn(tokens, home))) : created(tokens, charset ?? "utf8mb4"),
+        isLike ? this.#confirmed(fullName(this.nameIn(tokens, home))) : parseCreateTable(tokens, charset ?? "utf8mb4"),
       ),
     );
     return this.#options.chooses(table) && !(isOptional && existed)
@@ -209,7 +211,7 @@ export class Catalog {
     if (this.#state.get(PREFIX + fullName(table)) !== undefined)
       this.#set(
         fullName(table),
-        unlessUnparsed(() => old && altered(old, items)),
+        unlessUnparsed(() => old && applyAlterTable(old, items)),
       );
     return newName && this.#rename([[table, newName]]);
   }

@@ -1,10 +1,17 @@
 // Holds the server and its tables against what is known to be logged in full.
 import { CdcError, quote } from "@cdc/base";
-import { type Definition, GEOMETRY_TYPES, type MySql, TEXT_TYPES } from "@cdc/mysql";
+import {
+  type BinlogServer,
+  type Definition,
+  endOfLog,
+  GEOMETRY_TYPES,
+  type MySql,
+  queryByEitherName,
+  TEXT_TYPES,
+} from "@cdc/mysql";
 import { fullName, type TableName } from "@cdc/sql";
 import type { TableChoice } from "../../capture/table-choice.ts";
 import type { GapPolicy } from "./gap-policy.ts";
-import { endOfLog, queryByEitherName, type Server } from "./server.ts";
 import type { BinlogState } from "./state.ts";
 
 const SYSTEM_SCHEMAS = ["mysql", "sys", "performance_schema", "information_schema"];
@@ -66,7 +73,7 @@ export function checkColumns(table: TableName, { columns }: Definition): void {
 }
 
 /** MariaDB shows its sources only to an account with more privileges, so its threads and its progress must tell. */
-async function isMariaReplica(database: MySql, { identity }: Server, state: BinlogState): Promise<boolean> {
+async function isMariaReplica(database: MySql, { identity }: BinlogServer, state: BinlogState): Promise<boolean> {
   const status = await database.query("SHOW GLOBAL STATUS WHERE Variable_name IN ('Slave_running', 'Slaves_running')");
   const [[applied]] = await database.query("SELECT @@GLOBAL.gtid_slave_pos");
   const name = `replicated/${identity}`;
@@ -79,7 +86,7 @@ async function isMariaReplica(database: MySql, { identity }: Server, state: Binl
 /** A server that takes changes from another must log those too. */
 export async function checkReplica(
   database: MySql,
-  server: Server,
+  server: BinlogServer,
   state: BinlogState,
   gaps: GapPolicy,
 ): Promise<void> {

@@ -6,11 +6,12 @@ import {
   type ColumnDefinition,
   type Definition,
   GEOMETRY_TYPES,
+  type MappedColumn,
   type MySql,
+  type TableMap,
   withExactChoices,
 } from "@cdc/mysql";
 import type { Catalog } from "./catalog.ts";
-import type { MappedColumn, TableMap } from "./library.ts";
 
 export interface Layout {
   /** Those that a query shows. */

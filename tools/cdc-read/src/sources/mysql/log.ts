@@ -1,19 +1,27 @@
-import type { MySql } from "@cdc/mysql";
-import type { Described } from "@cdc/sql";
-import type { Log, LogEvent, LogPosition } from "../../capture/log.ts";
+import {
+  BinlogLibrary,
+  checkServer,
+  type Dump,
+  Dumps,
+  endOfLog,
+  haveCommitted,
+  lockTable,
+  type MySql,
+  openView,
+  RollbackFilter,
+  serverIdFrom,
+} from "@cdc/mysql";
+import type { Described, LogPosition } from "@cdc/sql";
+import type { Log, LogEvent } from "../../capture/log.ts";
 import type { ListedTable } from "../../capture/progress.ts";
 import type { TableChoice } from "../../capture/table-choice.ts";
 import type { JobRun } from "../source.ts";
 import { Catalog } from "./catalog.ts";
 import { checkReplica, isSystemSchema } from "./checks.ts";
-import { type Dump, Dumps, serverIdFrom } from "./dump.ts";
 import type { GapPolicy } from "./gap-policy.ts";
-import { BinlogLibrary } from "./library.ts";
 import { BinlogParser } from "./parser.ts";
-import { RollbackFilter } from "./rollbacks.ts";
 import { RowEvents } from "./row-events.ts";
 import { Scope } from "./scope.ts";
-import { checkServer, endOfLog, haveCommitted, lockTable, openView } from "./server.ts";
 import { assertHas, assertSameLog, type ReadFile, type StoredPosition, startPosition } from "./start.ts";
 import { BinlogState } from "./state.ts";
 import { Statements } from "./statements.ts";

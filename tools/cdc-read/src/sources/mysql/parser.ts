@@ -1,17 +1,30 @@
 import { CdcError } from "@cdc/base";
-import { BOUNDARY, type LogEvent, type LogPosition } from "../../capture/log.ts";
+import {
+  type BinlogLibrary,
+  type BinlogServer,
+  decompressedPayload,
+  EVENT_CODES,
+  endOf,
+  eventsIn,
+  type GtidEvent,
+  type Gtids,
+  HEADER_BYTES,
+  isHarmless,
+  isRowsEvent,
+  isUnfinishedAlter,
+  logPositionOf,
+  type RollbackFilter,
+  readQuery,
+} from "@cdc/mysql";
+import type { LogPosition } from "@cdc/sql";
+import { BOUNDARY, type LogEvent } from "../../capture/log.ts";
 import type { Catalog } from "./catalog.ts";
-import { CODES, decompressedPayload, endOf, eventsIn, isHarmless, isUnfinishedAlter, readQuery } from "./events.ts";
 import type { GapPolicy } from "./gap-policy.ts";
-import { type BinlogLibrary, type GtidEvent, type Gtids, HEADER_BYTES } from "./library.ts";
-import type { RollbackFilter } from "./rollbacks.ts";
 import type { ParseResult, RowEvents } from "./row-events.ts";
 import type { Scope } from "./scope.ts";
-import { logPositionOf, type Server } from "./server.ts";
 import type { ReadFile, StoredPosition } from "./start.ts";
 import type { BinlogState } from "./state.ts";
 import type { Statements } from "./statements.ts";
-import { isRowsEvent } from "./tables.ts";
 
 const MAX_XA_BYTES = 16 * 1024 * 1024;
 const XA_ENDING = /^XA (COMMIT|ROLLBACK) X'(\w*)',X'(\w*)',(\d+)/;
@@ -21,7 +34,7 @@ export interface ParserParts {
   readonly rowEvents: RowEvents;
   readonly catalog: Catalog;
   readonly state: BinlogState;
-  readonly server: Server;
+  readonly server: BinlogServer;
   readonly statements: Statements;
   readonly scope: Scope;
   readonly gaps: GapPolicy;
@@ -138,48 +151,49 @@ export class BinlogParser {
   #read(event: Buffer): ParseResult {
     const { library, server } = this.#parts;
     const code = event[4];
-    if (code === CODES.tableMap || code === CODES.partialJson || isRowsEvent(code)) return this.#mapOrRows(event);
+    if (code === EVENT_CODES.tableMap || code === EVENT_CODES.partialJson || isRowsEvent(code))
+      return this.#mapOrRows(event);
     switch (code) {
-      case CODES.gtid:
-      case CODES.taggedGtid:
-      case CODES.mariaGtid:
-      case CODES.anonymous:
-        this.#gtid = code === CODES.anonymous ? undefined : library.event(event);
+      case EVENT_CODES.gtid:
+      case EVENT_CODES.taggedGtid:
+      case EVENT_CODES.mariaGtid:
+      case EVENT_CODES.anonymous:
+        this.#gtid = code === EVENT_CODES.anonymous ? undefined : library.event(event);
         this.transaction = this.#gtid?.gtid ?? this.placeText;
         this.#isSingleStatement = this.#gtid?.standalone ?? true;
-        this.#isUnfinishedAlter = code === CODES.mariaGtid && isUnfinishedAlter(event);
+        this.#isUnfinishedAlter = code === EVENT_CODES.mariaGtid && isUnfinishedAlter(event);
         if (this.#gtid?.preparedXa) this.#prepared = { events: [], bytes: 0 };
         return undefined;
-      case CODES.query:
-      case CODES.compressedQuery:
-      case CODES.loadQuery:
+      case EVENT_CODES.query:
+      case EVENT_CODES.compressedQuery:
+      case EVENT_CODES.loadQuery:
         return this.#query(event);
-      case CODES.xid:
+      case EVENT_CODES.xid:
         this.#isEnding = true;
         return undefined;
-      case CODES.payload:
+      case EVENT_CODES.payload:
         this.#inner = eventsIn(decompressedPayload(event));
         return undefined;
-      case CODES.xaPrepare:
+      case EVENT_CODES.xaPrepare:
         return this.#prepare(library.event(event));
-      case CODES.incident:
+      case EVENT_CODES.incident:
         this.transaction ??= this.placeText;
         this.#isEnding = true;
         return {
           kind: "bad",
           problem: "the server notes that it failed to log some changes; start a new job, or pass --on-error skip",
         };
-      case CODES.rotate:
+      case EVENT_CODES.rotate:
         this.#file = event.toString("utf8", HEADER_BYTES + 8);
         this.#fileStart = logPositionOf(this.#file, 0);
         this.#readTo = event.readUInt32LE(HEADER_BYTES);
         this.#created = undefined;
         break;
-      case CODES.format:
+      case EVENT_CODES.format:
         this.#created = event.readUInt32LE(0);
         break;
-      case CODES.earlierGtids:
-      case CODES.mariaGtidList:
+      case EVENT_CODES.earlierGtids:
+      case EVENT_CODES.mariaGtidList:
         // It is the second event of a file. The server may also send it to a reader that starts later.
         if (
           server.hasGtids &&
@@ -202,7 +216,7 @@ export class BinlogParser {
   #mapOrRows(event: Buffer): ParseResult {
     const { rowEvents } = this.#parts;
     this.transaction ??= this.placeText;
-    if (event[4] === CODES.tableMap) rowEvents.addTableMap(event);
+    if (event[4] === EVENT_CODES.tableMap) rowEvents.addTableMap(event);
     else {
       const checking = rowEvents.checkCascades(event);
       if (checking !== undefined) return checking.then(() => this.#rows(event));
@@ -224,7 +238,7 @@ export class BinlogParser {
           throw new CdcError(`an XA transaction has more than 16 MiB of rows (${this.placeText}); start a new job`);
       }
     }
-    return prepared !== undefined || event[4] === CODES.tableMap ? undefined : rowEvents.rows(event);
+    return prepared !== undefined || event[4] === EVENT_CODES.tableMap ? undefined : rowEvents.rows(event);
   }
 
   #query(event: Buffer): ParseResult {

@@ -1,16 +1,23 @@
 // What the rows within one of the binlog's transactions mean.
 import { CdcError } from "@cdc/base";
-import type { MySql } from "@cdc/mysql";
-import { fullName } from "@cdc/sql";
-import { type Change, type LogEvent, NO_CHANGES } from "../../capture/log.ts";
+import {
+  type BinlogLibrary,
+  changesIn,
+  EVENT_CODES,
+  HEADER_BYTES,
+  kindOf,
+  type LoggedTable,
+  type MySql,
+  type TableMap,
+  UNCHECKED_CHOICE,
+} from "@cdc/mysql";
+import { type Change, fullName } from "@cdc/sql";
+import { type LogEvent, NO_CHANGES } from "../../capture/log.ts";
 import type { TableChoice } from "../../capture/table-choice.ts";
 import type { Catalog } from "./catalog.ts";
-import { UNCHECKED_CHOICE } from "./cells.ts";
-import { CODES } from "./events.ts";
 import type { GapPolicy } from "./gap-policy.ts";
-import { type BinlogLibrary, HEADER_BYTES, type TableMap } from "./library.ts";
 import type { Scope } from "./scope.ts";
-import { changesIn, kindOf, type LoggedTable, tableOf } from "./tables.ts";
+import { tableOf } from "./tables.ts";
 
 const MAX_MAPS = 10_000;
 /** Among the flags of an event of rows. */
@@ -86,7 +93,7 @@ export class RowEvents {
     const mapped = this.#mapOf(event);
     const { table, name } = mapped;
     if (!mapped.isChosen || !scope.wants(name)) return NO_CHANGES;
-    if (event[4] === CODES.partialJson)
+    if (event[4] === EVENT_CODES.partialJson)
       return {
         kind: "bad",
         problem: `an update of ${name} was logged with parts of its JSON; set binlog_row_value_options = '' for the writer`,
@@ -113,7 +120,7 @@ export class RowEvents {
     for (const { child, deletes, columns } of scope.cascades.get(name) ?? []) {
       if (!scope.wants(child) || (kind === "delete" ? !deletes : columns.size === 0)) continue;
       if (kind === "update" && table === undefined) return this.#describe(mapped).then(() => this.checkCascades(event));
-      if (kind === "update" && typeof table === "object" && event[4] !== CODES.partialJson) {
+      if (kind === "update" && typeof table === "object" && event[4] !== EVENT_CODES.partialJson) {
         const places = table.columns.flatMap((column, at) => (columns.has(column.name.toLowerCase()) ? [at] : []));
         const changesKey = ({ before, after }: Change): boolean => places.some((at) => before?.[at] !== after?.[at]);
         if (places.length === columns.size && !changesIn(event, table, library).some(changesKey)) continue;

@@ -1,9 +1,15 @@
 // Where a job stands in the binlog.
 import { CdcError, quote, Unreachable, UsageError } from "@cdc/base";
-import { literal, type MySql } from "@cdc/mysql";
-import type { Dumps } from "./dump.ts";
-import type { BinlogLibrary } from "./library.ts";
-import { endOfLog, logPositionOf, queryAboutLog, type Server } from "./server.ts";
+import {
+  type BinlogLibrary,
+  type BinlogServer,
+  type Dumps,
+  endOfLog,
+  literal,
+  logPositionOf,
+  type MySql,
+  queryAboutLog,
+} from "@cdc/mysql";
 
 const FILE_PLACE = /^([^:]+\.\d+):(\d+)$/;
 const GTIDS = /^([\da-f]{8}-[\da-f-]{27}:[\w:,\s-]+|(\d+-\d+-\d+[,\s]*)+)$/i;
@@ -32,7 +38,7 @@ export async function startPosition(
   from: string,
   database: MySql,
   library: BinlogLibrary,
-  { identity, hasGtids }: Server,
+  { identity, hasGtids }: BinlogServer,
 ): Promise<StoredPosition> {
   const [, file, position] = FILE_PLACE.exec(from) ?? [];
   if (file !== undefined) return { file, position: Number(position), server: identity };
@@ -56,7 +62,7 @@ export async function startPosition(
 }
 
 /** MySQL would take GTIDs that it has never seen, and send all of its own. */
-export async function assertHas(place: StoredPosition, database: MySql, { identity }: Server): Promise<void> {
+export async function assertHas(place: StoredPosition, database: MySql, { identity }: BinlogServer): Promise<void> {
   if ("server" in place && place.server !== identity)
     throw new CdcError(
       `this job stands in ${place.file} of another server; go back to that one, or start a new job, with gtid_mode = ON to survive a failover`,
@@ -85,7 +91,7 @@ async function assertKnowsDomain(gtids: string, database: MySql): Promise<void> 
 export async function assertSameLog(
   read: ReadFile,
   database: MySql,
-  { identity }: Server,
+  { identity }: BinlogServer,
   dumps: Dumps,
 ): Promise<void> {
   if (read.server !== identity) return;

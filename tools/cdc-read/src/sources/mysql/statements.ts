@@ -1,18 +1,23 @@
 // What a statement in the binlog means. One that is not known to be harmless counts as a change without its rows.
 import { BadRecord, quote } from "@cdc/base";
-import type { MySql } from "@cdc/mysql";
-import { fullName, type TableName } from "@cdc/sql";
-import { type LogEvent, type LogPosition, NO_CHANGES } from "../../capture/log.ts";
+import {
+  endOfLog,
+  type MySql,
+  type QueryEvent,
+  sideEffectOf,
+  Tokens,
+  targetsOf,
+  Unparsed,
+  unknownCall,
+} from "@cdc/mysql";
+import { fullName, type LogPosition, type TableName } from "@cdc/sql";
+import { type LogEvent, NO_CHANGES } from "../../capture/log.ts";
 import type { TableChoice } from "../../capture/table-choice.ts";
 import type { Catalog } from "./catalog.ts";
 import { isSystemSchema } from "./checks.ts";
-import type { QueryEvent } from "./events.ts";
 import type { GapPolicy } from "./gap-policy.ts";
 import type { Scope } from "./scope.ts";
-import { endOfLog } from "./server.ts";
 import type { BinlogState } from "./state.ts";
-import { Tokens, Unparsed } from "./tokens.ts";
-import { sideEffectOf, targetsOf, unknownCall } from "./writes.ts";
 
 const DEFINITIONS = ["create", "alter", "drop", "rename", "truncate"];
 const WRITES = ["insert", "replace", "update", "delete", "load"];

@@ -1,15 +1,21 @@
 import { CdcError } from "@cdc/base";
-import type { Postgres } from "@cdc/postgres";
-import { fullName } from "@cdc/sql";
-import { BOUNDARY, type LogEvent, type LogPosition, NO_CHANGES } from "../../capture/log.ts";
+import {
+  type CatalogTable,
+  EPOCH_MS,
+  type Postgres,
+  type Relation,
+  type RelationMessage,
+  readChange,
+  readRelation,
+  relationOf,
+  type Visibility,
+} from "@cdc/postgres";
+import { fullName, type LogPosition } from "@cdc/sql";
+import { BOUNDARY, type LogEvent, NO_CHANGES } from "../../capture/log.ts";
 import type { TableChoice } from "../../capture/table-choice.ts";
-import type { CatalogTable } from "./catalog.ts";
 import type { Gaps } from "./gaps.ts";
 import type { History } from "./history.ts";
-import { EPOCH_MS, type Relation, type RelationMessage, readChange, readRelation } from "./pgoutput.ts";
 import type { Publication } from "./publication.ts";
-import { relationOf } from "./relation.ts";
-import type { Visibility } from "./visibility.ts";
 
 export const [KEEPALIVE, BEGIN, COMMIT, RELATION, INSERT, UPDATE, DELETE, TRUNCATE] = Buffer.from("kBCRIUDT");
 

@@ -1,10 +1,8 @@
 // Finds what has changed a table's rows without the log's saying so, by comparing the catalog with what the job has kept.
 import { CdcError } from "@cdc/base";
-import { literal, type Postgres, quotedName } from "@cdc/postgres";
-import { fullName } from "@cdc/sql";
-import type { LogPosition } from "../../capture/log.ts";
+import { type Catalog, type CatalogTable, literal, type Postgres, quotedName } from "@cdc/postgres";
+import { fullName, type LogPosition } from "@cdc/sql";
 import type { Positions } from "../../formats/message.ts";
-import type { Catalog, CatalogTable } from "./catalog.ts";
 
 const TRUNCATED = "truncated/";
 /** Jobs that kept no origin read every amount with this many places. */

@@ -1,9 +1,9 @@
 // Makes sure that the server's log is the one that the job has read. A restored backup, or a standby that was promoted
 // while it lagged, has the same system identifier and maybe the slot, but other transactions at the same places.
 import { CdcError } from "@cdc/base";
-import type { LogPosition } from "../../capture/log.ts";
+import { lsnOf, lsnText } from "@cdc/postgres";
+import type { LogPosition } from "@cdc/sql";
 import type { Positions } from "../../formats/message.ts";
-import { lsnOf, lsnText } from "./pgoutput.ts";
 
 /** The job's last transaction, by where and when it committed. Without a time, it has had none since that place. */
 interface Last {

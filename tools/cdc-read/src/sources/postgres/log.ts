@@ -1,18 +1,27 @@
 import { CdcError, quote, sleep, Unreachable, UsageError } from "@cdc/base";
-import { dropPostgres, identifier, literal, type Postgres, type PostgresTable } from "@cdc/postgres";
-import { ReceiveBuffer } from "@cdc/sql";
+import {
+  dropPostgres,
+  identifier,
+  literal,
+  lsnOf,
+  lsnText,
+  type Postgres,
+  type PostgresTable,
+  Snapshot,
+  statusMessage,
+  Visibility,
+} from "@cdc/postgres";
+import { type LogPosition, ReceiveBuffer } from "@cdc/sql";
 import type { Client } from "pg";
-import type { Log, LogEvent, LogPosition } from "../../capture/log.ts";
+import type { Log, LogEvent } from "../../capture/log.ts";
 import { type ListedTable, SnapshotProgress } from "../../capture/progress.ts";
 import type { Positions } from "../../formats/message.ts";
 import type { JobRun } from "../source.ts";
 import { Decoder, KEEPALIVE } from "./decoder.ts";
 import { Gaps } from "./gaps.ts";
 import { History } from "./history.ts";
-import { lsnOf, lsnText, statusMessage } from "./pgoutput.ts";
 import { Publication, type PublicationOptions } from "./publication.ts";
 import { assertHolds, checkServer, connectForReplication, createSlot, evict, slotNameOf, slotState } from "./slot.ts";
-import { Snapshot, Visibility } from "./visibility.ts";
 
 const DATA_HEADER_BYTES = 25;
 const STATUS_MS = 1000;

@@ -1,8 +1,16 @@
 import { CdcError, quote } from "@cdc/base";
-import { identifier, type LogView, type Postgres, quotedName, sqlStateOf } from "@cdc/postgres";
+import {
+  Catalog,
+  type CatalogTable,
+  GENERATED_VERSION,
+  identifier,
+  type LogView,
+  type Postgres,
+  quotedName,
+  sqlStateOf,
+} from "@cdc/postgres";
 import { fullName, type TableName } from "@cdc/sql";
 import type { TableChoice } from "../../capture/table-choice.ts";
-import { Catalog, type CatalogTable, GENERATED_VERSION } from "./catalog.ts";
 import type { Gaps } from "./gaps.ts";
 import { partitionedKey, problemOf, unloggedKind } from "./requirements.ts";
 

@@ -1,8 +1,7 @@
 // The forms of table whose changes the log is known to give rightly. Any other form is refused.
 import { quote } from "@cdc/base";
-import { quotedName } from "@cdc/postgres";
+import { type Catalog, type CatalogTable, GENERATED_VERSION, quotedName } from "@cdc/postgres";
 import { fullName } from "@cdc/sql";
-import { type Catalog, type CatalogTable, GENERATED_VERSION } from "./catalog.ts";
 
 const KINDS: Readonly<Record<string, string>> = { v: "a view", m: "a materialized view", f: "a foreign table" };
 const OR_LEAVE_OUT = "or leave it out of --tables";

@@ -1,8 +1,7 @@
 // A job's replication slot, and the one that a peek has while its connection lasts.
 import { CdcError, quote, Unreachable } from "@cdc/base";
-import { identifier, literal, type Postgres, sqlStateOf } from "@cdc/postgres";
+import { identifier, literal, lsnOf, lsnText, type Postgres, sqlStateOf } from "@cdc/postgres";
 import type { Client } from "pg";
-import { lsnOf, lsnText } from "./pgoutput.ts";
 
 /** A slot's name has only these signs, so any other name gets a digest that keeps it apart. */
 export async function slotNameOf(job: string): Promise<string> {

@@ -1,27 +1,21 @@
 // Reads the values of a row in the binlog, as the same JSON that a query's values become.
-import { inflateRawSync, inflateSync } from "node:zlib";
+import { createRequire } from "node:module";
 import { BadRecord } from "@cdc/base";
-import {
-  base64Json,
-  bitsJson,
-  type ColumnDefinition,
-  geometryJson,
-  type Spelling,
-  timeJson,
-  uncheckedChoices,
-} from "@cdc/mysql";
 import { compactJson, fraction } from "@cdc/sql";
 import { formatWall, shortestFloat, stringifyText } from "@cdc/values";
+import { uncheckedChoices } from "../choices.ts";
+import type { ColumnDefinition } from "../definition.ts";
+import { base64Json, bitsJson, geometryJson, type Spelling, timeJson } from "../values.ts";
 import type { ColumnMetadata } from "./library.ts";
 import { clockText, dateText, decimalReader, jsonText, pad } from "./packed.ts";
 
-export interface Cursor {
+export interface RowCursor {
   bytes: Buffer;
   at: number;
 }
 
 /** Moves the cursor past the value, also where it throws a BadRecord. */
-export type BinlogReader = (cursor: Cursor) => string;
+export type BinlogReader = (cursor: RowCursor) => string;
 type Reader = (bytes: Buffer, start: number, end: number) => string;
 
 const INTEGER_BYTES: Readonly<Record<number, number>> = { 1: 1, 2: 2, 9: 3, 3: 4 };
@@ -88,6 +82,8 @@ function contentReader({ base, charset }: ColumnDefinition, size: number, { read
 
 /** MariaDB's COMPRESSED columns: a header byte, the size if it is packed, then the data. */
 function inflating(read: Reader): Reader {
+  // It is loaded here, so that no tool pays for it at start-up.
+  const { inflateRawSync, inflateSync } = createRequire(import.meta.url)("node:zlib") as typeof import("node:zlib");
   return (bytes, start, end) => {
     if (end === start || bytes[start] === 0) return read(bytes, Math.min(start + 1, end), end);
     const inflated = (bytes[start] & 8 ? inflateRawSync : inflateSync)(

@@ -1,7 +1,7 @@
 // How to read a table's changes, from the log's description of it and from the catalog.
 import { quote } from "@cdc/base";
-import type { Postgres } from "@cdc/postgres";
 import { fullName } from "@cdc/sql";
+import type { Postgres } from "../database.ts";
 import type { Catalog } from "./catalog.ts";
 import type { Relation, RelationMessage } from "./pgoutput.ts";
 

@@ -1,8 +1,9 @@
 // A write that is logged as a statement has no rows in the binlog. It is harmless only if it is known to have left the
 // chosen tables alone, which a view, a trigger, a stored function or a foreign key need not do.
 import { quote } from "@cdc/base";
-import { identifier, literal, type MySql } from "@cdc/mysql";
 import { fullName, type TableName } from "@cdc/sql";
+import type { MySql } from "../database.ts";
+import { identifier, literal } from "../values.ts";
 import { type Tokens, Unparsed } from "./tokens.ts";
 
 /** Words that a bracket may follow, and the commonest of the server's own functions, which no stored one can override. */

@@ -1,28 +1,28 @@
 // A transaction that did something that cannot be undone, such as making a temporary table, is logged whole, with its
 // ROLLBACK or its ROLLBACK TO. So no row may be passed on before the end of its transaction has been seen.
 import { CdcError, quote, Unreachable } from "@cdc/base";
+import { Tokens } from "../statements/tokens.ts";
 import type { Dumps } from "./dump.ts";
-import { CHECKSUM_BYTES, CODES, endOf, isHeartbeat, isMariaStandalone, readQuery } from "./events.ts";
+import { CHECKSUM_BYTES, EVENT_CODES, endOf, isHeartbeat, isMariaStandalone, readQuery } from "./events.ts";
 import { type BinlogLibrary, HEADER_BYTES } from "./library.ts";
-import { isRowsEvent } from "./tables.ts";
-import { Tokens } from "./tokens.ts";
+import { isRowsEvent } from "./rows.ts";
 
 /** A larger transaction is read twice instead. */
 const MAX_HELD_BYTES = 8 * 1024 * 1024;
 const BYTES_PER_EVENT = 128;
-const ENDINGS: readonly number[] = [CODES.xid, CODES.xaPrepare, CODES.incident];
+const ENDINGS: readonly number[] = [EVENT_CODES.xid, EVENT_CODES.xaPrepare, EVENT_CODES.incident];
 /** Within a transaction, these show that a crash has cut it short. */
 const BEGINNINGS: readonly number[] = [
-  CODES.format,
-  CODES.rotate,
-  CODES.mariaGtid,
-  CODES.gtid,
-  CODES.anonymous,
-  CODES.taggedGtid,
+  EVENT_CODES.format,
+  EVENT_CODES.rotate,
+  EVENT_CODES.mariaGtid,
+  EVENT_CODES.gtid,
+  EVENT_CODES.anonymous,
+  EVENT_CODES.taggedGtid,
 ];
 
 function startOfQuery(event: Buffer, library: BinlogLibrary): string {
-  const isQuery = event[4] === CODES.query || event[4] === CODES.compressedQuery;
+  const isQuery = event[4] === EVENT_CODES.query || event[4] === EVENT_CODES.compressedQuery;
   return isQuery ? readQuery(event, library).sql.toString("utf8", 0, 1024) : "";
 }
 
@@ -116,11 +116,11 @@ export class RollbackFilter {
   #receive(): Buffer | undefined {
     const whole = this.#shift();
     if (whole === undefined) return undefined;
-    if (whole[4] === CODES.format) this.#hasChecksums = whole[whole.length - CHECKSUM_BYTES - 1] === 1;
+    if (whole[4] === EVENT_CODES.format) this.#hasChecksums = whole[whole.length - CHECKSUM_BYTES - 1] === 1;
     const event = this.#bare(whole);
     if (this.#open === undefined) this.#openedAt = endOf(whole) > 0 ? endOf(whole) - whole.length : this.#position;
     this.#position = Math.max(this.#position, endOf(whole));
-    if (event[4] === CODES.rotate) {
+    if (event[4] === EVENT_CODES.rotate) {
       this.#file = event.toString("utf8", HEADER_BYTES + 8);
       this.#position = event.readUInt32LE(HEADER_BYTES);
     }
@@ -132,7 +132,7 @@ export class RollbackFilter {
   }
 
   #begins(event: Buffer): boolean {
-    if (event[4] === CODES.mariaGtid) return !isMariaStandalone(event);
+    if (event[4] === EVENT_CODES.mariaGtid) return !isMariaStandalone(event);
     return /^(BEGIN$|XA START )/.test(startOfQuery(event, this.#library));
   }
 
@@ -153,14 +153,15 @@ export class RollbackFilter {
     }
     while (this.#rangesPassed < undone.length && undone[this.#rangesPassed].to <= at) this.#rangesPassed++;
     const isUndone = this.#rangesPassed < undone.length && undone[this.#rangesPassed].from <= at;
-    return !(isUndone && (isRowsEvent(event[4]) || event[4] === CODES.partialJson));
+    return !(isUndone && (isRowsEvent(event[4]) || event[4] === EVENT_CODES.partialJson));
   }
 
   /** Finds the open transaction's outcome over a second connection. */
   async #readAhead(): Promise<void> {
     const outcome = new Outcome(this.#library);
     await this.#dumps.scan(this.#file, this.#openedAt, (whole) => {
-      const isPreamble = whole[4] === CODES.rotate || whole[4] === CODES.format || whole[4] === CODES.startEncryption;
+      const isPreamble =
+        whole[4] === EVENT_CODES.rotate || whole[4] === EVENT_CODES.format || whole[4] === EVENT_CODES.startEncryption;
       if (isHeartbeat(whole) || (isPreamble && outcome.count === 0)) return false;
       const event = this.#bare(whole);
       if (outcome.count === 0 && !event.equals(this.#held[0]))

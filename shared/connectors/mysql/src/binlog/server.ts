@@ -1,17 +1,17 @@
 // Questions to the server about its binlog.
 import { CdcError, sleep } from "@cdc/base";
-import { dropMysql, errnoOf, type MySql } from "@cdc/mysql";
-import type { Described } from "@cdc/sql";
-import type { LogPosition } from "../../capture/log.ts";
+import type { Described, LogPosition } from "@cdc/sql";
+import { dropMysql, errnoOf } from "../connection.ts";
+import type { MySql } from "../database.ts";
 
 const SYNTAX_ERROR = 1064;
 const NEEDS_PRIVILEGE = 1227;
 const DATABASE_DENIED = 1044;
 const ATTEMPTS = 100;
 const PAUSE_MS = 2;
-export const GRANT = "run GRANT REPLICATION SLAVE, REPLICATION CLIENT ON *.* for the account";
+export const GRANT_ADVICE = "run GRANT REPLICATION SLAVE, REPLICATION CLIENT ON *.* for the account";
 
-export interface Server {
+export interface BinlogServer {
   /** Tells servers apart, whose files and positions mean nothing to each other. */
   readonly identity: string;
   readonly hasGtids: boolean;
@@ -35,7 +35,7 @@ export function logPositionOf(file: string, position: number): LogPosition {
 }
 
 /** Names what the server lacks. */
-export async function checkServer(database: MySql): Promise<Server> {
+export async function checkServer(database: MySql): Promise<BinlogServer> {
   const names = [
     "log_bin",
     "binlog_format",
@@ -78,7 +78,7 @@ export async function checkServer(database: MySql): Promise<Server> {
 export function queryAboutLog(database: MySql, sql: string): Promise<(string | null)[][]> {
   return database.query(sql).catch((thrown: CdcError) => {
     throw errnoOf(thrown.cause) === NEEDS_PRIVILEGE
-      ? new CdcError(`${thrown.message}; ${GRANT}`, { cause: thrown })
+      ? new CdcError(`${thrown.message}; ${GRANT_ADVICE}`, { cause: thrown })
       : thrown;
   });
 }

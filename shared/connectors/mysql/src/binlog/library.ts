@@ -2,8 +2,8 @@
 // it gives a wrong ENUM with commas, YEAR 0000 or negative TIME. This uses its inner modules, so its version is pinned.
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
-import type { ColumnDefinition } from "@cdc/mysql";
 import type { Connection } from "mysql2";
+import type { ColumnDefinition } from "../definition.ts";
 
 /** The launcher's `import`, which a cached script lacks. */
 declare const importModule: <T>(url: string) => Promise<T>;

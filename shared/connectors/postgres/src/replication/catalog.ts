@@ -1,6 +1,8 @@
 // What the server's catalog says about its tables and one publication, as of one moment. It takes no lock on a table.
-import { literal, type Postgres } from "@cdc/postgres";
+
 import type { TableName } from "@cdc/sql";
+import type { Postgres } from "../database.ts";
+import { literal } from "../quoting.ts";
 
 export interface CatalogTable extends TableName {
   readonly id: string;

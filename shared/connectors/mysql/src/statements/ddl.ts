@@ -1,5 +1,7 @@
 // Follows CREATE TABLE and ALTER TABLE as far as they change a Definition. Anything unexpected throws an Unparsed.
-import { type ColumnDefinition, type Definition, TEXT_TYPES, withExactChoices } from "@cdc/mysql";
+
+import { withExactChoices } from "../choices.ts";
+import { type ColumnDefinition, type Definition, TEXT_TYPES } from "../definition.ts";
 import { type Tokens, Unparsed } from "./tokens.ts";
 
 const SYNONYMS = new Map(
@@ -151,7 +153,7 @@ function finished(columns: readonly ColumnDefinition[], key: readonly string[], 
 }
 
 /** `tokens` stand after the table's name. `charset` is the database's. */
-export function created(tokens: Tokens, charset: string): Definition {
+export function parseCreateTable(tokens: Tokens, charset: string): Definition {
   const columns: ColumnDefinition[] = [];
   const key: string[] = [];
   const isVersioned = tokens.has("with system versioning") || undefined;
@@ -170,7 +172,7 @@ export function created(tokens: Tokens, charset: string): Definition {
 }
 
 /** As in the server, DROP and CHANGE mean the old names, and AFTER the new ones. */
-export function altered(old: Definition, items: readonly Tokens[]): Definition {
+export function applyAlterTable(old: Definition, items: readonly Tokens[]): Definition {
   const kept: (ColumnDefinition | undefined)[] = [...old.columns];
   const placed: Declared[] = [];
   let keepsKey = true;

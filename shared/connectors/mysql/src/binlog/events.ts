@@ -1,8 +1,8 @@
 // The binlog's events that hold statements, or other events.
-import { Decompress } from "fzstd";
+import { createRequire } from "node:module";
 import { type BinlogLibrary, HEADER_BYTES } from "./library.ts";
 
-export const CODES = {
+export const EVENT_CODES = {
   query: 2,
   rotate: 4,
   format: 15,
@@ -44,7 +44,7 @@ const HARMLESS_CODES: ReadonlySet<number> = new Set([
   37,
   160,
   161,
-  CODES.startEncryption,
+  EVENT_CODES.startEncryption,
 ]);
 /** In an event's header. */
 const FLAGS = { usesTemporary: 0x04, ignorable: 0x80 };
@@ -60,6 +60,9 @@ const PAYLOAD_END = 0;
 const PAYLOAD_CODEC = 2;
 const ZSTD = 0;
 const DECOMPRESS_STEP_BYTES = 8192;
+
+/** It is loaded on first use, so that no tool pays for it at start-up. */
+let fzstd: typeof import("fzstd") | undefined;
 
 export interface QueryEvent {
   readonly schema: string;
@@ -79,7 +82,7 @@ export function endOf(event: Buffer): number {
 }
 
 export function isHeartbeat(event: Buffer): boolean {
-  return event[4] === CODES.heartbeat || event[4] === CODES.newHeartbeat;
+  return event[4] === EVENT_CODES.heartbeat || event[4] === EVENT_CODES.newHeartbeat;
 }
 
 export function isHarmless(event: Buffer): boolean {
@@ -99,7 +102,7 @@ export function isUnfinishedAlter(gtid: Buffer): boolean {
 }
 
 export function readQuery(event: Buffer, library: BinlogLibrary): QueryEvent {
-  const start = HEADER_BYTES + (event[4] === CODES.loadQuery ? 26 : 13);
+  const start = HEADER_BYTES + (event[4] === EVENT_CODES.loadQuery ? 26 : 13);
   const end = start + event.readUInt16LE(HEADER_BYTES + 11);
   let hasEscapes = true;
   let collation = 45;
@@ -117,7 +120,7 @@ export function readQuery(event: Buffer, library: BinlogLibrary): QueryEvent {
   const sql = event.subarray(end + event[HEADER_BYTES + 8] + 1);
   return {
     schema: event.toString("utf8", end, end + event[HEADER_BYTES + 8]),
-    sql: event[4] === CODES.compressedQuery ? library.inflate(sql) : sql,
+    sql: event[4] === EVENT_CODES.compressedQuery ? library.inflate(sql) : sql,
     collation,
     hasEscapes,
     session: event[17] & FLAGS.usesTemporary ? event.readUInt32LE(HEADER_BYTES) : undefined,
@@ -154,7 +157,8 @@ export function* decompressedPayload(event: Buffer): Generator<Uint8Array> {
     if (event[at] === PAYLOAD_CODEC) isZstd = event[at + 2] === ZSTD;
   if (!isZstd) return yield event.subarray(at + 1);
   const ready: Uint8Array[] = [];
-  const stream = new Decompress((chunk) => ready.push(chunk.slice()));
+  fzstd ??= createRequire(import.meta.url)("fzstd") as typeof import("fzstd");
+  const stream = new fzstd.Decompress((chunk) => ready.push(chunk.slice()));
   for (at++; at < event.length; at += DECOMPRESS_STEP_BYTES) {
     // The server leaves the frame open, so the stream is never told of an end.
     stream.push(new Uint8Array(event.subarray(at, at + DECOMPRESS_STEP_BYTES)));

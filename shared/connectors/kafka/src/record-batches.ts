@@ -1,8 +1,8 @@
 // Fetch replies and the record batches in them, read straight from the bytes.
-import { WireReader } from "@cdc/kafka";
+
 import { crc32c } from "@cdc/kernel";
-import type { Message } from "../../formats/message.ts";
 import type { Inflater } from "./codecs.ts";
+import { WireReader } from "./wire.ts";
 
 export interface Fetched {
   readonly topic: string;
@@ -12,7 +12,7 @@ export interface Fetched {
   readonly records: Buffer;
 }
 
-export interface Batch {
+export interface RecordBatch {
   /** From its base offset to its end. */
   readonly bytes: Buffer;
   readonly baseOffset: number;
@@ -22,6 +22,19 @@ export interface Batch {
   readonly epoch: number;
   /** False for a transaction's marker, and for the rows of one that was aborted. */
   readonly isVisible: boolean;
+}
+
+/** One record, as offsets into its batch's bytes, so that reading it copies nothing. */
+export interface RecordView {
+  bytes: Buffer;
+  /** The value is `bytes[start, end)`. A tombstone has a `start` of -1. */
+  start: number;
+  end: number;
+  /** The key is `bytes[keyStart, keyEnd)`. Without a key, `keyStart` is -1. */
+  keyStart: number;
+  keyEnd: number;
+  offset: number;
+  timestampMs: number;
 }
 
 // Where the fields of a batch's header start.
@@ -87,10 +100,10 @@ function headerOf(bytes: Buffer): {
 }
 
 /** The whole batches of one partition. The broker may cut the last one short; the next fetch brings it again. */
-export function batchesIn({ records, aborted }: Pick<Fetched, "records" | "aborted">): Batch[] {
+export function batchesIn({ records, aborted }: Pick<Fetched, "records" | "aborted">): RecordBatch[] {
   const ahead = aborted.toSorted((a, b) => b.firstOffset - a.firstOffset);
   const aborting = new Set<number>();
-  const batches: Batch[] = [];
+  const batches: RecordBatch[] = [];
   for (let at = 0; at + MAGIC < records.length; ) {
     const end = at + LENGTH + 4 + records.readUInt32BE(at + LENGTH);
     if (end > records.length) break;
@@ -114,7 +127,7 @@ export function batchesIn({ records, aborted }: Pick<Fetched, "records" | "abort
 }
 
 /** How many records it has left. */
-export function countOf({ bytes }: Batch): number {
+export function countOf({ bytes }: RecordBatch): number {
   return bytes.readInt32BE(COUNT);
 }
 
@@ -125,7 +138,7 @@ export class Records {
   readonly #baseMs: number;
   readonly #timesVary: boolean;
 
-  constructor({ bytes }: Batch, inflater: Inflater) {
+  constructor({ bytes }: RecordBatch, inflater: Inflater) {
     const { baseOffset, attributes, baseMs, maxMs } = headerOf(bytes);
     this.#wire = new WireReader(
       bytes.length === RECORDS ? Buffer.alloc(0) : inflater.inflate(attributes & CODEC, bytes.subarray(RECORDS)),
@@ -136,23 +149,23 @@ export class Records {
   }
 
   /** Fills the message in. False after the last record. */
-  next(message: Message): boolean {
+  next(record: RecordView): boolean {
     const wire = this.#wire;
     if (wire.at >= wire.bytes.length) return false;
     const length = wire.varint();
     const end = wire.at + length;
     wire.at++;
     const deltaMs = wire.varint();
-    message.bytes = wire.bytes;
-    message.timestampMs = this.#timesVary ? this.#baseMs + deltaMs : this.#baseMs;
-    message.offset = this.#baseOffset + wire.varint();
+    record.bytes = wire.bytes;
+    record.timestampMs = this.#timesVary ? this.#baseMs + deltaMs : this.#baseMs;
+    record.offset = this.#baseOffset + wire.varint();
     const keyLength = wire.varint();
-    message.keyStart = keyLength < 0 ? -1 : wire.at;
+    record.keyStart = keyLength < 0 ? -1 : wire.at;
     wire.at += Math.max(keyLength, 0);
-    message.keyEnd = wire.at;
+    record.keyEnd = wire.at;
     const valueLength = wire.varint();
-    message.start = valueLength < 0 ? -1 : wire.at;
-    message.end = message.start + Math.max(valueLength, 0);
+    record.start = valueLength < 0 ? -1 : wire.at;
+    record.end = record.start + Math.max(valueLength, 0);
     wire.at = end;
     return true;
   }

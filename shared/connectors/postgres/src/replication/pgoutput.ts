@@ -1,7 +1,15 @@
 // The messages of pgoutput, in version 1 of its protocol.
 import { CdcError } from "@cdc/base";
-import { type CellReader, type Column, NULL, noteProblem, type Row, type Table, type TableName } from "@cdc/sql";
-import type { Change } from "../../capture/log.ts";
+import {
+  type CellReader,
+  type Change,
+  type Column,
+  NULL,
+  noteProblem,
+  type Row,
+  type Table,
+  type TableName,
+} from "@cdc/sql";
 
 const [NEW, KEY, IS_NULL, IS_TEXT, UPDATE] = Buffer.from("NKntU");
 /** The server counts microseconds from the year 2000. */

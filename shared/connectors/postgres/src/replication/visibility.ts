@@ -1,5 +1,5 @@
 import { sleep } from "@cdc/base";
-import type { Postgres } from "@cdc/postgres";
+import type { Postgres } from "../database.ts";
 
 const ATTEMPTS = 20;
 const PAUSE_MS = 5;

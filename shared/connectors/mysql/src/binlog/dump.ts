@@ -1,10 +1,11 @@
 // A connection on which the server sends its binlog.
 import { CdcError, messageOf, Unreachable } from "@cdc/base";
-import { coreOf, dropMysql, errnoOf, type MySql, socketOf } from "@cdc/mysql";
 import { ReceiveBuffer } from "@cdc/sql";
-import { CODES } from "./events.ts";
+import { dropMysql, errnoOf } from "../connection.ts";
+import { coreOf, type MySql, socketOf } from "../database.ts";
+import { EVENT_CODES } from "./events.ts";
 import type { BinlogLibrary, DumpRequest } from "./library.ts";
-import { GRANT } from "./server.ts";
+import { GRANT_ADVICE } from "./server.ts";
 
 const HEARTBEAT_NS = 500_000_000;
 const CANNOT_READ_LOG = 1236;
@@ -81,7 +82,7 @@ export class Dumps {
     let seconds = 0;
     await this.scan(file, FIRST_POSITION, (event) => {
       seconds = event.readUInt32LE(0);
-      return event[4] === CODES.format;
+      return event[4] === EVENT_CODES.format;
     });
     return seconds;
   }
@@ -90,7 +91,7 @@ export class Dumps {
     if (cause === undefined) return new Unreachable("MySQL has ended the binlog's stream");
     const errno = errnoOf(cause) ?? 0;
     const message = messageOf(cause);
-    if (DENIED.includes(errno)) return new CdcError(`MySQL says: ${message}; ${GRANT}`, { cause });
+    if (DENIED.includes(errno)) return new CdcError(`MySQL says: ${message}; ${GRANT_ADVICE}`, { cause });
     if (/same server_uuid\/server_id/.test(message))
       return new CdcError(
         `another reader of the binlog has the server id ${serverId}; give each its own with --server-id`,

@@ -1,7 +1,7 @@
 // MySQL's binary forms of decimals, times and JSON.
 import { BadRecord } from "@cdc/base";
-import { readUtf8 } from "@cdc/mysql";
 import { MAX_DEPTH, stringifyText } from "@cdc/values";
+import { readUtf8 } from "../charsets.ts";
 
 /** How many bytes hold that many digits. */
 const DIGIT_BYTES = [0, 1, 1, 2, 2, 3, 3, 4, 4, 4];
