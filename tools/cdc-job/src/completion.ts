@@ -1,11 +1,12 @@
 import { UsageError } from "@cdc/base";
 import { COMPLETE_WORD } from "@cdc/cli";
 import manifest from "../../../package.json" with { type: "json" };
-import { type Command, print } from "./command.ts";
+import type { Command } from "./flags.ts";
+import { print } from "./format.ts";
 
 const TOOLS = Object.keys(manifest.bin).join(" ");
 
-/** Each asks the tool itself, so a script stays right from release to release. */
+/** Each script asks the tool itself for its completions, so it stays right from release to release. */
 const SCRIPTS: Readonly<Record<string, string>> = {
   bash: `_cdc() {
   local word

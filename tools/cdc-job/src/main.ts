@@ -1,10 +1,6 @@
 import { runTool } from "@cdc/cli";
 import { completion } from "./completion.ts";
-import { recover } from "./repair/recover.ts";
-import { remove } from "./repair/remove.ts";
-import { reset } from "./repair/reset.ts";
-import { resolve } from "./repair/resolve.ts";
-import { restore, save } from "./repair/savepoint.ts";
+import { recover, remove, reset, resolve, restore, save } from "./repair/index.ts";
 import { run } from "./run/index.ts";
 import { list, status } from "./status/index.ts";
 import { verify } from "./verify/index.ts";

@@ -1,18 +1,18 @@
-// What it means for a job to go from some positions to others.
+// Describes for the user what happens when a job is moved from one set of positions to another.
 import { clip } from "@cdc/base";
 import { OFFSET_PREFIX, START_PREFIX, type StoredPositions, stageOf } from "@cdc/job";
-import { counted, printable } from "../words.ts";
+import { counted, printable } from "../format.ts";
 
-const SHOWN = 20;
-const INNER = /^(kafka|kafka-log|from|habits|deleted|server|seed)(\/|$)/;
+const MAX_LINES = 20;
+const INTERNAL_POSITION = /^(kafka|kafka-log|from|habits|deleted|server|seed)(\/|$)/;
 
-export const TWICE =
+export const DUPLICATES_WARNING =
   "A table with a key ends up right. An append-only table, a topic or a folder gets those rows twice.";
 
-const EMPTY_FIRST =
+const EMPTY_TABLES_WARNING =
   "Empty those tables in the destination first. A copy removes no row, so one that the source has deleted since the last run would stay.";
 
-/** By topic, each partition's next offset. */
+/** Returns each topic's next offsets, indexed by partition. */
 export function offsetsOf(positions: StoredPositions): Map<string, number[]> {
   const topics = new Map<string, number[]>();
   for (const [name, value] of positions)
@@ -36,23 +36,23 @@ function otherEffect(
   before: string | undefined,
   after: string | undefined,
 ): [line: string, repeats: boolean] {
-  const was = countIn(before);
-  const will = countIn(after);
+  const old = countIn(before);
+  const next = countIn(after);
   const subject = name === "messages" ? "The generator" : name.replace(/^file\/+/, "/");
   if (name.startsWith("table/"))
     return [
       `The table ${name.slice(6)} will be copied again${after ? ", in part" : ", unless the reader has another --from than snapshot"}.`,
       true,
     ];
-  if (was === undefined || will === undefined)
+  if (old === undefined || next === undefined)
     return [
       `${subject}: all from ${after === undefined ? "the start" : clip(after)} on will be loaded; the job was at ${before === undefined ? "the start" : clip(before)}.`,
       before !== undefined,
     ];
   const noun = /"lines"/.test(before ?? after ?? "") ? "line" : "row";
   return [
-    `${subject}: ${counted(Math.abs(was - will), noun)} will be ${was >= will ? "loaded again" : "skipped"}.`,
-    was > will,
+    `${subject}: ${counted(Math.abs(old - next), noun)} will be ${old >= next ? "loaded again" : "skipped"}.`,
+    old > next,
   ];
 }
 
@@ -67,15 +67,15 @@ export function effectsOf(before: StoredPositions, after: StoredPositions): stri
       effects.push([`Topic ${topic}: up to ${counted(total(-1), "message")} will be loaded again.`, true]);
     if (total(1) > 0) effects.push([`Topic ${topic}: up to ${counted(total(1), "message")} will be skipped.`, false]);
   }
-  const was = new Map(before);
-  const will = new Map(after);
-  for (const name of new Set([...was.keys(), ...will.keys()])) {
-    const isShown = !INNER.test(name) && stageOf(name) === undefined && was.get(name) !== will.get(name);
-    if (isShown) effects.push(otherEffect(name, was.get(name), will.get(name)));
+  const old = new Map(before);
+  const next = new Map(after);
+  for (const name of new Set([...old.keys(), ...next.keys()])) {
+    const isShown = !INTERNAL_POSITION.test(name) && stageOf(name) === undefined && old.get(name) !== next.get(name);
+    if (isShown) effects.push(otherEffect(name, old.get(name), next.get(name)));
   }
-  const lines = effects.slice(0, SHOWN).map(([line]) => printable(line));
-  if (effects.length > SHOWN) lines.push(`And ${effects.length - SHOWN} more.`);
-  const copiesAgain = [...was].some(([name, value]) => name.startsWith("table/") && will.get(name) !== value);
-  if (copiesAgain) return [...lines, EMPTY_FIRST];
-  return [...lines, effects.some(([, repeats]) => repeats) ? TWICE : "Nothing will be loaded again."];
+  const lines = effects.slice(0, MAX_LINES).map(([line]) => printable(line));
+  if (effects.length > MAX_LINES) lines.push(`And ${effects.length - MAX_LINES} more.`);
+  const copiesAgain = [...old].some(([name, value]) => name.startsWith("table/") && next.get(name) !== value);
+  if (copiesAgain) return [...lines, EMPTY_TABLES_WARNING];
+  return [...lines, effects.some(([, repeats]) => repeats) ? DUPLICATES_WARNING : "Nothing will be loaded again."];
 }

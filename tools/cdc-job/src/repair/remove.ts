@@ -1,13 +1,14 @@
 import { promises as fs } from "node:fs";
-import { Damaged, type JobSnapshot, STARTED_FILE, type Storage } from "@cdc/job";
-import { ABOUT_A_JOB, type Command, jobFrom, unknownJob } from "../command.ts";
+import type { Io } from "@cdc/base";
+import { type CheckpointStore, Damaged, type JobSnapshot, STARTED_FILE, type Storage } from "@cdc/job";
+import { unknownJob } from "../jobs.ts";
 import { effectsOf, offsetsOf } from "./effects.ts";
-import { assertSettled, assertStopped, CHANGE_FLAGS, carryOut, hasPending, rewind } from "./rewind.ts";
+import { applyChange, assertNoPendingBatch, assertStopped, type ChangeOptions, hasPending, rewind } from "./rewind.ts";
 
 /** Folders go before files, so a removal that is cut off leaves a job that can be removed again. */
-async function empty(storage: Storage, folder = ""): Promise<void> {
+async function removeAll(storage: Storage, folder = ""): Promise<void> {
   const names = await storage.list(folder);
-  for (const name of names) if (name.endsWith("/")) await empty(storage, folder + name);
+  for (const name of names) if (name.endsWith("/")) await removeAll(storage, folder + name);
   // Without a state beside it, this file would say that the job is damaged.
   if (names.includes(STARTED_FILE)) await storage.remove(folder + STARTED_FILE);
   await Promise.all(names.map((name) => storage.remove(folder + name)));
@@ -31,34 +32,27 @@ function effectsOfRemoving(snapshot: JobSnapshot | undefined): string[] {
   return [...effects, "If a new job of this name runs:", ...effectsOf(loaded, [])];
 }
 
-export const remove: Command = {
-  ...ABOUT_A_JOB,
-  summary: "Remove a stopped job from the store. Its destination stays as it is",
-  operands: "NAME",
-  flags: { force: { describe: "Also if its last batch is not settled, or its files are damaged" }, ...CHANGE_FLAGS },
-  examples: [
-    ["cdc-job remove wagers --dry-run", "See what a new job of that name would load again"],
-    ["cdc-job remove wagers", "Remove it"],
-  ],
+export interface RemoveOptions extends ChangeOptions {
+  /** Also removes a job that has a pending batch or damaged files. The default is to refuse that. */
+  readonly forces?: boolean;
+}
 
-  async run(settings, io) {
-    const store = jobFrom(settings, io);
-    const forces = settings.switch("force");
-    const names = await store.storage.list("");
-    // The store may be a folder that holds other things too.
-    if (!names.some((name) => name === STARTED_FILE || /^(state-\d+|failure|live-\w+)\.json$/.test(name)))
-      throw unknownJob(store);
-    await assertStopped(store);
-    const snapshot = await store.snapshot().catch((thrown) => (forces ? undefined : Promise.reject(thrown)));
-    if (!forces) await assertSettled(store, snapshot);
-    await carryOut(settings, io, effectsOfRemoving(snapshot), async () => {
-      if (snapshot !== undefined) {
-        await rewind(store, snapshot, { positions: snapshot.positions }).catch((thrown) => {
-          if (!(forces && thrown instanceof Damaged)) throw thrown;
-        });
-      }
-      await empty(store.storage);
-      await fs.rm(store.local, { recursive: true, force: true });
-    });
-  },
-};
+export async function removeJob(store: CheckpointStore, options: RemoveOptions, io: Io): Promise<void> {
+  const { forces = false } = options;
+  const names = await store.storage.list("");
+  // The store may be a folder that holds other things too.
+  if (!names.some((name) => name === STARTED_FILE || /^(state-\d+|failure|live-\w+)\.json$/.test(name)))
+    throw unknownJob(store);
+  await assertStopped(store);
+  const snapshot = await store.snapshot().catch((thrown) => (forces ? undefined : Promise.reject(thrown)));
+  if (!forces) await assertNoPendingBatch(store, snapshot);
+  await applyChange(options, io, effectsOfRemoving(snapshot), async () => {
+    if (snapshot !== undefined) {
+      await rewind(store, snapshot, { positions: snapshot.positions }).catch((thrown) => {
+        if (!(forces && thrown instanceof Damaged)) throw thrown;
+      });
+    }
+    await removeAll(store.storage);
+    await fs.rm(store.local, { recursive: true, force: true });
+  });
+}

@@ -1,7 +1,6 @@
 // What the commands that change a stopped job have in common.
 
 import { CdcError, type Io, quote, randomId } from "@cdc/base";
-import { type Flags, type Settings, STORE_FLAGS } from "@cdc/cli";
 import {
   type CheckpointStore,
   clearDisagreement,
@@ -11,12 +10,12 @@ import {
   type JobState,
   lastDisagreement,
 } from "@cdc/job";
-import { print } from "../command.ts";
+import { print } from "../format.ts";
 
-export const CHANGE_FLAGS: Flags = {
-  "dry-run": { describe: "Only say what would happen" },
-  ...STORE_FLAGS,
-};
+export interface ChangeOptions {
+  /** Only prints what would happen. By default the change is made. */
+  readonly isDry?: boolean;
+}
 
 export async function assertStopped(store: CheckpointStore): Promise<void> {
   const [alive] = await heartbeatsIn(store);
@@ -31,7 +30,7 @@ export function hasPending(snapshot: JobSnapshot | undefined): boolean {
 }
 
 /** A job whose destination disagrees with its store cannot finish its batch, so there that batch is dropped. */
-export async function assertSettled(store: CheckpointStore, snapshot: JobSnapshot | undefined): Promise<void> {
+export async function assertNoPendingBatch(store: CheckpointStore, snapshot: JobSnapshot | undefined): Promise<void> {
   const { job } = store;
   if (hasPending(snapshot) && (await lastDisagreement(store)) === undefined)
     throw new CdcError(
@@ -39,11 +38,11 @@ export async function assertSettled(store: CheckpointStore, snapshot: JobSnapsho
     );
 }
 
-/** Where the destination could not say how far its numbers go, the job goes on from far beyond the one that was taken. */
-const BATCHES_TO_PASS = 1_000_000;
+/** A job skips this many batch numbers if the destination had used its next one, and could not say how many more. */
+const BATCH_NUMBER_GAP = 1_000_000;
 
-function released({ batch, pending }: JobState): Partial<JobState> {
-  return { batch: pending?.isTaken ? batch + BATCHES_TO_PASS : batch, pending: undefined, adoptsMark: true };
+function withoutPending({ batch, pending }: JobState): Partial<JobState> {
+  return { batch: pending?.isTaken ? batch + BATCH_NUMBER_GAP : batch, pending: undefined, adoptsMark: true };
 }
 
 /**
@@ -58,29 +57,34 @@ export async function rewind(
 ): Promise<void> {
   const owner = randomId();
   const state = snapshot?.state ?? firstState(owner, "");
-  for (const lease of state.assignments ?? []) {
-    const lane = store.workerStore(lease);
-    const seen = snapshot?.parts.find((part) => part.state.epoch === lease.epoch)?.state;
-    const before = seen ?? (await lane.read()) ?? firstState(owner, state.destination);
-    if (seen === undefined && (before.epoch ?? 0) >= lease.epoch) throw store.fenced();
-    await lane.swap({ ...before, owner, epoch: lease.epoch, isClosed: true, positions: seen?.positions ?? [] });
+  for (const assignment of state.assignments ?? []) {
+    const workerStore = store.workerStore(assignment);
+    const inSnapshot = snapshot?.parts.find((part) => part.state.epoch === assignment.epoch)?.state;
+    const before = inSnapshot ?? (await workerStore.read()) ?? firstState(owner, state.destination);
+    if (inSnapshot === undefined && (before.epoch ?? 0) >= assignment.epoch) throw store.fenced();
+    await workerStore.swap({
+      ...before,
+      owner,
+      epoch: assignment.epoch,
+      isClosed: true,
+      positions: inSnapshot?.positions ?? [],
+    });
   }
-  for (const lane of await store.workerStores()) {
-    const closed = await lane.read();
-    if (closed?.isClosed) await lane.swap({ ...closed, ...released(closed) });
+  for (const workerStore of await store.workerStores()) {
+    const closed = await workerStore.read();
+    if (closed?.isClosed) await workerStore.swap({ ...closed, ...withoutPending(closed) });
   }
-  await store.swap({ ...state, owner, assignments: undefined, ...(snapshot && released(state)), ...changes });
+  await store.swap({ ...state, owner, assignments: undefined, ...(snapshot && withoutPending(state)), ...changes });
   await clearDisagreement(store);
 }
 
-/** Says what follows, and then does it, unless this is a dry run. */
-export async function carryOut(
-  settings: Settings,
+/** Makes the change, unless this is a dry run, and then prints its effects. */
+export async function applyChange(
+  { isDry = false }: ChangeOptions,
   io: Io,
   effects: readonly string[],
   change: () => Promise<void>,
 ): Promise<void> {
-  const isDry = settings.switch("dry-run");
   if (!isDry) await change();
   await print(io, [...effects, ...(isDry ? ["Nothing was changed, since this is a dry run."] : [])]);
 }

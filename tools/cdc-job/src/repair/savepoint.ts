@@ -1,8 +1,8 @@
 // A savepoint is a job's committed positions, with the files of state that they name. Its own file is written last.
 import { closeSync } from "node:fs";
-import { CdcError, chunksIn, messageOf, quote } from "@cdc/base";
-import { jobStoreAt, STORE_FLAGS } from "@cdc/cli";
+import { CdcError, chunksIn, type Io, messageOf, quote } from "@cdc/base";
 import {
+  type CheckpointStore,
   Damaged,
   formatRecord,
   type JobState,
@@ -13,22 +13,22 @@ import {
   segmentProblem,
   segmentsIn,
 } from "@cdc/job";
-import { ABOUT_A_JOB, type Command, jobFrom, print, snapshotOf } from "../command.ts";
-import { counted } from "../words.ts";
+import { counted, print } from "../format.ts";
+import { snapshotOf } from "../jobs.ts";
 import { effectsOf } from "./effects.ts";
-import { assertSettled, assertStopped, CHANGE_FLAGS, carryOut, rewind } from "./rewind.ts";
+import { applyChange, assertNoPendingBatch, assertStopped, type ChangeOptions, rewind } from "./rewind.ts";
 
 const SAVEPOINT_FORMAT = 2;
 const SAVEPOINT_FILE = "savepoint.json";
 const MAX_ATTEMPTS = 50;
-const COPIES_AT_ONCE = 8;
+const PARALLEL_FILES = 8;
 
 interface Savepoint extends Pick<JobState, "destination" | "positions" | "sinkMemory"> {
   readonly job: string;
   readonly time: string;
 }
 
-async function isWhole(storage: Storage, segment: Segment): Promise<boolean> {
+async function isIntact(storage: Storage, segment: Segment): Promise<boolean> {
   const fd = await storage.open(segment[0]);
   if (fd === undefined) return false;
   try {
@@ -38,16 +38,19 @@ async function isWhole(storage: Storage, segment: Segment): Promise<boolean> {
   }
 }
 
-/** A segment never changes, so one of that name is the same, unless it is damaged. */
-async function put(storage: Storage, segment: Segment, fd: number): Promise<void> {
+/** A segment never changes, so an existing file of that name is kept unless it is damaged. */
+async function storeSegment(storage: Storage, segment: Segment, fd: number): Promise<void> {
   const [path] = segment;
-  if ((await storage.create(path, chunksIn(fd))) || (await isWhole(storage, segment))) return;
+  if ((await storage.create(path, chunksIn(fd))) || (await isIntact(storage, segment))) return;
   await storage.remove(path);
   await storage.create(path, chunksIn(fd));
 }
 
-/** Gives those that are missing or damaged. The small ones go first, because a running job replaces them soonest. */
-async function copy(
+/**
+ * Returns the paths that are missing or damaged. Small segments are copied first, because a running job replaces them
+ * soonest. Without `to`, the segments are only checked.
+ */
+async function copySegments(
   segments: readonly Segment[],
   from: Storage,
   to: Storage | undefined,
@@ -61,13 +64,13 @@ async function copy(
       const fd = await from.open(path);
       try {
         if (fd === undefined || segmentProblem(fd, next) !== undefined) missing.push(path);
-        else if (to !== undefined) await put(to, next, fd).then(() => done.add(path));
+        else if (to !== undefined) await storeSegment(to, next, fd).then(() => done.add(path));
       } finally {
         if (fd !== undefined) closeSync(fd);
       }
     }
   };
-  await Promise.all(Array.from({ length: COPIES_AT_ONCE }, work));
+  await Promise.all(Array.from({ length: PARALLEL_FILES }, work));
   return missing;
 }
 
@@ -88,86 +91,68 @@ async function readSavepoint({ storage, root }: JobStore): Promise<Savepoint> {
   }
 }
 
-export const save: Command = {
-  ...ABOUT_A_JOB,
-  summary: "Copy a job's last commit, with its stages' state, to a folder or a bucket. The job may be running",
-  operands: "NAME PLACE",
-  flags: STORE_FLAGS,
-  examples: [
-    ["cdc-job save wagers before-upgrade", "To a new folder"],
-    ["cdc-job save wagers s3://lake/savepoints/monday", "To a bucket"],
-  ],
-
-  async run(settings, io) {
-    const store = jobFrom(settings, io, "a place for the savepoint");
-    const { storage, root } = jobStoreAt(settings.operands[1], io);
-    const taken = (): CdcError => new CdcError(`${root} holds a savepoint already; name a new place`);
-    if ((await storage.read(SAVEPOINT_FILE)) !== undefined) throw taken();
-    const done = new Set<string>();
-    for (let attempt = 1; ; attempt++) {
-      const { state, positions } = await snapshotOf(store);
-      const segments = segmentsIn(positions);
-      const [missing] = await copy(segments, store.storage, storage, done);
-      if (missing !== undefined && attempt < MAX_ATTEMPTS) continue;
-      if (missing !== undefined)
-        throw new CdcError(
-          `${store.place}/${missing} is gone or damaged; if the job is running, stop it, and save it again`,
-        );
-      for (const [path] of segments) done.delete(path);
-      for (const path of done) await storage.remove(path);
-      const { destination, sinkMemory } = state;
-      const time = new Date().toISOString();
-      const savepoint: Savepoint = {
-        job: store.job,
-        time,
-        destination,
-        positions,
-        sinkMemory,
-      };
-      if (!(await storage.create(SAVEPOINT_FILE, [Buffer.from(formatRecord(SAVEPOINT_FORMAT, savepoint))])))
-        throw taken();
-      const bytes = segments.reduce((sum, [, size]) => sum + size, 0);
-      return print(io, [
-        `Saved the job ${quote(store.job)}${bytes > 0 ? `, with ${counted(bytes, "byte")} of state` : ""}.`,
-        "If it is restored, all that the job loads from its last commit on will be loaded again.",
-      ]);
-    }
-  },
-};
-
-export const restore: Command = {
-  ...ABOUT_A_JOB,
-  summary: "Put a stopped job back to a savepoint, or make a new job from one",
-  operands: "NAME PLACE",
-  flags: CHANGE_FLAGS,
-  examples: [
-    ["cdc-job restore wagers savepoint --dry-run", "See what would be loaded again"],
-    ["cdc-job restore wagers savepoint --state s3://lake/jobs", "Move a job to another store"],
-  ],
-
-  async run(settings, io) {
-    const store = jobFrom(settings, io, "the savepoint's place");
-    const jobStore = jobStoreAt(settings.operands[1], io);
-    const { job, time, destination, positions, sinkMemory } = await readSavepoint(jobStore);
-    await assertStopped(store);
-    const snapshot = await store.snapshot();
-    await assertSettled(store, snapshot);
-    const [now, then] = [snapshot?.positions, positions].map((pairs) => new Map(pairs).get("lsn"));
-    if (now !== undefined && then !== undefined && now !== then)
-      throw new CdcError(
-        "PostgreSQL drops its log once the job has loaded it, so this job cannot go back; copy its tables again with cdc-job reset --to earliest",
-      );
-    const isDry = settings.switch("dry-run");
-    const [missing] = await copy(segmentsIn(positions), jobStore.storage, isDry ? undefined : store.storage);
+export async function saveJob(store: CheckpointStore, { storage, root }: JobStore, io: Io): Promise<void> {
+  const taken = (): CdcError => new CdcError(`${root} holds a savepoint already; name a new place`);
+  if ((await storage.read(SAVEPOINT_FILE)) !== undefined) throw taken();
+  const done = new Set<string>();
+  for (let attempt = 1; ; attempt++) {
+    const { state, positions } = await snapshotOf(store);
+    const segments = segmentsIn(positions);
+    const [missing] = await copySegments(segments, store.storage, storage, done);
+    if (missing !== undefined && attempt < MAX_ATTEMPTS) continue;
     if (missing !== undefined)
       throw new CdcError(
-        `${jobStore.root}/${missing} is missing or cut short, or its checksum does not match; use another savepoint`,
+        `${store.place}/${missing} is gone or damaged; if the job is running, stop it, and save it again`,
       );
-    const effects = snapshot?.positions.length
-      ? effectsOf(snapshot.positions, positions)
-      : [`All that the job ${quote(job)} has loaded into ${destination} since ${time} will be loaded again.`];
-    await carryOut(settings, io, effects, () =>
-      rewind(store, snapshot, { positions, sinkMemory: snapshot?.state.sinkMemory ?? sinkMemory }),
+    for (const [path] of segments) done.delete(path);
+    for (const path of done) await storage.remove(path);
+    const { destination, sinkMemory } = state;
+    const time = new Date().toISOString();
+    const savepoint: Savepoint = {
+      job: store.job,
+      time,
+      destination,
+      positions,
+      sinkMemory,
+    };
+    if (!(await storage.create(SAVEPOINT_FILE, [Buffer.from(formatRecord(SAVEPOINT_FORMAT, savepoint))])))
+      throw taken();
+    const bytes = segments.reduce((sum, [, size]) => sum + size, 0);
+    return print(io, [
+      `Saved the job ${quote(store.job)}${bytes > 0 ? `, with ${counted(bytes, "byte")} of state` : ""}.`,
+      "If it is restored, all that the job loads from its last commit on will be loaded again.",
+    ]);
+  }
+}
+
+export async function restoreJob(
+  store: CheckpointStore,
+  source: JobStore,
+  options: ChangeOptions,
+  io: Io,
+): Promise<void> {
+  const { job, time, destination, positions, sinkMemory } = await readSavepoint(source);
+  await assertStopped(store);
+  const snapshot = await store.snapshot();
+  await assertNoPendingBatch(store, snapshot);
+  const [now, then] = [snapshot?.positions, positions].map((pairs) => new Map(pairs).get("lsn"));
+  if (now !== undefined && then !== undefined && now !== then)
+    throw new CdcError(
+      "PostgreSQL drops its log once the job has loaded it, so this job cannot go back; copy its tables again with cdc-job reset --to earliest",
     );
-  },
-};
+  const [missing] = await copySegments(
+    segmentsIn(positions),
+    source.storage,
+    options.isDry ? undefined : store.storage,
+  );
+  if (missing !== undefined)
+    throw new CdcError(
+      `${source.root}/${missing} is missing or cut short, or its checksum does not match; use another savepoint`,
+    );
+  const effects = snapshot?.positions.length
+    ? effectsOf(snapshot.positions, positions)
+    : [`All that the job ${quote(job)} has loaded into ${destination} since ${time} will be loaded again.`];
+  await applyChange(options, io, effects, () =>
+    rewind(store, snapshot, { positions, sinkMemory: snapshot?.state.sinkMemory ?? sinkMemory }),
+  );
+}

@@ -9,13 +9,13 @@ const KNOWN_HOSTS: Readonly<Record<string, string>> = {
   "open.feishu.cn": "lark",
 };
 
-/** A plain webhook gets all of it, as JSON. */
+/** A plain webhook gets this whole object as JSON. */
 export interface Alert {
   readonly job: string;
   readonly event: "failing" | "recovered" | "gave_up";
   readonly host: string;
   readonly time: string;
-  /** In a row. */
+  /** The number of failures in a row. */
   readonly failures: number;
   readonly error: string;
   readonly title: string;
@@ -23,9 +23,9 @@ export interface Alert {
 }
 
 export interface Channel {
-  /** For messages. The rest of a hook's URL is its secret. */
+  /** Names the channel in messages. It leaves out the rest of a hook's URL, which is secret. */
   readonly name: string;
-  /** One attempt. It throws an Unreachable for what may pass. */
+  /** Makes one attempt. It throws an Unreachable for a failure that is worth a retry. */
   send(alert: Alert): Promise<void>;
 }
 
@@ -51,7 +51,7 @@ async function post(url: URL, body: object): Promise<string> {
   throw new (status >= 500 || status === 429 ? Unreachable : CdcError)(`HTTP ${status}`);
 }
 
-/** An error may quote a row, and a row must not be able to call on a whole channel. */
+/** An error may quote a row, and a row's text must not be able to mention a whole channel. */
 function slackText(text: string): string {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
@@ -67,12 +67,12 @@ async function sendToLark(url: URL, text: string): Promise<void> {
     msg_type: "text",
     content: { text: text.replace(/<(?=\/?at\b)/gi, "‹") },
   });
-  // It answers 200 to a message that it refuses.
+  // Lark answers 200 even to a message that it refuses.
   if (/"code"\s*:\s*-?[1-9]/.test(reply)) throw new CdcError(`Lark says ${clip(reply, 200)}`);
 }
 
 function mailTo(url: URL): Channel["send"] {
-  // A plus in an address is no space.
+  // A plus in an address must not be read as a space.
   const query = new URLSearchParams(url.search.replaceAll("+", "%2B"));
   const to = query.getAll("to");
   const user = decodeURIComponent(url.username);
@@ -87,7 +87,7 @@ function mailTo(url: URL): Channel["send"] {
       port: Number(url.port) || (secure ? 465 : user ? 587 : 25),
       secure,
       auth: user ? { user, pass: decodeURIComponent(url.password) } : undefined,
-      // A password crosses no network in the clear.
+      // A password is never sent unencrypted to another machine.
       requireTLS: user !== "" && !/^(localhost|127(\.\d+){3}|::1)$/.test(host),
       connectionTimeout: TIMEOUT_MS,
       greetingTimeout: TIMEOUT_MS,

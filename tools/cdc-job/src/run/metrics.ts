@@ -1,7 +1,7 @@
-// Prometheus' text format.
+// Writes a job's metrics in Prometheus' text format.
 import type { StageReport } from "@cdc/job";
 
-/** How the supervised job stands. */
+/** The current condition of the supervised job. */
 export interface Health {
   readonly job: string;
   readonly isUp: boolean;
@@ -9,7 +9,7 @@ export interface Health {
   readonly trouble: string | undefined;
   readonly isFailing: boolean;
   readonly restarts: number;
-  /** By the tool that caused them. */
+  /** The number of failures, by the tool that caused them. */
   readonly failures: ReadonlyMap<string, number>;
   readonly stages: readonly StageReport[];
 }

@@ -3,7 +3,7 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { constants, tmpdir } from "node:os";
 import { join } from "node:path";
-import { CdcError, type Environment, type Failure, messageOf, RUN_FOLDER, sleep, statOf } from "@cdc/base";
+import { CdcError, codeOf, type Environment, type Failure, messageOf, RUN_FOLDER, sleep, statOf } from "@cdc/base";
 import { failuresIn } from "@cdc/cli";
 import { type StageReport, stageReports } from "@cdc/job";
 
@@ -19,7 +19,7 @@ const PRELUDE = `set -eEo pipefail; trap 'exit $?' INT TERM; trap 'echo "\${PIPE
 const WATCHDOG = `read -r _ && exit; kill -TERM "-$1"
 for _ in $(seq ${10 * GRACE_SECONDS}); do kill -0 "-$1" || break; sleep 0.1; done; kill -KILL "-$1"; rm -rf "$2"`;
 
-export interface Ending {
+export interface PipeResult {
   readonly exitCode: number;
   /** Undefined after a success. */
   readonly cause: Omit<Failure, "isSecondary"> | undefined;
@@ -29,12 +29,13 @@ function isShellScript(path: string): boolean {
   try {
     return statOf(path)?.isFile() === true && /^(?!#!|\x7fELF)|^#!.*\b(ba)?sh\b/.test(readFileSync(path, "latin1"));
   } catch {
+    // A command can be too long for a path, and bash reports a file that it cannot read.
     return false;
   }
 }
 
 export class Pipe {
-  readonly ended: Promise<Ending>;
+  readonly ended: Promise<PipeResult>;
   readonly #folder = mkdtempSync(join(tmpdir(), "cdc-run-"));
   readonly #child: ChildProcess;
   readonly #isScript: boolean;
@@ -51,13 +52,14 @@ export class Pipe {
         : ['"$@"', "cdc-job", ...words];
     const env = { ...environment, [RUN_FOLDER]: this.#folder };
     this.#child = spawn("bash", ["-c", PRELUDE + text, ...rest], { env, stdio: "inherit", detached: true });
-    this.ended = this.#follow();
+    this.ended = this.#waitForExit();
   }
 
   signal(name: NodeJS.Signals | 0): boolean {
     try {
       return this.#child.pid !== undefined && process.kill(-this.#child.pid, name);
     } catch {
+      // No process of the group is left to be signalled.
       return false;
     }
   }
@@ -65,19 +67,24 @@ export class Pipe {
   stages(): StageReport[] {
     try {
       return stageReports(this.#folder);
-    } catch {
-      return [];
+    } catch (thrown) {
+      // The folder is removed as soon as the pipe has ended.
+      if (codeOf(thrown) === "ENOENT") return [];
+      throw thrown;
     }
   }
 
-  /** Call it often. A foreign stage may outlive a failed one for ever. A script may go on after a failure by design. */
-  look(): void {
+  /**
+   * Kills a pipe that is still running long after one of its stages failed, as a third-party stage may do for ever. A
+   * script is left alone, since it may go on after a failure by design. The supervisor calls this often.
+   */
+  killIfStuck(): void {
     if (this.#isScript) return;
     this.#failedMs ??= failuresIn(this.#folder).length > 0 ? Date.now() : undefined;
     if (Date.now() - (this.#failedMs ?? Infinity) > 1000 * GRACE_SECONDS) this.signal("SIGKILL");
   }
 
-  async #follow(): Promise<Ending> {
+  async #waitForExit(): Promise<PipeResult> {
     const child = this.#child;
     const watchdog =
       child.pid === undefined
@@ -86,6 +93,7 @@ export class Pipe {
             stdio: ["pipe", "ignore", "ignore"],
             detached: true,
           });
+    // The watchdog is only a safety net, so the pipe runs even if it cannot be started or has gone.
     watchdog?.on("error", () => {}).stdin?.on("error", () => {});
     try {
       const exitCode = await new Promise<number>((resolve, reject) => {
@@ -106,7 +114,7 @@ export class Pipe {
     }
   }
 
-  #causeOf(exitCode: number): Ending["cause"] {
+  #causeOf(exitCode: number): PipeResult["cause"] {
     const failures = failuresIn(this.#folder);
     const own = failures.find(({ isFinal }) => isFinal) ?? failures.find(({ isSecondary }) => !isSecondary);
     if (own !== undefined) return own;

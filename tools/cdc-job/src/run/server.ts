@@ -1,21 +1,12 @@
 import { messageOf, UsageError } from "@cdc/base";
-import type { Flags, Settings } from "@cdc/cli";
 import { formatMetrics, type Health } from "./metrics.ts";
 
-/** A stage writes its figures each second, even while it is blocked. */
+/** A stage reports its metrics each second, even while it is blocked, so one that is silent for this long has hung. */
 const HUNG_MS = 60_000;
 
-export const SERVER_FLAGS: Flags = {
-  metrics: {
-    value: "[HOST:]PORT",
-    env: ["CDC_METRICS"],
-    describe: "Serve /metrics, /healthz and /readyz there; the host is 127.0.0.1 unless it is given",
-  },
-};
-
-function parseAddress(text: string): { host: string; port: number } | undefined {
-  const [, ip, name, port] = /^(?:(?:\[([\da-f:.]+)\]|([\w.-]*)):)?(\d{1,5})$/i.exec(text) ?? [];
-  return Number(port) < 65_536 ? { host: ip || name || "127.0.0.1", port: Number(port) } : undefined;
+export interface ListenAddress {
+  readonly host: string;
+  readonly port: number;
 }
 
 function reply(path: string, health: Health): [status: number, text: string] {
@@ -28,9 +19,7 @@ function reply(path: string, health: Health): [status: number, text: string] {
   return [problem === undefined ? 200 : 503, `${problem ?? "ok"}\n`];
 }
 
-export async function serve(settings: Settings, health: () => Health): Promise<void> {
-  if (!settings.has("metrics")) return;
-  const address = settings.parsed("metrics", "a port, or HOST:PORT", parseAddress);
+export async function serve(address: ListenAddress, health: () => Health): Promise<void> {
   const { createServer } = await import("node:http");
   const server = createServer((request, response) => {
     const [status, text] = reply(String(request.url).split("?")[0], health());

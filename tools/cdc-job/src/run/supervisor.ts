@@ -1,25 +1,25 @@
 import { type Environment, type Io, randomId, sleep } from "@cdc/base";
 import { type CheckpointStore, startHeartbeat, storeFailure } from "@cdc/job";
-import { duration } from "../words.ts";
+import { duration } from "../format.ts";
 import type { Alerts } from "./alerts.ts";
 import type { Health } from "./metrics.ts";
-import { type Ending, Pipe } from "./pipe.ts";
-import type { Policy } from "./policy.ts";
+import { Pipe, type PipeResult } from "./pipe.ts";
+import type { RestartPolicy } from "./restart-policy.ts";
 
-const LOOK_MS = 100;
+const POLL_MS = 100;
 
-export interface SupervisorParts {
+export interface SupervisorOptions {
   readonly io: Io;
   readonly store: CheckpointStore;
-  readonly policy: Policy;
+  readonly policy: RestartPolicy;
   readonly alerts: Alerts;
   readonly words: readonly string[];
   readonly environment: Environment;
 }
 
-/** Runs a pipe until it ends well, is told to stop, or is not worth running again. */
+/** Runs a pipe until it succeeds, gets a signal, or is not worth restarting. */
 export class Supervisor {
-  readonly #parts: SupervisorParts;
+  readonly #options: SupervisorOptions;
   readonly #failures = new Map<string, number>();
   #pipe: Pipe | undefined;
   #restarts = 0;
@@ -27,12 +27,12 @@ export class Supervisor {
   #lastError = "";
   #isStopping = false;
 
-  constructor(parts: SupervisorParts) {
-    this.#parts = parts;
+  constructor(options: SupervisorOptions) {
+    this.#options = options;
   }
 
   health(): Health {
-    const { store, policy } = this.#parts;
+    const { store, policy } = this.#options;
     const stages = this.#pipe?.stages() ?? [];
     const waiting = stages.find(({ retrying }) => retrying !== undefined);
     const isStarting = stages.length > 0 && !stages.some(({ isReady }) => isReady);
@@ -45,14 +45,21 @@ export class Supervisor {
             ? "the loader is not ready"
             : undefined;
     const counts = { restarts: this.#restarts, failures: this.#failures };
-    return { job: store.job, isUp: this.#pipe !== undefined, trouble, isFailing: policy.inARow > 0, ...counts, stages };
+    return {
+      job: store.job,
+      isUp: this.#pipe !== undefined,
+      trouble,
+      isFailing: policy.consecutiveFailures > 0,
+      ...counts,
+      stages,
+    };
   }
 
   /** Gives the exit code. */
   async run(): Promise<number> {
-    const { io, store, policy, alerts } = this.#parts;
+    const { io, store, policy, alerts } = this.#options;
     const id = randomId();
-    const tell = startHeartbeat(store, id, io, () => ({
+    const writeHeartbeat = startHeartbeat(store, id, io, () => ({
       supervisor: { restarts: this.#restarts, restartsAtMs: this.#restartsAtMs },
     }));
     io.onSignal((exitCode) => {
@@ -61,7 +68,7 @@ export class Supervisor {
     });
     for (; ; this.#restarts++) {
       this.#restartsAtMs = undefined;
-      tell();
+      writeHeartbeat();
       const { exitCode, cause } = await this.#runOnce();
       if (this.#isStopping) return exitCode;
       if (cause === undefined) {
@@ -72,35 +79,37 @@ export class Supervisor {
       this.#failures.set(cause.tool, (this.#failures.get(cause.tool) ?? 0) + 1);
       const limit = policy.noteFailure(Date.now());
       const reason = cause.isFinal ? "running it again cannot help" : limit;
-      const storing = storeFailure(store, id, { ...cause, isSecondary: false }).catch(() => {});
+      const storing = storeFailure(store, id, { ...cause, isSecondary: false }).catch(() => {
+        // The store may be the very thing that failed. The failure is also on stderr and in the alerts.
+      });
       if (cause.tool === io.tool) io.warn(cause.message);
       if (reason !== undefined) {
         io.warn(`giving up on the job: ${reason}`);
-        alerts.send("gave_up", policy.inARow, this.#lastError, reason);
+        alerts.send("gave_up", policy.consecutiveFailures, this.#lastError, reason);
         io.atExit(() => storing);
         return cause.isUsage ? 2 : 1;
       }
-      if (policy.inARow === 1) alerts.send("failing", 1, this.#lastError);
-      io.warn(`restarting in ${duration(policy.delayMs)}, after failure ${policy.inARow} in a row`);
+      if (policy.consecutiveFailures === 1) alerts.send("failing", 1, this.#lastError);
+      io.warn(`restarting in ${duration(policy.delayMs)}, after failure ${policy.consecutiveFailures} in a row`);
       this.#restartsAtMs = Date.now() + policy.delayMs;
-      tell();
+      writeHeartbeat();
       while (!this.#isStopping && Date.now() < this.#restartsAtMs)
-        await sleep(Math.min(LOOK_MS, this.#restartsAtMs - Date.now()));
+        await sleep(Math.min(POLL_MS, this.#restartsAtMs - Date.now()));
       if (this.#isStopping) return 1;
     }
   }
 
-  async #runOnce(): Promise<Ending> {
-    const { words, environment, policy } = this.#parts;
+  async #runOnce(): Promise<PipeResult> {
+    const { words, environment, policy } = this.#options;
     const pipe = new Pipe(words, environment);
     this.#pipe = pipe;
     let troubleMs = Date.now();
     const timer = setInterval(() => {
-      pipe.look();
-      if (policy.inARow === 0) return;
+      pipe.killIfStuck();
+      if (policy.consecutiveFailures === 0) return;
       if (this.health().trouble !== undefined) troubleMs = Date.now();
       else if (Date.now() - troubleMs >= policy.stableMs) this.#recover();
-    }, 5 * LOOK_MS);
+    }, 5 * POLL_MS);
     try {
       return await pipe.ended;
     } finally {
@@ -110,10 +119,10 @@ export class Supervisor {
   }
 
   #recover(): void {
-    const { io, policy, alerts } = this.#parts;
-    if (policy.inARow === 0) return;
+    const { io, policy, alerts } = this.#options;
+    if (policy.consecutiveFailures === 0) return;
     io.warn("the job has recovered");
-    alerts.send("recovered", policy.inARow, this.#lastError);
-    policy.inARow = 0;
+    alerts.send("recovered", policy.consecutiveFailures, this.#lastError);
+    policy.consecutiveFailures = 0;
   }
 }

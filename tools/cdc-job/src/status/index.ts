@@ -1,8 +1,10 @@
 import { type Io, sleep, UsageError } from "@cdc/base";
 import { type Flags, jobStoreFrom, type Settings, STORE_FLAGS } from "@cdc/cli";
-import { ABOUT_A_JOB, type Command, jobFrom, print, unknownJob } from "../command.ts";
+import { COMPLETES_JOB_NAMES, type Command, jobFrom } from "../flags.ts";
+import { print } from "../format.ts";
+import { unknownJob } from "../jobs.ts";
 import { listLines, statusLines } from "./render.ts";
-import { type Status, survey } from "./survey.ts";
+import { readStatus, type Status } from "./status.ts";
 
 const WATCH_MS = 1000;
 const CLEAR_SCREEN = "\x1b[H\x1b[2J";
@@ -16,13 +18,13 @@ const SHOW_FLAGS: Flags = {
 async function show(
   settings: Settings,
   io: Io,
-  look: () => Promise<Status[]>,
+  read: () => Promise<Status[]>,
   render: (jobs: Status[]) => string[],
 ): Promise<void> {
   const isJson = settings.switch("json");
   const watches = settings.switch("watch");
   for (; ; await sleep(WATCH_MS)) {
-    const jobs = await look();
+    const jobs = await read();
     const lines = isJson ? jobs.map((job) => JSON.stringify(job)) : render(jobs);
     if (watches && !isJson) await io.write(Buffer.from(io.outputIsTerminal ? CLEAR_SCREEN : "\n"));
     await print(io, lines);
@@ -40,14 +42,14 @@ export const list: Command = {
   run(settings, io) {
     if (settings.operands.length > 0) throw new UsageError("list takes no name; see cdc-job status for one job");
     const jobStore = jobStoreFrom(settings, io);
-    const look = async (): Promise<Status[]> =>
-      (await Promise.all((await jobStore.jobs()).map(survey))).flatMap((job) => job ?? []);
-    return show(settings, io, look, listLines);
+    const read = async (): Promise<Status[]> =>
+      (await Promise.all((await jobStore.jobs()).map(readStatus))).flatMap((job) => job ?? []);
+    return show(settings, io, read, listLines);
   },
 };
 
 export const status: Command = {
-  ...ABOUT_A_JOB,
+  ...COMPLETES_JOB_NAMES,
   summary: "Show a job's positions, lag, rates, last commit and last error, and which stage holds it up",
   operands: "NAME",
   flags: SHOW_FLAGS,
@@ -57,7 +59,9 @@ export const status: Command = {
   ],
   run(settings, io) {
     const store = jobFrom(settings, io);
-    const look = async (): Promise<Status[]> => [(await survey(store)) ?? (await Promise.reject(unknownJob(store)))];
-    return show(settings, io, look, ([job]) => statusLines(job));
+    const read = async (): Promise<Status[]> => [
+      (await readStatus(store)) ?? (await Promise.reject(unknownJob(store))),
+    ];
+    return show(settings, io, read, ([job]) => statusLines(job));
   },
 };

@@ -1,14 +1,14 @@
 import { clip } from "@cdc/base";
 import { OFFSET_PREFIX } from "@cdc/job";
-import { columns, counted, duration, figure, printable } from "../words.ts";
-import type { CopyStatus, Status } from "./survey.ts";
+import { columns, counted, duration, figure, printable } from "../format.ts";
+import type { Status, WorkerStatus } from "./status.ts";
 
 const SHOWN_POSITIONS = 12;
-/** Kept for decoding, for first starts and to tell logs apart, and of no use to people. */
-const INNER_POSITION = /^(habits|deleted|from|kafka-log)(\/|$)/;
+/** These positions serve decoding, first starts and the identity of logs. They are of no use to people. */
+const INTERNAL_POSITION = /^(habits|deleted|from|kafka-log)(\/|$)/;
 
 const since = (time: string): string => duration(Date.now() - Date.parse(time));
-const percent = (share: number): string => `${Math.round(100 * share)}%`;
+const percent = (fraction: number): string => `${Math.round(100 * fraction)}%`;
 const megabytes = (bytes: number): string => `${bytes < 1e7 ? (bytes / 1e6).toFixed(1) : figure(bytes / 1e6)} MB`;
 
 function lagOf({ lag_messages: messages, lag_seconds: seconds }: Status): string {
@@ -19,8 +19,8 @@ function lagOf({ lag_messages: messages, lag_seconds: seconds }: Status): string
   return parts.filter(Boolean).join(", ");
 }
 
-function copyLines({ host, pid, started, partitions, bottleneck, stages }: CopyStatus): string[] {
-  const share = partitions === null ? "" : `, ${counted(partitions.length, "partition")}`;
+function workerLines({ host, pid, started, partitions, bottleneck, stages }: WorkerStatus): string[] {
+  const assigned = partitions === null ? "" : `, ${counted(partitions.length, "partition")}`;
   const pace = stages.some(({ trouble }) => trouble !== null) ? ", stalled" : bottleneck === null ? ", keeping up" : "";
   const rows = stages.map((stage, at) => [
     stage.tool,
@@ -35,7 +35,7 @@ function copyLines({ host, pid, started, partitions, bottleneck, stages }: CopyS
   ]);
   return [
     "",
-    printable(`On ${host} for ${since(started)} (loader ${pid}${share})${pace}`),
+    printable(`On ${host} for ${since(started)} (loader ${pid}${assigned})${pace}`),
     ...columns([["STAGE", "IN/S", "OUT/S", "ROWS OUT", "SKIPPED", "CPU", "BLOCKED", "MEMORY"], ...rows], "<>>>>>>><"),
     ...stages.flatMap(({ tool, trouble }) => (trouble === null ? [] : printable(`${tool}: ${trouble}`))),
   ];
@@ -48,7 +48,8 @@ function positionLines({ positions }: Status): string[] {
     const [, topic, partition] = name.split("/");
     if (name.startsWith(OFFSET_PREFIX))
       shown.set(`topic ${topic}`, `${shown.get(`topic ${topic}`) ?? ""} ${partition}:${value}`.trim());
-    else if (!INNER_POSITION.test(name)) shown.set(name, value.replace(/^\{"bytes":\d+,"lines":(\d+),.*/, "line $1"));
+    else if (!INTERNAL_POSITION.test(name))
+      shown.set(name, value.replace(/^\{"bytes":\d+,"lines":(\d+),.*/, "line $1"));
   }
   const rows = [...shown].slice(0, SHOWN_POSITIONS).map(([name, value]) => [name, clip(value, 160)]);
   const rest = shown.size > rows.length ? [`and ${shown.size - rows.length} more; --json has all`] : [];
@@ -56,7 +57,7 @@ function positionLines({ positions }: Status): string[] {
 }
 
 export function statusLines(status: Status): string[] {
-  const { job, state, copies, last_commit: commit, last_error: error, question, restarts } = status;
+  const { job, state, copies: workers, last_commit: commit, last_error: error, question, restarts } = status;
   const facts = [
     ["Loads", status.destination],
     ["Last commit", commit === null ? "none" : `${since(commit)} ago`],
@@ -68,9 +69,9 @@ export function statusLines(status: Status): string[] {
     ["Asks", question && `${question}; see cdc-job resolve`],
   ].flatMap(([name, value]) => (value ? [[String(name), String(value)]] : []));
   return [
-    printable(`${job}: ${state}${copies.length > 1 ? `, ${copies.length} copies` : ""}`),
+    printable(`${job}: ${state}${workers.length > 1 ? `, ${workers.length} workers` : ""}`),
     ...columns(facts, "<<"),
-    ...copies.flatMap(copyLines),
+    ...workers.flatMap(workerLines),
     ...positionLines(status),
   ];
 }

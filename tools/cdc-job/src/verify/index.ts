@@ -1,8 +1,8 @@
 import { FIRST_CONTACT_MS, QuietExit, Retry, UsageError } from "@cdc/base";
 import { OUTPUT_FLAGS, RECORD_FLAGS, runAsTool, STATE_FLAGS, statefulOptions, tableAt } from "@cdc/cli";
 import { type OperatorPlan, statefulStage } from "@cdc/operators";
-import type { Command } from "../command.ts";
-import { figure } from "../words.ts";
+import type { Command } from "../flags.ts";
+import { figure } from "../format.ts";
 import { Comparison } from "./comparison.ts";
 
 export const verify: Command = {

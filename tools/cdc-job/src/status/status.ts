@@ -1,4 +1,4 @@
-// What is known about a job. It is also the output of `--json`, so its names must last.
+// Collects a job's status. It is also the output of `--json`, so its field names must not change.
 import {
   type CheckpointStore,
   type Heartbeat,
@@ -9,9 +9,9 @@ import {
   stageOf,
 } from "@cdc/job";
 
-/** A stage that waits for this share of its time is held up by the next. */
-const HELD_UP = 0.3;
-const BUSY = 0.7;
+/** A stage that is blocked for this fraction of its time is under backpressure from the next. */
+const BACKPRESSURE_FRACTION = 0.3;
+const BUSY_FRACTION = 0.7;
 const SILENT_MS = 10_000;
 
 export interface StageStatus {
@@ -21,14 +21,14 @@ export interface StageStatus {
   readonly skipped: number;
   readonly rows_in_per_second: number;
   readonly rows_out_per_second: number;
-  /** Shares of the last seconds. */
+  /** These two are fractions of the last few seconds. */
   readonly cpu: number;
   readonly blocked: number;
   readonly memory_bytes: number;
   readonly trouble: string | null;
 }
 
-export interface CopyStatus {
+export interface WorkerStatus {
   readonly host: string;
   readonly pid: number;
   readonly started: string;
@@ -44,7 +44,7 @@ export interface Status {
   readonly destination: string | null;
   readonly last_commit: string | null;
   readonly last_error: { readonly time: string; readonly tool: string; readonly message: string } | null;
-  /** Why the job cannot settle a load by itself. */
+  /** Why the job cannot find out by itself whether a load went in. */
   readonly question: string | null;
   readonly restarts: number | null;
   readonly lag_messages: number | null;
@@ -52,25 +52,26 @@ export interface Status {
   readonly rows_per_second: number | null;
   readonly state_bytes: number;
   readonly positions: Readonly<Record<string, string>>;
-  readonly copies: readonly CopyStatus[];
+  /** The job's workers. */
+  readonly copies: readonly WorkerStatus[];
 }
 
 const iso = (ms: number): string => new Date(ms).toISOString();
 const rounded = (value: number): number => Math.round(100 * value) / 100;
 
 /** A reader that cannot reach its source does not know how far behind it is. */
-function inContact(reader: StageReport | undefined): StageReport | undefined {
+function ifConnected(reader: StageReport | undefined): StageReport | undefined {
   return reader?.retrying === undefined ? reader : undefined;
 }
 
-export function bottleneckOf(stages: readonly StageReport[]): CopyStatus["bottleneck"] {
-  const heldUp = stages.findLastIndex(({ recent }) => recent.blockedSeconds >= HELD_UP);
+export function bottleneckOf(stages: readonly StageReport[]): WorkerStatus["bottleneck"] {
+  const heldUp = stages.findLastIndex(({ recent }) => recent.blockedSeconds >= BACKPRESSURE_FRACTION);
   if (heldUp >= 0) return heldUp === stages.length - 1 ? "destination" : heldUp + 2;
-  return stages[0]?.recent.cpuSeconds >= BUSY ? 1 : null;
+  return stages[0]?.recent.cpuSeconds >= BUSY_FRACTION ? 1 : null;
 }
 
-function copyStatus({ host, pid, startedMs, atMs, partitions, stages = [] }: Heartbeat): CopyStatus {
-  // The presence of a frozen loader stands still too.
+function workerStatus({ host, pid, startedMs, atMs, partitions, stages = [] }: Heartbeat): WorkerStatus {
+  // A frozen loader stops writing its heartbeat, so an old heartbeat is measured against the clock.
   const nowMs = Date.now() - atMs > 2 * SILENT_MS ? Date.now() : atMs;
   return {
     host,
@@ -94,12 +95,16 @@ function copyStatus({ host, pid, startedMs, atMs, partitions, stages = [] }: Hea
 }
 
 /** Undefined for a job of which the store knows nothing. */
-export async function survey(store: CheckpointStore): Promise<Status | undefined> {
-  const [snapshot, presences, failure] = await Promise.all([store.snapshot(), heartbeatsIn(store), lastFailure(store)]);
-  if (snapshot === undefined && failure === undefined && presences.length === 0) return undefined;
+export async function readStatus(store: CheckpointStore): Promise<Status | undefined> {
+  const [snapshot, heartbeats, failure] = await Promise.all([
+    store.snapshot(),
+    heartbeatsIn(store),
+    lastFailure(store),
+  ]);
+  if (snapshot === undefined && failure === undefined && heartbeats.length === 0) return undefined;
   const { parts = [], positions = [] } = snapshot ?? {};
-  const pipes = presences.filter(({ stages }) => stages !== undefined);
-  const supervisors = presences.flatMap(({ supervisor }) => supervisor ?? []);
+  const pipes = heartbeats.filter(({ stages }) => stages !== undefined);
+  const supervisors = heartbeats.flatMap(({ supervisor }) => supervisor ?? []);
   const committedMs = Math.max(0, ...parts.map(({ state }) => state.committedMs ?? 0));
   const [question] = parts.flatMap(({ state: { pending } }) => (pending?.verdict ? [] : (pending?.question ?? [])));
   const gathered = (
@@ -128,8 +133,8 @@ export async function survey(store: CheckpointStore): Promise<Status | undefined
     last_error: failure ? { time: iso(failure.atMs), tool: failure.tool, message: failure.message } : null,
     question: question?.reason ?? null,
     restarts: supervisors.length === 0 ? null : supervisors.reduce((count, { restarts }) => count + restarts, 0),
-    lag_messages: gathered(([reader]) => inContact(reader)?.lagRows, sum),
-    lag_seconds: gathered(([reader]) => inContact(reader)?.lagSeconds, Math.max),
+    lag_messages: gathered(([reader]) => ifConnected(reader)?.lagRows, sum),
+    lag_seconds: gathered(([reader]) => ifConnected(reader)?.lagSeconds, Math.max),
     rows_per_second: gathered((stages) => stages.at(-1)?.recent.rowsOut, sum),
     state_bytes: segmentsIn(positions).reduce((bytes, [, size]) => bytes + size, 0),
     positions: Object.fromEntries(
@@ -137,6 +142,6 @@ export async function survey(store: CheckpointStore): Promise<Status | undefined
         .filter(([name]) => stageOf(name) === undefined)
         .sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true })),
     ),
-    copies: pipes.map(copyStatus),
+    copies: pipes.map(workerStatus),
   };
 }

@@ -1,4 +1,9 @@
-// Figures and tables for people.
+// Formats numbers, durations and tables for people.
+import type { Io } from "@cdc/base";
+
+export function print(io: Io, lines: readonly string[]): Promise<void> {
+  return io.write(Buffer.from(lines.map((line) => `${line}\n`).join("")));
+}
 
 export function figure(count: number): string {
   return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
@@ -15,12 +20,12 @@ export function duration(ms: number): string {
   return seconds < 172_800 ? `${Math.round(seconds / 3600)} h` : `${Math.round(seconds / 86_400)} days`;
 }
 
-/** Names and positions are users' text, which must not steer a terminal. */
+/** Names and positions are users' text, so control characters are removed before a terminal gets them. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, " ");
 }
 
-/** Lines in columns. `alignment` has a `<` or `>` for each. */
+/** Lays rows out as a table. `alignment` has a `<` or `>` for each column. */
 export function columns(rows: readonly (readonly string[])[], alignment: string): string[] {
   const widths = [...alignment].map((_, at) => rows.reduce((most, row) => Math.max(most, row[at]?.length ?? 0), 0));
   return rows.map((row) =>
