@@ -21,31 +21,6 @@ const PAGES = [
     name.endsWith(".md") ? [`docs/${name}`] : [],
   ),
 ];
-const HELPS = [
-  "cdc-map",
-  "cdc-filter",
-  "cdc-agg",
-  "cdc-match",
-  ...[
-    "",
-    " run",
-    " list",
-    " status",
-    " save",
-    " restore",
-    " reset",
-    " remove",
-    " resolve",
-    " recover",
-    " verify",
-    " completion",
-  ].map((word) => `cdc-job${word}`),
-  ...["", " lookup", " tables"].map((kind) => `cdc-join${kind}`),
-  ...["", " kafka", " mysql", " postgres", " hologres", " file", " gen"].map((kind) => `cdc-read${kind}`),
-  ...["", " starrocks", " doris", " hologres", " postgres", " mysql", " duckdb", " kafka", " file", " gcs", " s3"].map(
-    (kind) => `cdc-load${kind}`,
-  ),
-];
 /** This is `npm test`, and install.test.ts, wagers.test.ts and bench.test.ts run the others. */
 const RUN_ELSEWHERE = /^npm (test|start|run servers|run bench|run soak|run race|run fuzz)\b/;
 
@@ -54,6 +29,22 @@ const ORDERS = "CREATE TABLE orders (id int PRIMARY KEY, user_id int); INSERT IN
 const read = (page: string) => readFileSync(join(ROOT, page), "utf8");
 const blocks = (page: string, language: string) =>
   [...read(page).matchAll(/^```(\w*)\n(.*?)^```$/gms)].flatMap(([, kind, text]) => (kind === language ? [text] : []));
+
+/** Every tool and subcommand. flag-reference.test.ts keeps that page complete. */
+const HELPS = read("docs/flags.md").match(/(?<=^###? )cdc-.*/gm);
+
+/** The anchors that GitHub gives to a page's headings. */
+const anchors = (page: string) =>
+  (
+    read(page)
+      .replace(/^```.*?^```$/gms, "")
+      .match(/(?<=^#+ ).*/gm) ?? []
+  ).map((heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
 
 /** A shell in a copy of the example's folder, with the package installed. */
 async function inExample(env = {}): Promise<Shell> {
@@ -92,7 +83,7 @@ async function databasesFor(command: string): Promise<Record<string, string>> {
   return env;
 }
 
-test.for(PAGES)("%s shows what its commands print, and links to files that exist", async (page) => {
+test.for(PAGES)("%s shows what its commands print", async (page) => {
   const shell = await inExample();
   const folder = page.startsWith("examples/") ? `cd "$ROOT/${dirname(page)}"` : "";
   for (const step of blocks(page, "console").flatMap((block) => block.split(/^\$ /m).slice(1))) {
@@ -101,10 +92,23 @@ test.for(PAGES)("%s shows what its commands print, and links to files that exist
       command + shown,
     );
   }
-  const links = [...read(page).matchAll(/\]\((?!https:)([^)#]+)/g)].map(([, target]) =>
-    join(ROOT, dirname(page), target),
-  );
-  expect([links.filter((path) => !existsSync(path)), blocks(page, "")]).toEqual([[], []]);
+  // A block that names no language would escape these tests.
+  expect(blocks(page, "")).toEqual([]);
+});
+
+test.for([...PAGES, "CONTRIBUTING.md"])("%s links to files and headings that exist", (page) => {
+  const links = [...read(page).matchAll(/\]\((?!https:)([^)]+)\)/g)].map(([, link]) => link);
+  const broken = links.filter((link) => {
+    const [file, anchor] = link.split("#");
+    const target = file === "" ? page : join(dirname(page), file);
+    return !existsSync(join(ROOT, target)) || (anchor !== undefined && !anchors(target).includes(anchor));
+  });
+  expect(broken).toEqual([]);
+});
+
+test("the pages have commands to run, and the flag reference names the tools", () => {
+  expect(PAGES.flatMap((page) => blocks(page, "sh")).length).toBeGreaterThan(8);
+  expect(HELPS).toContain("cdc-load duckdb");
 });
 
 const problem =
@@ -162,10 +166,13 @@ describe.runIf(canRun("the docs' commands that need servers", problem))("with se
     expect({ command, status, stderr }).toEqual({ command, status: 0, stderr: "" });
   };
 
-  test("every command in the pages succeeds", async () => {
-    const commands = PAGES.flatMap((page) => blocks(page, "sh").flatMap((block) => block.trim().split("\n")));
-    expect(commands.length).toBeGreaterThan(8);
-    for (const command of commands) if (!RUN_ELSEWHERE.test(command)) await succeeds(command);
+  const commandsOf = (page: string) =>
+    blocks(page, "sh")
+      .flatMap((block) => block.trim().split("\n"))
+      .filter((command) => !RUN_ELSEWHERE.test(command));
+
+  test.for(PAGES.filter((page) => commandsOf(page).length > 0))("every command in %s succeeds", async (page) => {
+    for (const command of commandsOf(page)) await succeeds(command);
   });
 
   test.for(HELPS)("every example of %s --help succeeds", async (command) => {
