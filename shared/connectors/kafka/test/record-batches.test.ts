@@ -1,7 +1,7 @@
 // What a healthy broker cannot be made to send. The batches come from kafkajs's encoder.
 import { createRequire } from "node:module";
 import { expect, test } from "vitest";
-import { batchesIn } from "../src/record-batches.ts";
+import { batchesIn } from "../src/index.ts";
 
 const require = createRequire(import.meta.url);
 const { RecordBatch } = require("kafkajs/src/protocol/recordBatch/v0");

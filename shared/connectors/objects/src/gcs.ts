@@ -70,7 +70,7 @@ export async function gcsBucket(gcs: GcsOptions, place: Place, options: RequestO
   };
   const name = `gs://${place.bucket}/${prefix}`;
   const { pipeline } = await import("node:stream/promises");
-  const requests = new Requests(name, { statusOf, mayPass: () => false, reconnect }, options);
+  const requests = new Requests(name, { statusOf, isRetryable: () => false, reconnect }, options);
   const writer = new GcsWriter((path) => client.file(prefix + path), requests, CLIENT_TIMEOUT_MS);
   const get = (path: string, take: (chunk: Buffer) => void, { signal, progress }: Watch): Promise<void> =>
     pipeline(

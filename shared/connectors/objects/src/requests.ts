@@ -23,7 +23,7 @@ export interface Vendor {
   /** That of the server's answer, if one came. */
   statusOf(thrown: unknown): number | undefined;
   /** Whether a failure may pass, though its status says otherwise. */
-  mayPass(thrown: unknown): boolean;
+  isRetryable(thrown: unknown): boolean;
   /** A request has hung, and the client's other connections may be as dead. */
   reconnect(): void;
 }
@@ -107,11 +107,11 @@ export class Requests {
     const status = this.#vendor.statusOf(cause);
     const problem = `${this.#name}${path}: ${messageOf(cause)}${status === undefined ? "" : ` (HTTP ${status})`}`;
     // An answer can break off after its status has come.
-    const mayPass =
+    const isRetryable =
       status === undefined
         ? !/credential|region is missing|invalid_grant/i.test(problem)
         : status < 300 || (status >= 500 && status !== 501) || [408, 409, 429].includes(status);
-    if (mayPass || this.#vendor.mayPass(cause)) return new Unreachable(problem, { cause });
+    if (isRetryable || this.#vendor.isRetryable(cause)) return new Unreachable(problem, { cause });
     return new CdcError(`${problem}; check ${suspectOf(status)}`, { cause });
   }
 }

@@ -12,7 +12,7 @@ function statusOf(thrown: unknown): number | undefined {
   return (thrown as Partial<S3ServiceException> | undefined)?.$metadata?.httpStatusCode;
 }
 
-function mayPass(thrown: unknown): boolean {
+function isRetryable(thrown: unknown): boolean {
   const { name = "", $metadata = {} } = (thrown ?? {}) as Partial<S3ServiceException>;
   return RETRYABLE.test(name) || "clockSkewCorrected" in $metadata;
 }
@@ -55,7 +55,7 @@ export async function s3Bucket(s3: S3Options, place: Place, options: RequestOpti
     client = connect();
   };
   const name = `s3://${Bucket}/${prefix}`;
-  const requests = new Requests(name, { statusOf, mayPass, reconnect }, options);
+  const requests = new Requests(name, { statusOf, isRetryable, reconnect }, options);
   const writer = new S3Writer({ sdk, client: () => client, requests, place, warn: options.warn });
   const get = async (path: string, take: (chunk: Buffer) => void, { signal, progress }: Watch): Promise<void> => {
     const { Body } = await client.send(new sdk.GetObjectCommand({ Bucket, Key: prefix + path }), {
