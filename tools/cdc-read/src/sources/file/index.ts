@@ -69,7 +69,8 @@ export const file: SourceKind = {
       encoding: settings.has("encoding") ? settings.parsed("encoding", rule, findEncoding) : undefined,
       csv: csvOptionsFrom(settings),
     };
-    const paths = (settings.operands.length > 0 ? settings.operands : ["-"]).flatMap(expand);
+    const operands = settings.operands.length > 0 ? settings.operands : ["-"];
+    const paths = (await Promise.all(operands.map(expand))).flat();
     return { ...fileSource(paths, options, context), format };
   },
 };
