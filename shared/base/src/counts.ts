@@ -29,7 +29,7 @@ export interface Counts {
   bytesIn: number;
   bytesOut: number;
   skipped: number;
-  /** The waiting for the next stage to take the output, or in a loader for the destination. */
+  /** The time spent waiting for the next stage to take the output, or in a loader for the destination. */
   readonly blocked: Stopwatch;
 }
 

@@ -12,7 +12,7 @@ export interface Failure {
   readonly isUsage: boolean;
   /** See `CdcError`. */
   readonly isFinal: boolean;
-  /** It only follows from another stage's end. */
+  /** The failure only follows from the end of another stage. */
   readonly isSecondary: boolean;
 }
 
@@ -47,9 +47,11 @@ export interface Io {
   warn(message: string): void;
   /** Text for stderr, as it is. */
   log(text: string): void;
-  /** Text without the secrets of the settings, and without passwords in URLs. */
+  /** Returns the text without the secrets of the settings, and without passwords in URLs. */
   redact(text: string): string;
-  /** Runs last, if the tool ends by itself. It gets a few seconds, and what it throws is passed over. */
+  /**
+   * Registers work that runs last, if the tool ends by itself. It gets a few seconds, and what it throws is ignored.
+   */
   atExit(work: (failure: Failure | undefined) => Promise<unknown>): void;
   /** The first SIGINT or SIGTERM calls `drain` with the exit code that stands for it. Until then, they kill. */
   onSignal(drain: (exitCode: number) => void): void;

@@ -11,10 +11,13 @@ const LONGEST_PAUSE_MS = 10_000;
 /** A failure that has passed before the pause grows to this is not worth a message. */
 const QUIET_PAUSE_MS = 800;
 
-/** The process's repeated attempts so far, its calls that are under way, and why each that is being tried again last failed. */
+/**
+ * Counts this process's retries and the calls that are under way. `open` has the last error of each call that is being
+ * retried.
+ */
 export const RETRIES = { count: 0, calls: 0, open: new Map<object, string>() };
 
-/** The one policy for waiting out a server: pauses that double, with jitter, within a limit. */
+/** The one retry policy: exponential backoff with jitter, within a time limit. */
 export class Retry {
   readonly #limitMs: number;
   readonly #warn: (message: string) => void;
@@ -37,7 +40,7 @@ export class Retry {
 
   async #repeat<T>(attempt: () => Promise<T>, limitMs: number): Promise<T> {
     let giveUpMs: number | undefined;
-    let told = "";
+    let reported = "";
     for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
       try {
         return await attempt();
@@ -49,9 +52,9 @@ export class Retry {
           throw new CdcError(`${cause.message}; gave up trying, so check the server and run the pipe again`, { cause });
         RETRIES.count++;
         RETRIES.open.set(attempt, cause.message);
-        if (pauseMs >= QUIET_PAUSE_MS && cause.message !== told) {
+        if (pauseMs >= QUIET_PAUSE_MS && cause.message !== reported) {
           this.#warn(`${cause.message}; trying again`);
-          told = cause.message;
+          reported = cause.message;
         }
       }
       await sleep(Math.min(pauseMs * (0.75 + Math.random() / 2), giveUpMs - Date.now()));

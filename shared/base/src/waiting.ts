@@ -8,11 +8,12 @@ export function nextTurn(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }
 
-/** Gives a function that runs each piece of work once the one before has settled, well or not. */
+/** Returns a function that queues work. Each piece starts once the one before has ended, even if that failed. */
 export function oneAtATime(): <T>(work: () => Promise<T>) => Promise<T> {
   let last: Promise<unknown> = Promise.resolve();
   return (work) => {
     const result = last.then(work);
+    // The caller gets the failure through `result`. The queue only has to know that the work has ended.
     last = result.catch(() => {});
     return result;
   };

@@ -8,7 +8,7 @@ export interface Arguments {
   readonly operands: string[];
 }
 
-/** How many letters must change to turn one word into the other. */
+/** Returns the Levenshtein distance: how many letters must change to turn one word into the other. */
 function distance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (let i = 0; i < a.length; i++) {

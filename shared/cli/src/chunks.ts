@@ -23,7 +23,7 @@ export function* readChunks(fd: number, position: number | null): Generator<Buff
   }
 }
 
-/** Timers and signals get a turn between chunks. */
+/** Reads a file in chunks, and lets timers and signal handlers run between them. */
 export async function* fileChunks(fd: number, position: number | null = null): AsyncGenerator<Buffer> {
   for (const chunk of readChunks(fd, position)) {
     yield chunk;

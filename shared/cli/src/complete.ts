@@ -5,7 +5,7 @@ import { type Flags, Settings, type Usage } from "./settings.ts";
 /** As a tool's first word, it asks what the last of the following words can become. */
 export const COMPLETE_WORD = "--complete";
 
-/** None where a shell should offer file names. */
+/** Returns the words that the last one can become. It returns none where the shell should offer file names. */
 export async function completions(
   words: readonly string[],
   own: Flags,
@@ -26,5 +26,6 @@ export async function completions(
       (operands.length === 1 && (await kind.firstOperands?.(new Settings(flags, given, [], io.environment), io))) || []
     );
   };
+  // A line that is half typed, or a store that cannot be reached, gives no completions and no message.
   return (await candidates().catch(() => [])).filter((word) => word.startsWith(last)).sort();
 }

@@ -1,4 +1,5 @@
-// How a tool tells a supervisor why it ended. A pipe's exit code names only its last stage that failed.
+// A tool that fails notes why in a file for its supervisor, since a pipe's exit code names only its last stage that
+// failed.
 import { appendFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Failure } from "@cdc/base";

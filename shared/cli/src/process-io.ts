@@ -35,7 +35,7 @@ export class ProcessIo implements Io {
   readonly secrets: string[] = [];
   readonly tool: string;
   environment: Environment = process.env;
-  readonly lastWork: Parameters<Io["atExit"]>[0][] = [];
+  readonly exitHooks: Parameters<Io["atExit"]>[0][] = [];
   readonly #input = kindOf(0);
   readonly #output = kindOf(1);
   readonly inputIsPipe = this.#input === "pipe";
@@ -57,7 +57,7 @@ export class ProcessIo implements Io {
 
   async write(bytes: Uint8Array): Promise<void> {
     if (this.#output === "file" || bytes.length === 0) return this.writeNow(bytes);
-    // A failed write reports to its callback too.
+    // A failed write also reports to its callback, which is where it is handled.
     if (process.stdout.listenerCount("error") === 0) process.stdout.on("error", () => {});
     this.counts.bytesOut += bytes.length;
     await this.counts.blocked.time(
@@ -95,7 +95,7 @@ export class ProcessIo implements Io {
     try {
       writeAll(2, Buffer.from(this.#progressShown ? CLEAR_LINE + text : text));
     } catch {
-      // With stderr closed, there is nobody left to tell.
+      // With stderr closed, there is nowhere left to report this.
     }
     this.#progressShown = false;
   }
@@ -114,7 +114,7 @@ export class ProcessIo implements Io {
   }
 
   atExit(work: (failure: Failure | undefined) => Promise<unknown>): void {
-    this.lastWork.push(work);
+    this.exitHooks.push(work);
   }
 
   onSignal(drain: (exitCode: number) => void): void {

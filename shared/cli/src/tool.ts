@@ -28,8 +28,8 @@ export interface Tool<Kind extends Usage = never> extends Usage {
   run(settings: Settings, io: Io, kind: Kind): Promise<void>;
 }
 
-const SETTLE_MS = 250;
-const LAST_WORK_MS = 3000;
+const START_UP_MS = 250;
+const EXIT_HOOKS_MS = 3000;
 
 const COMMON_FLAGS: Flags = {
   "time-zone": {
@@ -106,10 +106,10 @@ async function start<Kind extends Usage>(tool: Tool<Kind>, words: readonly strin
  * V8 keeps doubling its young heap in any process that runs for long, though rows leave nothing alive in it. This holds
  * it at the size that the first moments needed. It comes late because node:v8 is slow to load.
  */
-function holdHeapSize(): void {
+function limitYoungHeap(): void {
   setTimeout(
     async () => (await import("node:v8")).setFlagsFromString("--semi-space-growth-factor=1"),
-    SETTLE_MS,
+    START_UP_MS,
   ).unref();
 }
 
@@ -120,9 +120,9 @@ export function runTool<Kind extends Usage>(tool: Tool<Kind>): void {
   let isEnding = false;
   const end = (exitCode: number, failure?: Failure): void => {
     isEnding = true;
-    if (io.lastWork.length === 0) process.exit(exitCode);
-    const work = Promise.allSettled(io.lastWork.map((last) => last(failure)));
-    Promise.race([work, sleep(LAST_WORK_MS)]).then(() => process.exit(exitCode));
+    if (io.exitHooks.length === 0) process.exit(exitCode);
+    const work = Promise.allSettled(io.exitHooks.map((last) => last(failure)));
+    Promise.race([work, sleep(EXIT_HOOKS_MS)]).then(() => process.exit(exitCode));
   };
   const fail = (thrown: unknown): void => {
     if (isEnding) return;
@@ -147,11 +147,11 @@ export function runTool<Kind extends Usage>(tool: Tool<Kind>): void {
   };
   // Nothing has unwound, so the tool would go on working meanwhile.
   const crash = (thrown: unknown): void => {
-    io.lastWork.length = 0;
+    io.exitHooks.length = 0;
     fail(thrown);
   };
   process.on("uncaughtException", crash).on("unhandledRejection", crash);
-  holdHeapSize();
+  limitYoungHeap();
   start(tool, words, io).then(() => {
     io.log("");
     if (!isEnding) end(0);

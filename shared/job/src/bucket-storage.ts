@@ -52,7 +52,7 @@ export function bucketStorage(connect: () => Promise<Bucket>, retry: Retry): Sto
         const isFirst = attempts++ === 0;
         if (await bucket.create(path, upload)) return true;
         if (isFirst) return false;
-        // An attempt whose reply was lost may have made it.
+        // An earlier attempt, whose reply was lost, may have created the object.
         const hash = (await import("node:crypto")).createHash("md5");
         await bucket.download(path, (chunk) => hash.update(chunk));
         return hash.digest("base64") === upload.md5;

@@ -2,7 +2,7 @@
 import { CdcError, chunksIn, messageOf } from "@cdc/base";
 import { crc32c } from "@cdc/kernel";
 
-/** A stored file is not what was written. Whoever knows the job adds the way out. */
+/** A stored file is not what was written. The message ends with what the user can do about it. */
 export class Damaged extends CdcError {
   override readonly isFinal = true;
   readonly problem: string;
@@ -22,7 +22,7 @@ export function assertFormat(path: string, format: number, known: number): void 
   if (format > known) throw new CdcError(`${path} has format ${format}, which needs a newer version of the tools`);
 }
 
-/** Adds up the chunks that pass through it. */
+/** Computes the checksum of the chunks that pass through it. */
 export class Checksum {
   value = 0;
 
@@ -44,7 +44,10 @@ function checksumOfFields(fields: object): number {
   return crc32c(Buffer.from(JSON.stringify(fields)));
 }
 
-/** A line of JSON. Its checksum is of the values, so an editor's spacing or line ends do not disturb it. */
+/**
+ * Writes a record as a line of JSON. The checksum covers the values, so an editor's spacing or line ends do not disturb
+ * it.
+ */
 export function formatRecord(format: number, fields: object): string {
   const record = { format, ...fields };
   return `${JSON.stringify({ ...record, checksum: checksumOfFields(record) })}\n`;

@@ -1,4 +1,4 @@
-// What a loader has found when a job's store and its destination disagree. `cdc-job` acts on it.
+// When a job's store and its destination disagree, the loader records what it found, and `cdc-job` acts on it.
 import { CdcError, quote, shellWord } from "@cdc/base";
 import { Damaged, formatRecord, parseRecord } from "./checksum.ts";
 import { compareMarks, type Mark } from "./mark.ts";
@@ -9,7 +9,7 @@ const DISAGREEMENT_FORMAT = 2;
 const DISAGREEMENT_FILE = "disagreement.json";
 
 export interface Disagreement {
-  /** Which side is older, and by what. */
+  /** Says which side is older, and by how much. */
   readonly problem: string;
   /** The destination's mark. It has its positions only where the job can go on from them. */
   readonly found: Mark;
@@ -34,7 +34,7 @@ function describe(job: string, { mark, batch, pending, destination }: JobState, 
   return `${destination} is older than ${store} by ${by}: ${ends}, and the destination ${has}`;
 }
 
-/** The commands that end a disagreement. */
+/** Names the commands with which the user can end a disagreement. */
 export function waysOut({ job, jobStore }: CheckpointStore, { found }: Disagreement): string {
   const words = `${shellWord(job)} --state ${shellWord(jobStore.root)}`;
   if (found.positions !== undefined)
@@ -43,12 +43,12 @@ export function waysOut({ job, jobStore }: CheckpointStore, { found }: Disagreem
 }
 
 /**
- * Stores what was found, and gives the error to stop with. `state` is that of the job or of one of its lanes. The marks
- * of several lanes are not of one moment, so only a job that has no copies can go on from the destination's positions.
+ * Stores what was found, and returns the error to stop with. `state` is the job's or one of its workers'. The marks of
+ * several workers are from different moments, so only a job without workers can resume from the destination's positions.
  */
 export async function reportDisagreement(store: CheckpointStore, state: JobState, mark: Mark): Promise<CdcError> {
-  const isAlone = (await store.workerStores()).length === 0;
-  const found = isAlone ? mark : { ...mark, positions: undefined };
+  const hasNoWorkers = (await store.workerStores()).length === 0;
+  const found = hasNoWorkers ? mark : { ...mark, positions: undefined };
   const disagreement: Disagreement = { problem: describe(store.job, state, found), found };
   await store.storage.replace(DISAGREEMENT_FILE, formatRecord(DISAGREEMENT_FORMAT, disagreement));
   return new MarksDisagree(`${disagreement.problem}; ${waysOut(store, disagreement)}`);
@@ -58,7 +58,9 @@ class MarksDisagree extends CdcError {
   override readonly isFinal = true;
 }
 
-/** Undefined if the last run found none. One that is damaged counts as none, since the next run finds it again. */
+/**
+ * Returns undefined if the last run found none. A damaged record counts as none, since the next run writes it again.
+ */
 export async function lastDisagreement(store: CheckpointStore): Promise<Disagreement | undefined> {
   const text = await store.storage.read(DISAGREEMENT_FILE);
   if (text === undefined) return undefined;

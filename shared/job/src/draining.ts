@@ -1,12 +1,12 @@
-// A stage that was told to stop drains the pipe. That must not wait for a server that is down or hangs.
+// A stage that gets a signal drains the pipe. Draining must not wait for ever for a server that is down or hangs.
 import { CdcError, type Io, RETRIES } from "@cdc/base";
 
-const LOOK_MS = 250;
+const POLL_MS = 250;
 const SERVER_WAIT_MS = 5000;
-/** The stage that waits for a server ends first, and the others with it, so this is for a stage that is stuck itself. */
+/** This limit is for a stage that is stuck itself. One that waits for a server ends sooner, and the others with it. */
 const PIPE_WAIT_MS = 20_000;
-/** A process that uses this share of a core is working, though no row moves. */
-const BUSY = 0.15;
+/** A process that uses this fraction of a core is working, even if no row moves. */
+const BUSY_FRACTION = 0.15;
 
 let isDraining = false;
 
@@ -24,16 +24,16 @@ export function limitDraining({ counts }: Io, waitsForServer: () => boolean = ()
   let serverMs = 0;
   setInterval(() => {
     const now = { rows: counts.rowsIn + counts.rowsOut, cpuMs: cpuMs() };
-    const isIdle = now.rows === before.rows && now.cpuMs - before.cpuMs < BUSY * LOOK_MS;
-    const [trouble] = RETRIES.open.values();
+    const isIdle = now.rows === before.rows && now.cpuMs - before.cpuMs < BUSY_FRACTION * POLL_MS;
+    const [retryReason] = RETRIES.open.values();
     before = now;
-    idleMs = isIdle ? idleMs + LOOK_MS : 0;
-    serverMs = (isIdle || trouble !== undefined) && waitsForServer() ? serverMs + LOOK_MS : 0;
+    idleMs = isIdle ? idleMs + POLL_MS : 0;
+    serverMs = (isIdle || retryReason !== undefined) && waitsForServer() ? serverMs + POLL_MS : 0;
     if (serverMs < SERVER_WAIT_MS && idleMs < PIPE_WAIT_MS) return;
     const awaited =
-      serverMs < SERVER_WAIT_MS ? "another stage" : `a server${trouble === undefined ? "" : ` (${trouble})`}`;
+      serverMs < SERVER_WAIT_MS ? "another stage" : `a server${retryReason === undefined ? "" : ` (${retryReason})`}`;
     throw new CdcError(
       `stopped by a signal while waiting for ${awaited}; a job loses nothing, and its next run finishes what was under way`,
     );
-  }, LOOK_MS).unref();
+  }, POLL_MS).unref();
 }

@@ -1,4 +1,5 @@
-// What a job's store says about the processes that run it, and about its last failure. None of it decides what is loaded.
+// Each process that runs a job keeps a heartbeat file in the job's store, beside a file with the job's last failure.
+// These files are for `cdc-job`, and never decide what is loaded.
 import { readFileSync, readlinkSync } from "node:fs";
 import { hostname } from "node:os";
 import { codeOf, type Failure, type Io, oneAtATime } from "@cdc/base";
@@ -12,7 +13,7 @@ const EXPIRY_MS = 30_000;
 const HEARTBEAT_FILE = /^live-\w+\.json$/;
 const LAST_FAILURE = "failure.json";
 
-/** A loader tells of its pipe, and a supervisor of itself. */
+/** A loader reports its pipe's stages and partitions, and a supervisor its restarts. */
 export interface HeartbeatDetails {
   readonly stages?: readonly StageReport[];
   readonly partitions?: readonly string[];
@@ -22,9 +23,9 @@ export interface HeartbeatDetails {
 export interface Heartbeat extends HeartbeatDetails {
   readonly host: string;
   readonly pid: number;
-  /** Processes with the same one can look each other up by their ids. */
+  /** Names the machine and its namespace of process ids. Processes in the same one can look each other up. */
   readonly space: string;
-  /** Tells the process from a later one with its id. */
+  /** The process's start time in clock ticks, which distinguishes it from a later process with the same id. */
   readonly birth: string | undefined;
   readonly startedMs: number;
   readonly atMs: number;
@@ -55,7 +56,7 @@ function pidNamespace(): string {
   }
 }
 
-/** Undefined for a process that has ended, and where the system does not tell. */
+/** Returns undefined for a process that has ended, and on a system without /proc. */
 function startTicksOf(pid: number): string | undefined {
   try {
     const fields = readFileSync(`/proc/${pid}/stat`, "utf8").replace(/.*\) /s, "").split(" ");
@@ -66,7 +67,7 @@ function startTicksOf(pid: number): string | undefined {
   }
 }
 
-/** A frozen process of this machine is alive. */
+/** A process on this machine is looked up, so it counts as alive even while it is frozen. */
 function isAlive({ pid, space, birth, atMs }: Heartbeat): boolean {
   const isRecent = Date.now() - atMs < EXPIRY_MS;
   if (space !== pidNamespace()) return isRecent;
@@ -78,7 +79,7 @@ function isAlive({ pid, space, birth, atMs }: Heartbeat): boolean {
   }
 }
 
-/** A power cut may leave such a file empty. */
+/** Returns undefined for a file that is missing or is not JSON. A power cut may leave these files empty. */
 async function readJsonFile<T>(store: CheckpointStore, name: string): Promise<T | undefined> {
   const text = await store.storage.read(name);
   if (text === undefined) return undefined;
@@ -90,7 +91,9 @@ async function readJsonFile<T>(store: CheckpointStore, name: string): Promise<T 
   }
 }
 
-/** Those that are alive, oldest first. With `removesExpired`, the files of the others are removed. */
+/**
+ * Returns the heartbeats of live processes, oldest first. With `removesExpired`, it deletes the files of the others.
+ */
 export async function heartbeatsIn(store: CheckpointStore, removesExpired = false): Promise<Heartbeat[]> {
   const names = (await store.storage.list("")).filter((name) => HEARTBEAT_FILE.test(name));
   const found = await Promise.all(
@@ -104,7 +107,7 @@ export async function heartbeatsIn(store: CheckpointStore, removesExpired = fals
   return found.flat().sort((a, b) => a.startedMs - b.startedMs);
 }
 
-/** Keeps this process's file up to date until the tool ends. Gives a function that writes it at once. */
+/** Keeps this process's heartbeat up to date until the tool ends. Returns a function that writes it at once. */
 export function startHeartbeat(
   store: CheckpointStore,
   id: string,
@@ -144,7 +147,7 @@ export function lastFailure(store: CheckpointStore): Promise<StoredFailure | und
   return readJsonFile(store, LAST_FAILURE);
 }
 
-/** An aftermath does not take the place of its cause. */
+/** A secondary failure does not replace the failure of the same run that caused it. */
 export async function storeFailure(
   store: CheckpointStore,
   run: string,

@@ -5,19 +5,22 @@ export interface Mark {
   readonly batch: number;
   /** Which of the batch's loads it is. */
   readonly index: number;
-  /** Random, so that it tells a batch from another of that number. Absent where the sink or format 1 keeps none. */
+  /**
+   * A random number that distinguishes this batch from another with the same number. It is absent where the sink keeps
+   * none, and in format 1.
+   */
   readonly token?: number;
-  /** The store's alone: how many parts the load had, and when it went in, in epoch milliseconds. */
+  /** Only the store keeps these: how many parts the load had, and when it went in, in epoch milliseconds. */
   readonly parts?: number;
   readonly atMs?: number;
-  /** The destination's alone: how far the source had been read with that load. */
+  /** Only the destination keeps this: how far the source had been read with that load. */
   readonly positions?: StoredPositions;
 }
 
-/** That of a job that has loaded nothing. */
+/** The mark of a job that has loaded nothing. */
 export const NO_MARK: Mark = { batch: 0, index: 0 };
 
-/** Never 0, and small enough for a BIGINT and for a double. */
+/** A token is never 0, and is small enough for a BIGINT and for a double. */
 export function newToken(): number {
   return 1 + Math.floor(Math.random() * 2 ** 52);
 }

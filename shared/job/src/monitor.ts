@@ -1,4 +1,4 @@
-// Each stage of a job keeps a small file up to date with its figures, for `cdc-job` to show.
+// Each stage of a job keeps a small file up to date with its metrics, for `cdc-job` to show.
 import { closeSync, ftruncateSync, openSync, readdirSync, readFileSync, rmSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { type Counts, codeOf, type Io, RETRIES } from "@cdc/base";
@@ -6,14 +6,16 @@ import { type Counts, codeOf, type Io, RETRIES } from "@cdc/base";
 const REPORT_MS = 1000;
 const RECENT_REPORTS = 10;
 
-/** What only some stages know. Times are epoch milliseconds. */
+/** The metrics that only some stages have. Times are epoch milliseconds. */
 export interface Gauges {
   /** When the last checkpoint passed. */
   checkpointMs?: number;
-  /** The reader's: the messages that are not committed yet, and how old a row was when it was last read. */
+  /** The reader reports how many messages are not committed yet, and how old the last row was when it was read. */
   lagRows?: number;
   lagSeconds?: number;
-  /** The loader's. It is ready once it has opened the destination, and finished what an earlier run left. */
+  /**
+   * The loader reports the rest. It is ready once it has opened the destination, and finished what an earlier run left.
+   */
   isReady?: boolean;
   commits?: number;
   commitSeconds?: number;
@@ -21,7 +23,7 @@ export interface Gauges {
 }
 
 export interface StageReport extends Readonly<Gauges>, Readonly<Omit<Counts, "blocked">> {
-  /** Its place in the pipe, from 1. Foreign stages are not counted. */
+  /** The stage's place in the pipe, from 1. Third-party stages are not counted. */
   readonly stage: number;
   readonly tool: string;
   readonly atMs: number;
@@ -31,30 +33,32 @@ export interface StageReport extends Readonly<Gauges>, Readonly<Omit<Counts, "bl
   readonly retries: number;
   /** Why it is trying a server again at this moment. */
   readonly retrying?: string;
-  /** Per second, over the last few. */
-  readonly recent: Readonly<Record<Rated, number>>;
+  /** The rates per second, over the last few seconds. */
+  readonly recent: Readonly<Record<RateName, number>>;
 }
 
-const RATED = ["rowsIn", "rowsOut", "blockedSeconds", "cpuSeconds"] as const;
-type Rated = (typeof RATED)[number];
+const RATE_NAMES = ["rowsIn", "rowsOut", "blockedSeconds", "cpuSeconds"] as const;
+type RateName = (typeof RATE_NAMES)[number];
 
-/** The stages of the runs whose files start so, in the order of the pipe. */
+/** Reads the reports whose file names start with `prefix`, in the order of the pipe. */
 export function stageReports(folder: string, prefix = "run-"): StageReport[] {
   const reports: StageReport[] = [];
   for (const name of readdirSync(folder)) {
     if (!name.startsWith(prefix) || !/\.stage-\d+$/.test(name)) continue;
-    // A file is written in place, so it may be met half written, or gone.
+    // A stage rewrites its file in place, so reading it may take several attempts.
     for (let attempt = 0; attempt < 3; attempt++) {
       try {
         reports.push(JSON.parse(readFileSync(join(folder, name), "utf8")));
         break;
-      } catch {}
+      } catch {
+        // The file was half written, or its stage has just ended. After the last attempt the stage is left out.
+      }
     }
   }
   return reports.sort((a, b) => a.stage - b.stage);
 }
 
-/** No job fails because its figures cannot be written. */
+/** Writes a stage's report each second. A job never fails because its report cannot be written. */
 export class Monitor {
   readonly #io: Pick<Io, "tool" | "counts" | "redact" | "atExit">;
   readonly #gauges: Gauges;
@@ -109,9 +113,11 @@ export class Monitor {
     if (this.#recent.push(now) > RECENT_REPORTS) this.#recent.shift();
     const [first] = this.#recent;
     const seconds = Math.max(now.atMs - first.atMs, REPORT_MS) / 1000;
-    const recent = Object.fromEntries(RATED.map((name) => [name, (now[name] - first[name]) / seconds]));
+    const recent = Object.fromEntries(RATE_NAMES.map((name) => [name, (now[name] - first[name]) / seconds]));
     try {
       ftruncateSync(this.#fd, writeSync(this.#fd, JSON.stringify({ ...now, recent }), 0));
-    } catch {}
+    } catch {
+      // Metrics are only for show, so a full disk must not stop the job here. The next report tries again.
+    }
   }
 }

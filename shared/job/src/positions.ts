@@ -1,4 +1,4 @@
-// The names of positions that more than one tool must understand. A share is a Kafka partition, as `TOPIC/NUMBER`.
+// The names of positions that more than one tool must understand. A Kafka partition is named `TOPIC/NUMBER`.
 import { assertFormat, Damaged } from "./checksum.ts";
 
 const CHAIN_FORMAT = 2;
@@ -6,9 +6,9 @@ const CHAIN_FORMAT = 2;
 /** Pairs of a name and a value, both chosen by the source or by a stage. */
 export type StoredPositions = readonly (readonly [string, string])[];
 
-/** Before a share: the next offset to read. */
+/** This prefix and a partition name the next offset to read. */
 export const OFFSET_PREFIX = "kafka/";
-/** Before a topic: where each partition starts that has no offset yet, with commas between. */
+/** This prefix and a topic name the start offsets of the partitions that have no offset yet, with commas between. */
 export const START_PREFIX = "from/";
 
 /** A file of a stage's state. One of format 1 has no checksum. */
@@ -23,17 +23,17 @@ export function mergePositions(
   );
 }
 
-/** Undefined for a position that is not one partition's own. It holds for a job that reads Kafka. */
+/** Returns the partition that a Kafka job's position belongs to, or undefined if it belongs to none. */
 export function partitionOf(position: string): string | undefined {
   return /\/([^/]+\/\d+)$/.exec(position)?.[1];
 }
 
 /** The position that lists the segments of a stage's state, and the folder that holds them. */
-export function stateName(stage: number, share?: string): string {
-  return `state/${stage}${share === undefined ? "" : `/${share}`}`;
+export function stateName(stage: number, partition?: string): string {
+  return `state/${stage}${partition === undefined ? "" : `/${partition}`}`;
 }
 
-/** Undefined for a position that is the source's. */
+/** Returns the number of the stage that a position belongs to, or undefined for a position of the source. */
 export function stageOf(position: string): number | undefined {
   const number = /^state\/(\d+)(\/(?!\.\.?\/)[\w.-]+\/\d+)?$/.exec(position)?.[1];
   return number === undefined ? undefined : Number(number);
@@ -43,7 +43,7 @@ export function formatChain(segments: readonly Segment[]): string {
   return JSON.stringify({ format: CHAIN_FORMAT, segments });
 }
 
-/** Oldest first. */
+/** Returns the segments of a stage's state, oldest first. */
 export function parseChain(position: string, text: string): Segment[] {
   const { format, segments } = JSON.parse(text) as { format: number; segments: Segment[] };
   assertFormat(position, format, CHAIN_FORMAT);
@@ -51,7 +51,7 @@ export function parseChain(position: string, text: string): Segment[] {
   return segments;
 }
 
-/** The files that the positions rest on, by their paths in the job's store. */
+/** Returns the segments that the positions refer to, with their paths in the checkpoint store. */
 export function segmentsIn(positions: StoredPositions): Segment[] {
   return positions.flatMap(([position, text]) =>
     stageOf(position) === undefined

@@ -7,13 +7,16 @@ import { type JobState, WORKERS } from "./state.ts";
 import { unwritable } from "./storage.ts";
 import type { CheckpointStore } from "./store.ts";
 
-/** What the loader tells the reader. */
+/** The loader's answer to the reader's `begin`. */
 export type Answer =
   /** It is opening the destination, or finishing an earlier run's batch. */
   | { readonly status: "preparing" }
-  /** The stored positions are settled for the `begin` of that turn. A checkpoint is wanted at least this often. */
+  /**
+   * The stored positions are final for the `begin` of that generation. The loader wants a checkpoint at least this
+   * often.
+   */
   | { readonly status: "ready"; readonly generation: number; readonly maxRows: number; readonly maxBytes: number }
-  /** It only shows what it would do, so the reader is to look from the stored positions and leave no trace. */
+  /** The loader only shows what it would do, so the reader starts at the stored positions and changes nothing. */
   | { readonly status: "dry-run" }
   /** It has ended, and has said why. */
   | { readonly status: "failed" };
@@ -35,20 +38,20 @@ function parseAnswer(text: string): Answer {
 const FILE_KINDS = ["asked", "answer", "stop"] as const;
 /** A run whose files are all older than this has crashed. */
 const LEFTOVER_MS = 60_000;
-/** These have their names for a moment only, and a process that is alive can do without them. */
+/** These files exist for a moment only, and a live process can do without them. */
 const TEMPORARY_FILE = /^\.(live-|failure\.|cdc-scratch-)/;
 
 /** One run of a pipe. A pipe only flows forward, so later stages talk to the reader through these files. */
 export class Run {
   readonly store: CheckpointStore;
   readonly id: string;
-  /** On this machine, wherever the store is. */
+  /** The folder of the run's files. It is on this machine, even if the job store is a bucket. */
   readonly folder: string;
-  /** The partitions that this copy reads; undefined for a run that has all of its job. */
+  /** The partitions that this worker reads. It is undefined for a run that has the whole job. */
   assignment: readonly string[] | undefined;
   /** The loader commits nothing, so no stage may change anything. */
   isDry = false;
-  /** How often those two have changed. */
+  /** How often `assignment` and `isDry` have been set by a `begin`. */
   generation = 0;
   readonly gauges: Gauges = {};
   #monitor: Monitor | undefined;
@@ -59,7 +62,7 @@ export class Run {
     this.folder = folder;
   }
 
-  /** Makes this stage known to `cdc-job`: its figures, and its failure if it has the job. */
+  /** Reports this stage's metrics for `cdc-job`, and stores its failure if this run owns the job. */
   watch(io: Pick<Io, "tool" | "counts" | "redact" | "atExit">): void {
     this.#monitor = new Monitor((stage) => this.path(`stage-${stage}`), io, this.gauges);
     io.atExit(async (failure) => {
@@ -73,7 +76,10 @@ export class Run {
     this.#monitor?.report();
   }
 
-  /** The state that this run commits to; undefined for a copy without partitions. Throws if another run has it now. */
+  /**
+   * Returns the state that this run commits to, or undefined for a worker without partitions. It throws if another run
+   * owns that state now.
+   */
   async state(): Promise<JobState | undefined> {
     const { store, assignment } = this;
     if (assignment?.length === 0) return undefined;
@@ -156,7 +162,7 @@ export class Run {
     for (const name of leftovers) await fs.rm(join(this.folder, name), { force: true });
   }
 
-  /** A debugging pipe, or a run that was replaced, has nothing to say about the job. */
+  /** A debugging pipe, or a run that was replaced, does not own the job, and must not store a failure for it. */
   async #hasJob(): Promise<boolean> {
     const owner = (await this.store.read())?.owner;
     return owner === this.id || (owner === WORKERS && this.generation > 0);

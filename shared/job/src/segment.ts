@@ -2,7 +2,7 @@ import { chunksIn, sizeOfFile } from "@cdc/base";
 import { checksumOfFile } from "./checksum.ts";
 import type { Segment } from "./positions.ts";
 
-/** Undefined if the open file is that segment, as it was written. */
+/** Says what is wrong with the open file, or returns undefined if it is that segment as it was written. */
 export function segmentProblem(fd: number, [, bytes, checksum]: Segment): string | undefined {
   if (sizeOfFile(fd) !== bytes) return "has another size";
   if (checksum !== undefined) return checksumOfFile(fd) === checksum ? undefined : "does not match its checksum";

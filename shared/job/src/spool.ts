@@ -35,7 +35,10 @@ function readHeader(fd: number, path: string): [parts: readonly SpooledPart[], l
   return [header.parts, line.length];
 }
 
-/** Each part, with the place in the file at which its lines start. `place` is that of the job's files. */
+/**
+ * Returns each part with the file offset at which its lines start. `place` is the checkpoint store's path, for
+ * messages.
+ */
 export function spooledParts<Part extends SpooledPart>(
   fd: number,
   place: string,

@@ -5,10 +5,10 @@ import type { StoredPositions } from "./positions.ts";
 
 const STATE_FORMAT = 2;
 
-/** Stands in the place of the owner while a job's copies share it. */
+/** The `owner` of a job that is split among workers. */
 export const WORKERS = "copies";
 
-/** The loader adds what its sink needs. */
+/** Describes one part of a spooled batch. The loader adds the fields that its sink needs. */
 export interface SpooledPart {
   readonly table: string;
   readonly action: string;
@@ -23,7 +23,7 @@ export interface Spooled {
   readonly spool: string;
   /** Set where that file has no header, so that a link to it is the finished file of a sink. */
   readonly onlyPart?: SpooledPart;
-  /** That of the file. Format 1 has none. */
+  /** The file's checksum. Format 1 has none. */
   readonly checksum?: number;
 }
 
@@ -38,24 +38,28 @@ export interface Pending extends Spooled {
   readonly delivered: number;
   /** The rows of the next load that are being tried alone, to find those that the server rejects. */
   readonly slice?: { readonly from: number; readonly size: number };
+  /** What the sink noted before the batch was first sent. It helps the sink find out later whether the batch went in. */
   readonly witness?: string;
-  /** Why the loader could not settle a load by itself. */
+  /** Set when the loader could not find out whether a load went in, and has to ask the user. */
   readonly question?: { readonly load: string; readonly reason: string; readonly parts: readonly number[] };
-  /** The user's word on that load. It holds for one attempt. */
+  /** The user's decision about that load. It holds for one attempt. */
   readonly verdict?: "skip" | "resend";
-  /** Where the job stands once it is in. */
+  /** The job's checkpoint and positions once the batch is in. */
   readonly checkpoint: number;
   readonly positions: StoredPositions;
 }
 
-/** The partitions that one copy reads, from one rebalance to the next. Its progress is in the lane of the first. */
+/**
+ * The partitions that one worker reads from one rebalance to the next. The worker records its progress in the worker
+ * store that is named after the first of them.
+ */
 export interface Assignment {
-  /** Higher than that of every earlier lease. */
+  /** It is higher than the epoch of every earlier assignment. */
   readonly epoch: number;
   readonly partitions: readonly string[];
 }
 
-/** That of a job, or of one of its lanes. */
+/** The progress of a job, or of one of its workers. */
 export interface JobState {
   /** Rises by one with each change. */
   readonly version: number;
@@ -72,21 +76,24 @@ export interface JobState {
   readonly lastLoad?: string;
   /** What the destination's mark must be, unless it is that of the pending batch. Absent where that is not known. */
   readonly mark?: Mark;
-  /** The user has moved the job, so its next run takes the destination's mark for its own, whatever that is. */
+  /** The user has moved the job, so its next run accepts whatever mark the destination has. */
   readonly adoptsMark?: boolean;
   /** When the positions last moved, in epoch milliseconds. */
   readonly committedMs?: number;
   /** What the sink wants to know again in the next run. */
   readonly sinkMemory?: StoredPositions;
   readonly pending?: Pending;
-  /** In a job: the partitions whose positions are in lanes, and are outdated here. */
+  /** Only a job's own state has this. The positions of these partitions are in worker stores, and are outdated here. */
   readonly assignments?: readonly Assignment[];
-  /** In a lane: the lease that it serves, and whether that is over, so that its positions are final. */
+  /**
+   * Only a worker's state has these: the epoch of its assignment, and whether that has ended, which makes its positions
+   * final.
+   */
   readonly epoch?: number;
   readonly isClosed?: boolean;
 }
 
-/** A state as its file spells it. */
+/** A state as its file spells it. There an assignment is a lease, an epoch is a term, and a partition is a share. */
 interface StoredState extends Omit<JobState, "assignments" | "epoch"> {
   readonly job: string;
   readonly leases?: readonly { readonly term: number; readonly shares: readonly string[] }[];

@@ -14,19 +14,24 @@ import {
 
 /** Where a job's files lie: a folder, or a prefix in a bucket. Paths have slashes, and folders come and go by themselves. */
 export interface Storage {
-  /** The names right below a folder, which is empty or ends with a slash, as do the folders among them. */
+  /**
+   * Lists what is directly in `folder`, which is empty or ends with a slash. The names of folders end with a slash too.
+   */
   list(folder: string): Promise<string[]>;
-  /** Undefined if it is missing. */
+  /** Returns undefined if the file is missing. */
   read(path: string): Promise<string | undefined>;
-  /** The same as an open file, which the caller closes. */
+  /** Returns a file descriptor, which the caller closes, or undefined if the file is missing. */
   open(path: string): Promise<number | undefined>;
   /** Makes the file appear whole and durably. False if one of that name exists. */
   create(path: string, content: Chunks): Promise<boolean>;
-  /** The same for a file that is to get a second name in the folder `other`. Undefined, with `content` unread, if it cannot. */
+  /**
+   * Like `create`, for a file that is to be hard-linked into the folder `other`. If that is not possible, it returns
+   * undefined and leaves `content` unread.
+   */
   createLinkable?(path: string, content: Chunks, other: string): Promise<boolean> | undefined;
-  /** For what may be lost. */
+  /** Writes a file whether or not it exists. The write is not durable, so use it only for what may be lost. */
   replace(path: string, text: string): Promise<void>;
-  /** A folder must be empty. */
+  /** Removes a file, or a folder that is empty. */
   remove(path: string): Promise<void>;
 }
 
@@ -75,7 +80,9 @@ export function folderStorage(root: string): Storage {
         // A newer run may remove the draft.
         await unlessMissing(fs.rename(draft, join(root, path)));
       } catch (cause) {
-        await fs.rm(draft, { force: true }).catch(() => {});
+        await fs.rm(draft, { force: true }).catch(() => {
+          // The error that matters is thrown below, and the next run removes a draft that is left.
+        });
         throw unwritable(root, cause);
       }
     },
@@ -84,7 +91,7 @@ export function folderStorage(root: string): Storage {
   };
 }
 
-/** The part of a shelf below `prefix`. */
+/** Returns the part of a storage that is below `prefix`. */
 export function within(storage: Storage, prefix: string): Storage {
   return {
     list: (folder) => storage.list(prefix + folder),

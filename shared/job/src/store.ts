@@ -16,13 +16,13 @@ export class Fenced extends CdcError {
   /** Two runs that each want all of the job would take it from each other for ever. */
   override readonly isFinal: boolean;
 
-  constructor(job: string, isLane = false) {
+  constructor(job: string, isWorker = false) {
     super(
-      isLane
-        ? `another copy of the job ${quote(job)} has taken over this one's partitions, so it stops; start it again to get a new share`
+      isWorker
+        ? `another worker of the job ${quote(job)} has taken over this one's partitions, so it stops; start it again to get a new assignment`
         : `a newer run has taken over the job ${quote(job)}, so this one stops; run one copy of a job at a time`,
     );
-    this.isFinal = !isLane;
+    this.isFinal = !isWorker;
   }
 }
 
@@ -31,7 +31,7 @@ export function newJobId(): string {
   return `${Date.now().toString(16).padStart(12, "0")}${randomId().slice(-12)}`;
 }
 
-/** That of a job or a lane that has none yet. */
+/** Returns the state of a job or a worker that has none yet. */
 export function firstState(owner: string, destination: string): JobState {
   return { version: 0, id: newJobId(), owner, destination, batch: 0, checkpoint: 0, positions: [], mark: NO_MARK };
 }
@@ -79,21 +79,24 @@ export class JobStore {
   }
 }
 
-/** A job's state, with those of the lanes that have leases. */
+/** A job's state together with the states of the workers that have assignments. */
 export interface JobSnapshot {
   readonly state: JobState;
-  /** The job's own comes first. */
+  /** The job's own state comes first. */
   readonly parts: readonly { readonly store: CheckpointStore; readonly state: JobState }[];
-  /** All that are committed. */
+  /** All committed positions, of the job and of its workers. */
   readonly positions: StoredPositions;
 }
 
-/** An empty file that is made after the first state. It tells a state that was lost from a job that is new. */
+/** An empty file that is made after the first state. It distinguishes a job that has lost its state from a new one. */
 export const STARTED_FILE = "started";
 /** How often a listing must show that file and no state, before the state counts as lost. */
-const LISTINGS = 5;
+const MAX_LISTINGS = 5;
 
-const NUMBERED = /^(\.?)(state|spool)-(\d+)/;
+/** The folder of the worker stores, below that of their job. */
+const WORKERS_FOLDER = "lanes/";
+
+const NUMBERED_FILE = /^(\.?)(state|spool)-(\d+)/;
 
 function stateFile(version: number): string {
   return `state-${String(version).padStart(12, "0")}.json`;
@@ -103,7 +106,10 @@ function newestOf(names: readonly string[]): number {
   return Math.max(0, ...names.map((name) => Number(/^state-(\d+)\.json$/.exec(name)?.[1] ?? 0)));
 }
 
-/** The files of one job, or of one of its lanes. Each state is a new numbered file, so creating one is a compare-and-swap. */
+/**
+ * The files of one job, or of one of its workers. Each state is a new numbered file, so creating one is a
+ * compare-and-swap.
+ */
 export class CheckpointStore {
   readonly jobStore: JobStore;
   readonly job: string;
@@ -127,23 +133,26 @@ export class CheckpointStore {
     this.#path = path;
   }
 
-  /** Leases do not overlap, so a copy's first partition names its lane. A lane is never removed, which keeps old runs fenced. */
-  workerStore({ partitions: shares }: Pick<Assignment, "partitions">): CheckpointStore {
-    return new CheckpointStore(this.jobStore, this.job, `${this.#path}/lanes/${shares[0]}`);
+  /**
+   * Assignments do not overlap, so a worker's first partition names its store. A worker store is never removed, which
+   * keeps old runs fenced.
+   */
+  workerStore({ partitions }: Pick<Assignment, "partitions">): CheckpointStore {
+    return new CheckpointStore(this.jobStore, this.job, `${this.#path}/${WORKERS_FOLDER}${partitions[0]}`);
   }
 
-  /** Every lane that a copy has ever had. */
+  /** Returns every worker store that the job has ever had. */
   async workerStores(): Promise<CheckpointStore[]> {
     const foldersIn = async (path: string): Promise<string[]> =>
       (await this.storage.list(path)).filter((name) => name.endsWith("/"));
-    const lanes: CheckpointStore[] = [];
-    for (const topic of await foldersIn("lanes/"))
-      for (const partition of await foldersIn(`lanes/${topic}`))
-        lanes.push(this.workerStore({ partitions: [topic + partition.slice(0, -1)] }));
-    return lanes;
+    const workers: CheckpointStore[] = [];
+    for (const topic of await foldersIn(WORKERS_FOLDER))
+      for (const partition of await foldersIn(WORKERS_FOLDER + topic))
+        workers.push(this.workerStore({ partitions: [topic + partition.slice(0, -1)] }));
+    return workers;
   }
 
-  /** Makes `local`, for its owner alone. */
+  /** Creates the folder `local`, which only its owner may read. */
   async makeLocal(): Promise<void> {
     try {
       await makeFolder(this.local, 0o700);
@@ -173,15 +182,15 @@ export class CheckpointStore {
     for (;;) {
       const state = await this.read();
       if (state === undefined) return undefined;
-      const lanes = await Promise.all(
-        (state.assignments ?? []).map(async (lease) => {
-          const store = this.workerStore(lease);
+      const workers = await Promise.all(
+        (state.assignments ?? []).map(async (assignment) => {
+          const store = this.workerStore(assignment);
           const own = await store.read();
-          return own?.epoch === lease.epoch ? [{ store, state: own }] : [];
+          return own?.epoch === assignment.epoch ? [{ store, state: own }] : [];
         }),
       );
-      if (lanes.length > 0 && (await this.#newest()) !== state.version) continue;
-      const parts = [{ store: this, state }, ...lanes.flat()];
+      if (workers.length > 0 && (await this.#newest()) !== state.version) continue;
+      const parts = [{ store: this, state }, ...workers.flat()];
       return {
         state,
         parts,
@@ -208,7 +217,7 @@ export class CheckpointStore {
     }
     if (!names.includes(STARTED_FILE)) await this.storage.create(STARTED_FILE, []);
     const outdated = names.filter((name) => {
-      const [, draft, kind, number] = NUMBERED.exec(name) ?? [];
+      const [, draft, kind, number] = NUMBERED_FILE.exec(name) ?? [];
       const isNeeded =
         name === state.pending?.spool || (this.#nextSpool !== undefined && name.includes(this.#nextSpool));
       return !isNeeded && (kind === "state" || draft ? Number(number) < version : Number(number) <= version);
@@ -233,7 +242,7 @@ export class CheckpointStore {
     return { spool, onlyPart: linkable && parts[0], checksum: checksum.value };
   }
 
-  /** The caller closes it. */
+  /** Opens a pending batch's spool and checks it. The caller closes the file. */
   async openSpool(state: JobState, { spool, checksum }: Pending): Promise<number> {
     const fd = await this.storage.open(spool);
     if (fd === undefined) {
@@ -251,7 +260,7 @@ export class CheckpointStore {
       const names = await this.storage.list("");
       const version = newestOf(names);
       if (version > 0 || (listings > 1 && !names.includes(STARTED_FILE))) return version;
-      if (listings === LISTINGS) throw new Damaged(this.place, "its state-*.json is missing");
+      if (listings === MAX_LISTINGS) throw new Damaged(this.place, "its state-*.json is missing");
     }
   }
 }

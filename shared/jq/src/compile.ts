@@ -98,7 +98,7 @@ export class Compiler {
     }
   }
 
-  /** The scope with this function added. Its body is compiled again for calls whose arguments have quicker ways. */
+  /** The scope with this function added. Its body is compiled again for calls whose arguments have fewer outputs. */
   define({ name, params, body }: Definition, outer: Scope, global: boolean): Scope {
     const bodies = new Map<string, Body>();
     const bodyFor = (given: readonly Outputs[]): Body => {

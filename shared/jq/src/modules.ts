@@ -34,6 +34,7 @@ export function readData(file: string, { at }: Import): Json[] {
     try {
       return text.split("\n").flatMap((line) => (line.trim() === "" ? [] : [parse(line)]));
     } catch {
+      // The file is neither form. The error from reading it as one text is the more useful one.
       throw new JqSyntaxError(`${file}: ${messageOf(whole)}`, at);
     }
   }

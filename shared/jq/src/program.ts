@@ -2,7 +2,7 @@ import type { Json } from "@cdc/values";
 import { Compiler } from "./compile.ts";
 import { JqError, Raised } from "./errors.ts";
 import { TIME_MAKERS } from "./flow/builtins.ts";
-import { Trail } from "./flow/trail.ts";
+import { Lineage } from "./flow/lineage.ts";
 import { link } from "./link.ts";
 import { parseModule } from "./parse.ts";
 import { type Code, each, type Host } from "./runtime.ts";
@@ -30,7 +30,7 @@ export class Program {
   readonly variables: ReadonlyMap<string, Json>;
   /** Throws a JqError where the program fails, a Halt where it asks to, and a NeedsColumn for a partial row. */
   readonly run: (input: Json, emit: (output: Json) => void) => void;
-  #trail: Trail | undefined;
+  #lineage: Lineage | undefined;
 
   constructor(
     source: Source,
@@ -76,8 +76,8 @@ export class Program {
   }
 
   /** What its outputs are computed from, where its input is a row. */
-  trace(): Trail {
-    this.#trail ??= new Trail(this.module, this.host);
-    return this.#trail;
+  trace(): Lineage {
+    this.#lineage ??= new Lineage(this.module, this.host);
+    return this.#lineage;
   }
 }

@@ -34,7 +34,7 @@ export type Env = Frame | undefined;
 
 export interface Code {
   readonly run: (input: Item, env: Env, emit: Emit) => void;
-  /** A quicker way for plain input, where there is always exactly one output. */
+  /** A faster way to run on plain input, where there is always exactly one output. */
   readonly one?: (input: Json, env: Env) => Json;
   /** The same where there is one or none. Leaving a generator takes a throw, which this spares. */
   readonly most?: Most;

@@ -7,5 +7,5 @@ export { execute } from "./execute";
 export { forgetKeys, isCrowded, KEY_ALIGNMENT, KEY_ENTRY, KEY_LENGTH, KEY_TEXT, newKey } from "./keys";
 export { CRC_INPUT, CRC_INPUT_BYTES, CURSOR, KEYS_END, LENT, OUTPUT, SCRATCH, TAPE, WINDOWS } from "./layout";
 export { readFixed, readOwnNumber } from "./numbers";
-export { noteSurprise, scan } from "./scan";
+export { noteShapeChange, scan } from "./scan";
 export { readTime, writeTime } from "./times";

@@ -138,19 +138,19 @@ function skipArray(start: usize, key: usize, depth: i32): usize {
 }
 
 /** Counts, in the first entry's place for a key, the objects that lacked the keys of the last one on their path. */
-export function noteSurprise(): void {
+export function noteShapeChange(): void {
   store<u32>(TAPE, load<u32>(TAPE) + 1);
 }
 
 function noteLastKey(parent: usize, key: usize): void {
   if (load<usize>(parent, LAST_KEY) === key) return;
   store<usize>(parent, key, LAST_KEY);
-  noteSurprise();
+  noteShapeChange();
 }
 
 /** The record of a key that is not the first of the guesses at `guess`. It becomes that, unless it has escapes. */
 function identify(at: usize, parent: usize, guess: usize): usize {
-  noteSurprise();
+  noteShapeChange();
   let key = load<usize>(guess, 4);
   if (isKeyAt(key, at)) valueAt = at + load<usize>(key, KEY_LENGTH);
   else {
@@ -223,7 +223,7 @@ function skipObject(start: usize, parent: usize, depth: i32): usize {
     if (key === 0 || entry === TAPE_END) return 0;
     if (load<i32>(key, STAMP) === stamp) {
       all |= LOOSE;
-      noteSurprise();
+      noteShapeChange();
     }
     const value = skipSpace(valueAt);
     all |= takeFlags();

@@ -22,7 +22,7 @@ interface Kernel extends Readonly<Record<Constant, { readonly value: number }>> 
   newKey(length: number): number;
   isCrowded(): number;
   forgetKeys(): void;
-  noteSurprise(): void;
+  noteShapeChange(): void;
   execute(first: number, last: number, output: number): number;
   readFixed(register: number, start: number, end: number): number;
   readOwnNumber(register: number): number;

@@ -10,7 +10,7 @@ export function sizeOfFile(fd: number): number {
   return Number(statOf(fd)?.size);
 }
 
-/** Stretches of an open file, by default all of it. A chunk is valid until the next is asked for. */
+/** Reads ranges of an open file, by default all of it. A chunk is valid until the next is asked for. */
 export function* chunksIn(
   fd: number,
   ranges: readonly (readonly [start: number, end: number])[] = [[0, sizeOfFile(fd)]],

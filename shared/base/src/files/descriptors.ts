@@ -11,7 +11,7 @@ export function statOf(file: string | number): BigIntStats | undefined {
     : statSync(file, { bigint: true, throwIfNoEntry: false });
 }
 
-/** Another process may have made a shared pipe non-blocking. */
+/** Repeats a read or write until it goes through, since another process may have made a shared pipe non-blocking. */
 export function blocking(call: () => number): number {
   for (;;) {
     try {

@@ -51,12 +51,14 @@ export function draftFrom(origin: string, folder: string, name: string): string 
     rmSync(made, { force: true });
     writeFileSync(made, "", { flag: "wx" });
   } catch {
+    // The caller then writes an ordinary file, and reports the error if that fails too.
     return undefined;
   }
   try {
     renameSync(made, draft);
     return draft;
   } catch {
+    // The folders are on different file systems, as a rule. The caller copies the file instead.
     rmSync(made, { force: true });
     return undefined;
   }
@@ -91,6 +93,7 @@ export async function linkFile(source: string, folder: string, name: string): Pr
   try {
     await fs.link(source, join(folder, name));
   } catch {
+    // File systems refuse links with many different codes. The caller copies the file instead.
     return false;
   }
   await syncPath(folder);

@@ -31,7 +31,7 @@ interface Call {
   readonly general: (out: Register) => boolean;
 }
 
-/** Lays a call down, and gives the register of its result. Undefined for arguments that are left to `general`. */
+/** Emits a call, and returns the register of its result. Undefined for arguments that are left to `general`. */
 type Builtin = (call: Call) => Register | undefined;
 
 const TYPE_BY_KIND = " null boolean boolean number string array object number number string string array".split(" ");
@@ -79,7 +79,7 @@ function wallClock(flags: number): Builtin {
   };
 }
 
-const QUICK_BUILTINS: Readonly<Record<string, Builtin | undefined>> = {
+const KERNEL_BUILTINS: Readonly<Record<string, Builtin | undefined>> = {
   "type/0": ({ machine, value }) =>
     machine.compute(OP_HOST, {}, (out) =>
       out.set(value.kind === BUILT ? typeOf(value.get()) : TYPE_BY_KIND[value.kind]),
@@ -102,12 +102,12 @@ const QUICK_BUILTINS: Readonly<Record<string, Builtin | undefined>> = {
 /** A builtin with one output and no effects. */
 interface Callee {
   readonly signature: string;
-  /** The general engine's version. */
+  /** The general path's version. */
   readonly apply: (input: Json, ...args: Json[]) => Json;
   readonly zone: Zone;
 }
 
-/** Lays a call down, for the kernel if that has the builtin and the arguments are constants. */
+/** Emits a call, for the kernel if that has the builtin and the arguments are constants. */
 export function callBuiltin(
   machine: RowMachine,
   { signature, apply, zone }: Callee,
@@ -121,6 +121,6 @@ export function callBuiltin(
   const value = machine.hold(signature === "now/0" ? machine.constant(null) : input);
   const getters = args.map((arg) => machine.getter(arg));
   const general = (out: Register): boolean => out.set(apply(value.get(), ...getters.map((get) => get())));
-  const quick = constants.length === args.length ? QUICK_BUILTINS[signature] : undefined;
-  return held(quick?.({ machine, value, args: constants, zone, general }) ?? machine.compute(OP_HOST, {}, general));
+  const inKernel = constants.length === args.length ? KERNEL_BUILTINS[signature] : undefined;
+  return held(inKernel?.({ machine, value, args: constants, zone, general }) ?? machine.compute(OP_HOST, {}, general));
 }

@@ -8,14 +8,14 @@ import type { Names } from "./names.ts";
 import type { RowMachine } from "./rows.ts";
 import { type Held, held, type Shape } from "./shapes.ts";
 
-/** A piece of the program for the general engine, and what makes its frames for the current row. */
+/** A piece of the program for the general path, and what makes its frames for the current row. */
 interface Piece {
   readonly code: Code;
   readonly frames: () => Env;
 }
 
-/** Leaves one expression to the general engine, so that the rest of the program can stay quick. */
-export class GeneralParts {
+/** Leaves one expression to the general path, so that the rest of the program stays on the fast path. */
+export class GeneralPath {
   readonly #machine: RowMachine;
   readonly #compiler: Compiler;
 

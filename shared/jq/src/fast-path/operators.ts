@@ -7,7 +7,7 @@ import { held, type Shape, withMembers } from "./shapes.ts";
 /** Which of less (1), equal (2) and greater (4) make each comparison true. */
 const OUTCOMES: Readonly<Record<string, number | undefined>> = { "<": 1, "<=": 3, "==": 2, ">=": 6, ">": 4, "!=": 5 };
 
-/** Lays down arithmetic or a comparison. A sum of two objects that are never built needs no instruction. */
+/** Emits arithmetic or a comparison. A sum of two objects that are never built needs no instruction. */
 export function operate(
   machine: RowMachine,
   operator: NodeOf<"binary">["operator"],

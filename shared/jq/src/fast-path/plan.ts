@@ -8,14 +8,14 @@ import { parseModule } from "../parse.ts";
 import type { Host } from "../runtime.ts";
 import { contains, type Node, type NodeOf, type Pattern } from "../syntax.ts";
 import { callBuiltin } from "./builtins.ts";
-import { GeneralParts } from "./general.ts";
+import { GeneralPath } from "./general.ts";
 import { find, type Names, withArguments, withFunction } from "./names.ts";
 import { operate } from "./operators.ts";
 import type { RowMachine } from "./rows.ts";
 import { EMPTY, held, type Shape, withMembers, without } from "./shapes.ts";
 
 const MAX_PLACE = 2 ** 30;
-/** Calls are laid down in place, which could make a small program huge. Past this they go to the general engine. */
+/** Calls are inlined, which could make a small program huge. Past this they go to the general path. */
 const MAX_INLINED_CALLS = 2000;
 const MAX_COPIES = 8;
 
@@ -33,20 +33,20 @@ function isMeta(node: Node, names: Names): boolean {
 }
 
 /**
- * Lays a program down as instructions on registers. Each expression may have one output or none; one that turns out to have
+ * Compiles a program to instructions on registers. Each expression may have one output or none; one that turns out to have
  * more gives the row up.
  */
 export class Planner {
   readonly #machine: RowMachine;
   readonly #host: Host;
-  readonly #general: GeneralParts;
+  readonly #general: GeneralPath;
   #inlined = 0;
   #copies = 1;
 
   constructor(machine: RowMachine, host: Host) {
     this.#machine = machine;
     this.#host = host;
-    this.#general = new GeneralParts(machine, host);
+    this.#general = new GeneralPath(machine, host);
   }
 
   plan(node: Node, input: Shape, names: Names, finish?: Finish): Shape {
@@ -72,7 +72,7 @@ export class Planner {
     return shape;
   }
 
-  /** Whether what follows is to be laid down in each branch. Branches that meet again must build their objects. */
+  /** Whether what follows is to be emitted in each branch. Branches that meet again must build their objects. */
   #forks(node: Node): boolean {
     const count = (part: Node): number => (part.kind === "if" ? count(part.yes) + count(part.no) : 1);
     const copies = this.#copies * count(node);
@@ -81,7 +81,7 @@ export class Planner {
     return true;
   }
 
-  /** Undefined for what only the general engine can do. */
+  /** Undefined for what only the general path can do. */
   #value(node: Node, input: Shape, names: Names): Shape | undefined {
     switch (node.kind) {
       case "identity":

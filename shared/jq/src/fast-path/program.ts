@@ -15,7 +15,7 @@ const EFFECTS = ["debug", "stderr", "input", "inputs", "halt", "halt_error", "se
 
 /**
  * A program that works on a line's bytes: it reads only the members that it names, and copies what it only moves.
- * Wherever it gives a result, that is the general engine's.
+ * Wherever it gives a result, that is the general path's.
  */
 export class ByteProgram {
   /** Load a block into `input` and scan a line before each `run`. */

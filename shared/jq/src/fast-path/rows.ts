@@ -36,7 +36,7 @@ export class RowMachine extends Machine {
     return { kind: "held", register: this.register(value), constant: value };
   }
 
-  /** Gives the value itself. For a composite that means building it, which is what the quick way avoids. */
+  /** Gives the value itself. For a composite that means building it, which is what the fast path avoids. */
   getter(shape: Shape): () => Json {
     if (shape.kind === "held") {
       const { register, constant } = shape;

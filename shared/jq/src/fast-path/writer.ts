@@ -1,4 +1,4 @@
-// Lays down the writing of a program's result.
+// Emits the instructions that write a program's result.
 
 import { BUILT, OBJECT, OP_CLOSE_LINE, OP_HOST, OP_OPEN_LINE, OP_TRUTH } from "@cdc/kernel";
 import { META_KEY } from "@cdc/lines";

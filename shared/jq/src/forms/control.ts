@@ -60,7 +60,7 @@ export function ifForm(condition: Code, yes: Code, no: Code): Code {
   };
 }
 
-/** `decisive` is the value of one side that settles the result: true for `or`, false for `and`. */
+/** `decisive` is the value of one side that decides the result: true for `or`, false for `and`. */
 export function logicForm(decisive: boolean, left: Code, right: Code): Code {
   const first = left.one;
   const second = right.one;

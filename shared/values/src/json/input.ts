@@ -8,13 +8,13 @@ export { ESCAPED, LOOSE };
 const { find, isAscii } = KERNEL;
 const NO_BYTES = Buffer.alloc(0);
 
-/** The kernel sees only its own memory. Inputs that are scanned by turns each keep a window in it. */
+/** The kernel reads only its own memory, so each input that is being scanned keeps a copy in one of these windows. */
 const WINDOW_COUNT = 4;
 const WINDOWS = KERNEL.WINDOWS.value;
 const WINDOW_BYTES = (KERNEL.LENT.value - WINDOWS) / WINDOW_COUNT;
 /** This much is copied ahead, and is still in the processor's cache when its turn comes. */
 const AHEAD_BYTES = 32 * 1024;
-const tenants: (Input | undefined)[] = [];
+const windowOwners: (Input | undefined)[] = [];
 let windowsGiven = 0;
 
 const MAX_WORD_BYTES = 40;
@@ -26,7 +26,7 @@ export class Input {
   bytes: Buffer = NO_BYTES;
   /** The same bytes, for reading several at a time. */
   view: DataView = new DataView(NO_BYTES.buffer, 0, 0);
-  /** Those of `bytes`, whose own getters are slow. */
+  /** These repeat the properties of `bytes`, whose own getters are slow. */
   buffer: ArrayBufferLike = NO_BYTES.buffer;
   byteOffset = 0;
   length = 0;
@@ -76,12 +76,12 @@ export class Input {
     if (end - start > WINDOW_BYTES - SLACK_BYTES || end > this.length) return false;
     if (this.#window < 0) {
       this.#window = windowsGiven++ % WINDOW_COUNT;
-      const before = tenants[this.#window];
+      const before = windowOwners[this.#window];
       if (before !== undefined) {
         before.#window = -1;
         before.#to = -1;
       }
-      tenants[this.#window] = this;
+      windowOwners[this.#window] = this;
     }
     const address = WINDOWS + this.#window * WINDOW_BYTES;
     this.#from = start;

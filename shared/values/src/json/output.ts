@@ -10,9 +10,12 @@ const SLACK_BYTES = 8;
 /** Past this, one call into the runtime beats a loop. */
 const LONG_COPY_BYTES = 384;
 const SHORT_TEXT = 48;
-/** Between these it grows in leaps: a page that is never touched costs nothing, and one that is left behind does. */
-const LEAP_FROM_BYTES = 512 * 1024;
-const LEAP_TO_BYTES = 16 * 1024 * 1024;
+/**
+ * Between these sizes the buffer grows eightfold: a page that is never touched costs nothing, and one that is left
+ * behind does.
+ */
+const FAST_GROWTH_FROM_BYTES = 512 * 1024;
+const FAST_GROWTH_TO_BYTES = 16 * 1024 * 1024;
 
 const { writeFixed } = KERNEL;
 const SCRATCH = KERNEL.SCRATCH.value;
@@ -22,22 +25,22 @@ export class Output {
   bytes: Buffer;
   view: DataView;
   length = 0;
-  /** That of its first byte, while it lies in the kernel's memory; else -1. */
+  /** The address of its first byte while it lies in the kernel's memory, and -1 otherwise. */
   address = -1;
   #capacity = 0;
-  readonly #home: Buffer | undefined;
+  readonly #kernelBuffer: Buffer | undefined;
 
   /** Given memory of the kernel's, it uses that for as long as it fits. */
   constructor(room: number | Buffer = 64 * 1024) {
-    this.#home = typeof room === "number" ? undefined : room;
+    this.#kernelBuffer = typeof room === "number" ? undefined : room;
     this.bytes = typeof room === "number" ? Buffer.allocUnsafeSlow(room + SLACK_BYTES) : room;
     this.view = this.#adopt();
   }
 
   clear(): void {
     this.length = 0;
-    if (this.#home === undefined || this.bytes === this.#home) return;
-    this.bytes = this.#home;
+    if (this.#kernelBuffer === undefined || this.bytes === this.#kernelBuffer) return;
+    this.bytes = this.#kernelBuffer;
     this.view = this.#adopt();
   }
 
@@ -168,7 +171,7 @@ export class Output {
 
   #grow(count: number): void {
     const written = this.written();
-    const factor = this.#capacity >= LEAP_FROM_BYTES && this.#capacity < LEAP_TO_BYTES ? 8 : 2;
+    const factor = this.#capacity >= FAST_GROWTH_FROM_BYTES && this.#capacity < FAST_GROWTH_TO_BYTES ? 8 : 2;
     this.bytes = Buffer.allocUnsafeSlow(Math.max(this.length + count, factor * this.#capacity) + SLACK_BYTES);
     this.bytes.set(written);
     this.view = this.#adopt();
@@ -178,10 +181,10 @@ export class Output {
   #adopt(): DataView {
     const { buffer, byteOffset, length } = this.bytes;
     this.#capacity = length - SLACK_BYTES;
-    this.address = this.bytes === this.#home ? byteOffset : -1;
+    this.address = this.bytes === this.#kernelBuffer ? byteOffset : -1;
     return new DataView(buffer, byteOffset, length);
   }
 }
 
-/** The one that the kernel's programs write to. It serves one writer at a time, who clears it first. */
+/** The output that the kernel's programs write to. It serves one writer at a time, which clears it first. */
 export const KERNEL_OUTPUT: Output = new Output(MEMORY.subarray(KERNEL.OUTPUT.value, KERNEL.WINDOWS.value));

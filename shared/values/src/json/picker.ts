@@ -14,7 +14,7 @@ import {
   Scanner,
   SIZE,
   START,
-  surprises,
+  shapeChanges,
 } from "./scan.ts";
 import { stringifyText } from "./stringify.ts";
 import type { Json } from "./value.ts";
@@ -43,7 +43,7 @@ export class Cell {
   inner: Picker | undefined = undefined;
   /** The kernel's number for its key, where it stood last. */
   number = 0;
-  /** If not, it only tells that the member is there. */
+  /** A cell that is not wanted only records that the member is there. */
   isWanted = true;
 
   constructor(name: string) {
@@ -78,7 +78,7 @@ export class Picker {
   readonly #wanted: Cell[] = [];
   #wantedCount = 0;
   /** The kernel's count when the members were listed; NaN if that failed. */
-  #surprises = Number.NaN;
+  #shapeChanges = Number.NaN;
 
   /** The cell that every `pick` fills for this key. */
   cell(name: string): Cell {
@@ -118,7 +118,7 @@ export class Picker {
   }
 
   #fill(input: Input, object: number): boolean {
-    if (this.#surprises !== surprises() && !this.#list(object)) return false;
+    if (this.#shapeChanges !== shapeChanges() && !this.#list(object)) return false;
     const wanted = this.#wanted;
     const count = this.#wantedCount;
     for (let index = 0; index < count; index++) {
@@ -137,7 +137,7 @@ export class Picker {
     for (let index = 0; index < this.count; index++) members[index].kind = MISSING;
     this.count = 0;
     this.#wantedCount = 0;
-    this.#surprises = Number.NaN;
+    this.#shapeChanges = Number.NaN;
     const last = object + (WORDS[object + SIZE] >> 2);
     for (let entry = object + ENTRY_WORDS; entry < last; entry += WORDS[entry + SIZE] >> 2) {
       const key = WORDS[entry + KEY];
@@ -148,7 +148,7 @@ export class Picker {
       members[this.count++] = cell;
       if (cell.isWanted) this.#wanted[this.#wantedCount++] = cell;
     }
-    this.#surprises = surprises();
+    this.#shapeChanges = shapeChanges();
     return true;
   }
 

@@ -36,7 +36,7 @@ export class Resident {
   }
 }
 
-/** Hundreds of bytes to look for, between scans. */
+/** A long byte string to compare input with, between scans. */
 export class Prefix {
   readonly length: number;
   readonly #bytes: Buffer;

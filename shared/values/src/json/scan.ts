@@ -4,7 +4,7 @@ import { KERNEL, MEMORY, WORDS } from "@cdc/kernel";
 import type { Input } from "./input.ts";
 import { parse } from "./parse.ts";
 
-const { scan, newKey, isCrowded, forgetKeys, noteSurprise } = KERNEL;
+const { scan, newKey, isCrowded, forgetKeys, noteShapeChange } = KERNEL;
 const KEY_ENTRY = KERNEL.KEY_ENTRY.value;
 const KEY_LENGTH = KERNEL.KEY_LENGTH.value;
 const KEY_TEXT = KERNEL.KEY_TEXT.value;
@@ -27,7 +27,7 @@ export const KEY_NUMBERS = {
 };
 
 /** While this stays the same, so do the keys of the objects on each path, and their order. */
-export function surprises(): number {
+export function shapeChanges(): number {
   return WORDS[FIRST_ENTRY + KEY];
 }
 
@@ -68,7 +68,7 @@ export class Scanner {
     forgetIfCrowded();
     this.#root = newKey(0);
     // A new root has seen no object, so an empty one would seem like its last.
-    noteSurprise();
+    noteShapeChange();
     this.#epoch = KEY_NUMBERS.epoch;
   }
 }

@@ -1,3 +1,4 @@
+import { CdcError } from "@cdc/base";
 import {
   INSTRUCTION_BYTES,
   KERNEL,
@@ -31,7 +32,7 @@ export type Label = Place;
 /** What the host does where the kernel leaves an instruction to it. False means that there is no output. */
 export type Step = (out: Register) => boolean;
 
-/** Thrown where the quick way cannot be sure of the result. Like any other failure, it gives the row up. */
+/** Thrown where the fast path cannot be sure of the result. The row then takes the general path. */
 export const GIVE_UP = Symbol("give up");
 
 export type Outcome = "output" | "none" | "gave-up";
@@ -60,11 +61,19 @@ interface Data {
   readonly fill: ((address: number) => void) | undefined;
 }
 
+/**
+ * Whether a step failed because of its row, in which case the general path runs the row again and reports it. `GIVE_UP`
+ * and jq's own errors are not `Error`s, and a RangeError is a value too large or too deep. Any other error is a bug.
+ */
+function isRowFailure(thrown: unknown): boolean {
+  return !(thrown instanceof Error) || thrown instanceof CdcError || thrown instanceof RangeError;
+}
+
 function refuse(): never {
   throw GIVE_UP;
 }
 
-/** A program for the kernel. Lay all of it down before the first `run`. What it writes goes to `KERNEL_OUTPUT`. */
+/** A program for the kernel. Add all its instructions before the first `run`. What it writes goes to `KERNEL_OUTPUT`. */
 export class Machine {
   /** Where a run ends that has no output. It is the first instruction. */
   readonly #none: Label = this.label();
@@ -84,7 +93,7 @@ export class Machine {
     }
   }
 
-  /** Its `fill` runs whenever the program is put into the kernel. */
+  /** Reserves memory for the program's data. `fill` runs whenever the program is put into the kernel. */
   room(bytes: number, fill?: Data["fill"], place: Place = { address: 0 }): Place {
     this.#data.push({ place, bytes: Math.ceil(bytes / REGISTER_BYTES) * REGISTER_BYTES, fill });
     return place;
@@ -105,7 +114,10 @@ export class Machine {
     return register;
   }
 
-  /** Without a `step`, a case that the kernel leaves gives the row up. */
+  /**
+   * Adds an instruction. `step` handles the cases that the kernel leaves to the host; without one, they take the
+   * general path.
+   */
   add(operation: number, operands: Operands, step: Step = refuse): void {
     const { out = this.#unused, to = this.#otherwise } = operands;
     this.#instructions.push({ operation, operands, out, to, step });
@@ -133,12 +145,12 @@ export class Machine {
     });
   }
 
-  /** One that is still to be placed. */
+  /** Returns a label that is still to be placed. */
   label(): Label {
     return { address: 0 };
   }
 
-  /** Makes it stand for the next instruction. */
+  /** Makes the label stand for the next instruction. */
   place(label: Label = this.label()): Label {
     this.#labels.push([label, this.#instructions.length]);
     return label;
@@ -153,11 +165,11 @@ export class Machine {
     this.add(OP_JUMP_UNLESS, { a: condition, to });
   }
 
-  /** Where the instructions that `lay` adds have no output, the run goes on at `label`. */
-  orElse<T>(label: Label, lay: () => T): T {
+  /** Where the instructions that `emit` adds have no output, the run goes on at `label`. */
+  orElse<T>(label: Label, emit: () => T): T {
     const outer = this.#otherwise;
     this.#otherwise = label;
-    const result = lay();
+    const result = emit();
     this.#otherwise = outer;
     return result;
   }
@@ -177,7 +189,9 @@ export class Machine {
         const { step, out: register, to } = this.#instructions[((at - this.#none.address) / INSTRUCTION_BYTES) | 0];
         at = step(register) ? at + INSTRUCTION_BYTES : to.address;
       }
-    } catch {}
+    } catch (thrown) {
+      if (!isRowFailure(thrown)) throw thrown;
+    }
     out.length = start;
     return "gave-up";
   }

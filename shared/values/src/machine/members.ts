@@ -3,12 +3,12 @@ import { stringifyText } from "../json/stringify.ts";
 import type { Machine } from "./machine.ts";
 import type { Register } from "./register.ts";
 
-/** Lays down what is written in a member's place. */
+/** Emits the instructions that write something in a member's place. */
 export type Edit = (value: Register) => void;
 
 /**
- * Lays down the writing of an object's members, each with a comma before it. The object must have no key twice. It
- * gives a register for each edit, which tells whether the object had that member.
+ * Emits instructions that write an object's members, each with a comma before it. The object must have no key twice.
+ * It returns a register for each edit, which says whether the object had that member.
  */
 export function writeMembers(
   machine: Machine,
@@ -17,7 +17,7 @@ export function writeMembers(
 ): Map<string, Register> {
   const value = machine.register();
   const done = machine.label();
-  const laid = [...edits].map(([name, edit]) => {
+  const branches = [...edits].map(([name, edit]) => {
     const to = machine.label();
     return {
       name,
@@ -31,11 +31,11 @@ export function writeMembers(
   machine.add(OP_WALK, { out: value, a: object, to: done });
   machine.write("", value);
   machine.jump(walk);
-  for (const { edit, to } of laid) {
+  for (const { edit, to } of branches) {
     machine.place(to);
     edit(value);
     machine.jump(walk);
   }
   machine.place(done);
-  return new Map(laid.map(({ name, isThere }) => [name, isThere]));
+  return new Map(branches.map(({ name, isThere }) => [name, isThere]));
 }

@@ -34,8 +34,9 @@ const ALIASES = new Map(
 export function findEncoding(label: string): string | undefined {
   try {
     return new TextDecoder(ALIASES.get(label.toLowerCase()) ?? label).encoding;
-  } catch {
-    return undefined;
+  } catch (thrown) {
+    if (thrown instanceof RangeError) return undefined;
+    throw thrown;
   }
 }
 
@@ -79,10 +80,13 @@ class Converter {
       text = this.#decoder.decode(chunk, { stream: chunk !== undefined });
       this.#follower.decode(chunk, { stream: true });
     } catch {
+      // A decoder throws only for invalid bytes. They are reported below, after the text that came before them.
       isValid = false;
       try {
         for (const byte of chunk ?? []) text += this.#follower.decode(Uint8Array.of(byte), { stream: true });
-      } catch {}
+      } catch {
+        // This is the first invalid byte, so `text` is complete.
+      }
     }
     for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) this.#line++;
     if (!isValid)

@@ -1,4 +1,4 @@
-// The quick twins of text.ts, for the spellings that our own tools write. The kernel does the work.
+// The fast path of text.ts, for the spellings that our own tools write. The kernel does the work.
 
 import { DATE, DOUBLES, FLAGS, INSTANT, KERNEL, SCALE, UNITS, WALL, WORDS } from "@cdc/kernel";
 import type { Input } from "../json/input.ts";

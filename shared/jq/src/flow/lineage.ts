@@ -30,8 +30,8 @@ function outdates(change: PartialChange, sources: Sources): boolean {
   return !(columns.length === 1 && columns[0][0] === "?") && touches(change, sources);
 }
 
-/** Tells what a partial row can have changed in a program's outputs. Where that is unsure, it has. */
-export class Trail {
+/** Finds which of a program's outputs a partial row may have changed. When in doubt, it counts one as changed. */
+export class Lineage {
   /** Whether each output is the row itself. */
   readonly givesRow: boolean;
   readonly #flow: Flow;
