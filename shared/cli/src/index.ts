@@ -1,6 +1,7 @@
 export { fileChunks } from "./chunks.ts";
 export { COMPLETE_WORD } from "./complete.ts";
 export { failuresIn } from "./failure.ts";
+export { tlsFrom } from "./flags/account.ts";
 export { bucketFrom, GCS_FLAGS, S3_FLAGS } from "./flags/buckets.ts";
 export { APPEND_FLAGS, EVENT_FLAGS, eventOptions, TIME_FLAGS } from "./flags/events.ts";
 export { fieldsFrom } from "./flags/fields.ts";

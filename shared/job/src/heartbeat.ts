@@ -111,7 +111,7 @@ export async function heartbeatsIn(store: CheckpointStore, removesExpired = fals
 export function startHeartbeat(
   store: CheckpointStore,
   id: string,
-  io: Io,
+  io: Pick<Io, "atExit">,
   details: () => HeartbeatDetails,
 ): () => Promise<void> {
   const name = `live-${id}.json`;

@@ -10,4 +10,3 @@ export {
   StageHalt,
   type StageIo,
 } from "./stage.ts";
-export { Upstream } from "./upstream.ts";

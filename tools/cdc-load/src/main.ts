@@ -1,6 +1,7 @@
-import { runTool } from "@cdc/cli";
-import { LOAD_FLAGS, load } from "./load.ts";
+import { runAsTool, runTool } from "@cdc/cli";
+import { LOAD_FLAGS, loadOptions } from "./flags.ts";
 import { SINKS } from "./sinks/index.ts";
+import { loadStage } from "./stage.ts";
 
 // The loader waits for one thing at a time. Each further thread would only hold on to memory of DuckDB's.
 process.env.UV_THREADPOOL_SIZE ??= "1";
@@ -16,5 +17,8 @@ runTool({
     ["cdc-read gen wagers --rows 100 | cdc-load duckdb wagers.duckdb --table wagers", "Fill a local table"],
     ["cdc-read kafka | cdc-map wager.jq | cdc-load starrocks", "A job, with its settings in the environment"],
   ],
-  run: load,
+  run(settings, io, kind) {
+    const stage = loadStage((context) => kind.create(settings, context), loadOptions(settings, io));
+    return runAsTool(stage, settings, io);
+  },
 });

@@ -86,7 +86,7 @@ test("rows are checked the same on bytes as parsed, invalid ones too", () => {
       ignoresExtra: random.chance(0.5),
     };
     const rules = new TableRules("t", { columns: [...columns, ...ADDED], key }, options);
-    const [quick, general] = [0, 1].map(() => new TableBatch(rules, new Buffers()));
+    const [fast, general] = [0, 1].map(() => new TableBatch(rules, new Buffers()));
     const scanner = new LineScanner();
     for (let row = 0; row < 20; row++) {
       const values = columns.map(({ typeName }) =>
@@ -112,11 +112,11 @@ test("rows are checked the same on bytes as parsed, invalid ones too", () => {
         }
       };
       const input = new Input().load(bytes);
-      const isScanned = scanner.scan(input, 0, bytes.length) && quick.addScanned(input, scanner, origin);
+      const isScanned = scanner.scan(input, 0, bytes.length) && fast.addScanned(input, scanner, origin);
       scannedOnes += Number(isScanned);
-      if ((isScanned || addParsed(quick)) !== addParsed(general)) expect.fail(`only one way takes ${bytes}`);
+      if ((isScanned || addParsed(fast)) !== addParsed(general)) expect.fail(`only one way takes ${bytes}`);
     }
-    const [got, wanted] = [quick, general].map((batch) =>
+    const [got, wanted] = [fast, general].map((batch) =>
       batch
         .seal()
         .map((part) => JSON.stringify({ ...part, body: String(part.body) }))

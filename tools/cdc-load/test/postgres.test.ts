@@ -133,6 +133,23 @@ describe.runIf(canRun("the tests of PostgreSQL's own features", postgresProblem(
     ]);
   });
 
+  test("warns once of an unlogged table or partition, in a job alone", async () => {
+    const { shell, sql, load } = await setUp(`CREATE UNLOGGED TABLE t (n int); CREATE TABLE kept (n int);
+      CREATE TABLE split (n int) PARTITION BY LIST (n); CREATE UNLOGGED TABLE piece PARTITION OF split DEFAULT`);
+    const job = async (table: string) => {
+      for (const n of [1, 2]) await shell.out(`cat > ${n}.rows`, lines({ n }));
+      const pipe = `cdc-read file 1.rows 2.rows --job ${table} | cdc-load postgres --table ${table} --flush-rows 1`;
+      return shell.run(pipe);
+    };
+    const warning = (name: string) =>
+      expect.stringMatching(new RegExp(`^cdc-load: ${name} is UNLOGGED.*ALTER TABLE ${name} SET LOGGED\\n$`));
+    expect(await job("t")).toMatchObject({ status: 0, stderr: warning("t") });
+    expect(await sql("SELECT batch FROM _cdc_jobs WHERE id NOT LIKE '%/token'")).toEqual([["2"]]);
+    expect(await job("split")).toMatchObject({ status: 0, stderr: warning("piece") });
+    expect(await job("kept")).toMatchObject({ status: 0, stderr: "" });
+    expect(await load("", { n: 3 })).toMatchObject({ status: 0, stderr: "" });
+  });
+
   test("tells an account that may not make the jobs' table what to ask for", async () => {
     const { shell, sql } = await setUp(
       "CREATE TABLE t (n int); CREATE ROLE plain LOGIN PASSWORD 'plain-pa55'; GRANT ALL ON t TO plain",

@@ -55,7 +55,7 @@ function parseUrl(text: string, schemes: readonly string[]): Map<string, string>
   }
 }
 
-function tlsFrom(modeText: string, caFile: string | undefined): Pick<Account, "tls" | "tlsIsOptional"> {
+export function tlsFrom(modeText: string, caFile: string | undefined): Pick<Account, "tls" | "tlsIsOptional"> {
   const spelled = modeText.toLowerCase().replace("_", "-");
   const mode = TLS_MODES.find((name) => name === (TLS_SYNONYMS.get(spelled) ?? spelled));
   if (mode === undefined) throw new UsageError(`the TLS mode must be one of ${TLS_MODES.join(", ")}`);

@@ -48,13 +48,26 @@ function socketNamed(host: string, port: number): Socket {
   return Object.assign(connect(port, host).setNoDelay().setKeepAlive(true), { _host: host });
 }
 
-export async function connectMysql(account: MysqlAccount, more: ConnectionOptions = {}): Promise<Connection> {
+/** `signal` ends the attempt to connect. */
+export async function connectMysql(
+  account: MysqlAccount,
+  more: ConnectionOptions = {},
+  signal?: AbortSignal,
+): Promise<Connection> {
   const { createConnection } = await import("mysql2/promise");
   const { host, port, user, password, database, tls, tlsIsOptional, trustsServerKey } = account;
   const verifyIdentity = tls !== undefined && !tls.checkServerIdentity;
+  signal?.throwIfAborted();
+  let socket: Socket | undefined;
+  const stream = (): Socket => {
+    socket = host.startsWith("/") ? connect(host) : socketNamed(host, port);
+    return socket;
+  };
+  const onAbort = (): void => void socket?.destroy(new Error("the connection was dropped"));
+  signal?.addEventListener("abort", onAbort);
   const options = {
     ...(host.startsWith("/") ? { socketPath: host } : { host, port }),
-    ...(verifyIdentity ? { stream: () => socketNamed(host, port) } : {}),
+    ...(verifyIdentity || signal ? { stream } : {}),
     ...{ user, password, database },
     ssl: tls && {
       ca: tls.ca as string,
@@ -71,7 +84,9 @@ export async function connectMysql(account: MysqlAccount, more: ConnectionOption
     return (await createConnection(options)).on("error", () => {});
   } catch (thrown) {
     if (!tlsIsOptional || codeOf(thrown) !== "HANDSHAKE_NO_SSL_SUPPORT") throw thrown;
-    return connectMysql({ ...account, tls: undefined }, more);
+    return connectMysql({ ...account, tls: undefined }, more, signal);
+  } finally {
+    signal?.removeEventListener("abort", onAbort);
   }
 }
 

@@ -23,13 +23,15 @@ export function postgresTrouble(thrown: unknown, server: string, { host, port }:
   return { mayPass: false, reason: `${server} says: ${messageOf(thrown)}${detail}` };
 }
 
-/** `tool` is the name that the server shows, unless the URL gives one. */
+/** `tool` is the name that the server shows, unless the URL gives one. `signal` ends the attempt to connect. */
 export async function connectPostgres(
   account: Account,
   tool: string,
   more: Pick<ClientConfig, "types"> & { readonly replication?: "database" } = {},
+  signal?: AbortSignal,
 ): Promise<Client> {
   const { Client } = await import("pg");
+  signal?.throwIfAborted();
   const { host, port, user, password, database, parameters, tls, tlsIsOptional } = account;
   const client = new Client({
     ...{ host, port, user, password, database },
@@ -41,13 +43,17 @@ export async function connectPostgres(
     keepAliveInitialDelayMillis: KEEPALIVE_MS,
     ...more,
   });
+  const onAbort = (): void => void client.connection.stream.destroy();
+  signal?.addEventListener("abort", onAbort);
   try {
     await client.on("error", () => {}).connect();
     return client;
   } catch (thrown) {
     client.connection.stream.destroy();
     if (tls === undefined || !tlsIsOptional || !/does not support SSL/.test(messageOf(thrown))) throw thrown;
-    return connectPostgres({ ...account, tls: undefined }, tool, more);
+    return connectPostgres({ ...account, tls: undefined }, tool, more, signal);
+  } finally {
+    signal?.removeEventListener("abort", onAbort);
   }
 }
 

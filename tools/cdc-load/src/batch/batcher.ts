@@ -16,9 +16,9 @@ export interface BatcherParts {
   readonly buffers: Buffers;
   readonly badRecords: BadRecords;
   readonly counts: Counts;
-  /** Undefined outside a job. */
+  /** Gives undefined outside a job. */
   readonly gauges: () => Gauges | undefined;
-  /** Told of a commit that failed while nobody was waiting for it. */
+  /** Called with the error of a commit that failed while nobody was waiting for it. */
   readonly onFailure: (thrown: unknown) => void;
 }
 
@@ -27,7 +27,7 @@ export class Batcher {
   committer: Committer;
   /** Whether the batch may end here: at a checkpoint in a job, and outside one anywhere but within an update. */
   atBoundary = true;
-  /** The last line of the last batch that is in. */
+  /** The last line of the last batch that was committed. */
   committedLine = 0;
   readonly spillPolicy: SpillPolicy;
   readonly #limits: FlushLimits;
@@ -41,7 +41,7 @@ export class Batcher {
   #timer: Timer | undefined;
   #overdue = false;
   #inFlight: Promise<void> = Promise.resolve();
-  #turn: Promise<void> = Promise.resolve();
+  #queue: Promise<void> = Promise.resolve();
 
   constructor(committer: Committer, limits: FlushLimits, parts: BatcherParts) {
     this.committer = committer;
@@ -58,8 +58,8 @@ export class Batcher {
 
   /** Runs `work` with the timer held off, so that no batch is sealed halfway through it. */
   exclusively(work: () => Promise<void>): Promise<void> {
-    this.#turn = this.#turn.then(work);
-    return this.#turn;
+    this.#queue = this.#queue.then(work);
+    return this.#queue;
   }
 
   noteRow(op: Op, bytes: number, lineNumber: number): void {
@@ -87,7 +87,7 @@ export class Batcher {
     this.spillPolicy.reset();
   }
 
-  /** Seals the batch and starts its commit, once the one before is in. */
+  /** Seals the batch and starts its commit, once the previous one is committed. */
   async flush(): Promise<void> {
     const { collector, buffers, badRecords, counts, onFailure } = this.#parts;
     if (this.#timer === undefined && !this.#overdue) return;
@@ -130,7 +130,8 @@ export class Batcher {
     this.#timer?.cancel();
     this.#overdue = false;
     this.atBoundary = false;
-    await this.#turn.catch(() => {});
+    // Whoever queued the work that has failed has reported that failure.
+    await this.#queue.catch(() => {});
     await this.#inFlight;
   }
 

@@ -2,7 +2,7 @@ import { Output } from "@cdc/values";
 
 const MAX_KEPT = 4;
 
-/** The memory of a batch that is in serves a later one. The collector would free it too late to keep a process small. */
+/** Reuses the memory of committed batches. The garbage collector would free it too late to keep the process small. */
 export class Buffers {
   readonly #free: Output[] = [];
   #lent: Output[] = [];

@@ -10,7 +10,7 @@ import { chunksIn } from "@cdc/base";
  */
 export type Action = "append" | "upsert" | "partial" | "update" | "delete" | "truncate";
 
-/** Stretches of an open file. */
+/** Byte ranges of an open file. */
 export interface Spilled {
   readonly fd: number;
   readonly ranges: readonly (readonly [start: number, end: number])[];
@@ -23,13 +23,13 @@ export interface Spilled {
 export interface Part {
   readonly table: string;
   readonly action: Action;
-  /** In the table's order. */
+  /** The columns that each row has, in the table's order. */
   readonly columns: readonly string[];
   /** The table's key; empty if it has none. */
   readonly key: readonly string[];
   /** How a table's rows are spelled; see `RowFormat`. Other sinks have lines of their own. */
   readonly format?: "json" | "text";
-  /** Its lines, one per row. */
+  /** The number of rows. Each is one line. */
   readonly rows: number;
   /** How many of those stand for a delete. */
   readonly deletes?: number;
@@ -65,7 +65,7 @@ function read(spilled: Spilled, after: Buffer = Buffer.alloc(0)): Buffer {
   return bytes;
 }
 
-/** The part with all its lines in `body`. Hold one at a time. */
+/** Gives the part with all its lines in `body`. Such parts may be large, so hold one at a time. */
 export function inMemory(part: Part): Part {
   const { spilled, spilledOrigins, ...rest } = part;
   if (spilled === undefined) return part;
@@ -78,7 +78,7 @@ export function* chunksOf({ spilled, body }: Pick<Part, "spilled" | "body">): Ge
   yield body;
 }
 
-/** Each without its newline. */
+/** Gives each line without its newline. */
 export function* linesIn(body: Buffer): Generator<Buffer> {
   for (let start = 0; start < body.length; ) {
     const end = body.indexOf(0x0a, start);

@@ -21,13 +21,13 @@ import { fromSpool, toSpool } from "./spool.ts";
 /** How far the source had been read when a batch was sealed. */
 export interface Progress {
   readonly checkpoint: number;
-  /** What changed since the batch before. */
+  /** The positions that have changed since the previous batch. */
   readonly moved: ReadonlyMap<string, string | null>;
 }
 
 /** Commits batches, one at a time. */
 export interface Committer {
-  /** Whether checkpoints come, to end a batch at. */
+  /** Whether the input has checkpoints, at which alone a batch may end. */
   readonly isJob: boolean;
   /** Starts what can be done for the next batch while the one before is still being committed. */
   prepare?(parts: readonly Part[]): void;
@@ -49,7 +49,7 @@ export class PlainCommitter implements Committer {
     if (parts.length === 0) return;
     this.#id ??= newJobId();
     const outcome = await this.#writer.write({
-      sender: this.#id,
+      idPrefix: this.#id,
       jobId: undefined,
       previous: undefined,
       parts,
@@ -68,7 +68,7 @@ export class PlainCommitter implements Committer {
   }
 }
 
-/** Moves a job forward: spool the batch with its positions, deliver it under a fixed identity, mark it delivered. */
+/** Moves a job forward: it spools the batch with its positions, writes it under a fixed id, and records that it is committed. */
 export class JobCommitter implements Committer {
   readonly isJob = true;
   readonly #store: CheckpointStore;
@@ -111,6 +111,7 @@ export class JobCommitter implements Committer {
   prepare(parts: readonly Part[]): void {
     this.#spooling =
       parts.length === 0 ? undefined : this.#store.writeSpool(this.#state, toSpool(parts, this.#writer.sink));
+    // `commit` awaits it later, and reports its failure then.
     this.#spooling?.catch(() => {});
   }
 
@@ -141,7 +142,7 @@ export class JobCommitter implements Committer {
     const { id: jobId } = this.#state;
     const { witness: retentionProof, checkpoint, positions } = pending;
     const outcome = await this.#writer.write({
-      sender: jobId,
+      idPrefix: jobId,
       jobId,
       parts,
       linkableSpool: pending.onlyPart && `${store.place}/${pending.spool}`,

@@ -1,4 +1,4 @@
-// A store or a destination may have been put back to an older copy, so each run first compares their marks.
+// A store or a destination may have been restored from a backup, so each run first compares their marks.
 import {
   type CheckpointStore,
   clearDisagreement,
@@ -17,7 +17,7 @@ function agrees({ mark, batch, pending }: JobState, found: Mark): boolean {
   );
 }
 
-/** Throws before anything is written or taken over. It covers the job and all of its lanes, whichever this run will use. */
+/** Throws before anything is written or taken over. It covers the job and all of its worker stores, whichever this run will use. */
 export async function assertMarksAgree(job: CheckpointStore, writer: SinkWriter): Promise<void> {
   const stores = [job, ...(await job.workerStores())];
   const states = await Promise.all(stores.map((store) => store.read()));

@@ -16,11 +16,11 @@ import type { SinkWriter } from "./sink-writer.ts";
 
 const MAX_ATTEMPTS = 200;
 const PAUSE_MS = 50;
-/** How long another copy that is finishing a lane's batch is left alone, times the attempts so far. */
-const PATIENCE_MS = 2000;
+/** How long to leave alone another worker that is finishing a spooled batch. Each attempt adds this much. */
+const BACKOFF_MS = 2000;
 
-/** Runs `attempt` again while others get their changes in first. */
-async function contended<T>(attempt: () => Promise<T | "again">): Promise<T> {
+/** Runs `attempt` again for as long as another run changes the state first. */
+async function retryOnConflict<T>(attempt: () => Promise<T | "again">): Promise<T> {
   for (let attempts = 1; ; attempts++) {
     try {
       const result = await attempt();
@@ -33,9 +33,9 @@ async function contended<T>(attempt: () => Promise<T | "again">): Promise<T> {
 }
 
 /**
- * The job's state names the leases, and changes only when partitions change hands. Each copy commits in the lane of its
- * lease, so copies do not wait for each other. A partition is leased again only once its last lane is closed: fenced,
- * with its spooled batch delivered, and its positions copied to the job's state.
+ * The job's state lists the assignments, and changes only when partitions change hands. Each worker records its progress
+ * in a worker store of its own, so workers never wait for each other. A partition is assigned again only once its last
+ * worker store is closed: it is fenced, its spooled batch is committed, and its positions are copied to the job's state.
  */
 export class JobOwnership {
   readonly #store: CheckpointStore;
@@ -50,7 +50,7 @@ export class JobOwnership {
   }
 
   /** Throws for a pipe that is not this job's, before anything is disturbed. */
-  async check(statefulStages: number): Promise<void> {
+  async assertSameJob(statefulStages: number): Promise<void> {
     const { job } = this.#store;
     const { destination } = this.#writer.sink;
     const { state, parts, positions = [] } = (await this.#store.snapshot()) ?? {};
@@ -66,20 +66,24 @@ export class JobOwnership {
       );
   }
 
-  /** Takes all of the job from any earlier run or copy, and finishes the batches that they left. */
-  async whole(): Promise<JobCommitter> {
+  /** Takes all of the job from any earlier run or worker, and finishes the batches that they left. */
+  async takeWholeJob(): Promise<JobCommitter> {
     const committer = await this.#takeJob();
-    for (let lease = committer.state.assignments?.[0]; lease !== undefined; lease = committer.state.assignments?.[0]) {
-      const closed = await this.#close(lease);
-      await committer.change(without(committer.state, lease, closed));
+    for (
+      let assignment = committer.state.assignments?.[0];
+      assignment !== undefined;
+      assignment = committer.state.assignments?.[0]
+    ) {
+      const closed = await this.#close(assignment);
+      await committer.change(withoutAssignment(committer.state, assignment, closed));
     }
     return committer;
   }
 
-  /** Opens the job to copies, which fences a run that had it all. */
-  join(): Promise<void> {
+  /** Opens the job to workers, which fences a run that had the whole job. */
+  openToWorkers(): Promise<void> {
     const { destination } = this.#writer.sink;
-    return contended(async () => {
+    return retryOnConflict(async () => {
       const state = (await this.#store.read()) ?? firstState(WORKERS, destination);
       if (state.owner === WORKERS && state.version > 0 && state.destination === destination) return;
       if (state.pending === undefined) await this.#store.swap({ ...state, owner: WORKERS, destination });
@@ -87,31 +91,31 @@ export class JobOwnership {
     });
   }
 
-  /** Gives up the partitions that this run holds, and takes these. Undefined for none. */
-  async lease(shares: readonly string[], checkpoint: number): Promise<JobCommitter | undefined> {
+  /** Gives up the partitions that this run holds, and takes these. It gives undefined if there are none. */
+  async takePartitions(partitions: readonly string[], checkpoint: number): Promise<JobCommitter | undefined> {
     const store = this.#store;
-    const isInTheWay = ({ epoch: term, partitions: held }: Assignment): boolean =>
-      term === this.#held?.epoch || held.some((share) => shares.includes(share));
-    const job = await contended(async () => {
+    const isInTheWay = ({ epoch, partitions: held }: Assignment): boolean =>
+      epoch === this.#held?.epoch || held.some((partition) => partitions.includes(partition));
+    const job = await retryOnConflict(async () => {
       const state = await store.read();
       if (state?.owner !== WORKERS) return undefined;
       const ending = state.assignments?.filter(isInTheWay) ?? [];
       let next = state;
-      for (const lease of ending) next = without(next, lease, await this.#close(lease));
-      if (shares.length > 0)
+      for (const assignment of ending) next = withoutAssignment(next, assignment, await this.#close(assignment));
+      if (partitions.length > 0)
         next = {
           ...next,
-          assignments: [...(next.assignments ?? []), { epoch: state.version + 1, partitions: shares }],
+          assignments: [...(next.assignments ?? []), { epoch: state.version + 1, partitions }],
         };
       return next === state ? state : store.swap(next);
     });
     if (job === undefined) throw store.fenced();
-    this.#held = shares.length > 0 ? { epoch: job.version, partitions: shares } : undefined;
+    this.#held = partitions.length > 0 ? { epoch: job.version, partitions } : undefined;
     if (this.#held === undefined) return undefined;
-    const lane = store.workerStore(this.#held);
-    const before = (await lane.read()) ?? firstState(this.#owner, job.destination);
-    if ((before.epoch ?? 0) >= job.version) throw lane.fenced();
-    const positions = job.positions.filter(([name]) => shares.includes(partitionOf(name) ?? shares[0]));
+    const workerStore = store.workerStore(this.#held);
+    const before = (await workerStore.read()) ?? firstState(this.#owner, job.destination);
+    if ((before.epoch ?? 0) >= job.version) throw workerStore.fenced();
+    const positions = job.positions.filter(([name]) => partitions.includes(partitionOf(name) ?? partitions[0]));
     const opened: JobState = {
       ...before,
       owner: this.#owner,
@@ -120,51 +124,51 @@ export class JobOwnership {
       checkpoint,
       positions,
     };
-    return JobCommitter.resume(lane, await lane.swap(opened), this.#writer);
+    return JobCommitter.resume(workerStore, await workerStore.swap(opened), this.#writer);
   }
 
   async #takeJob(): Promise<JobCommitter> {
     const store = this.#store;
     const owner = this.#owner;
     const { destination } = this.#writer.sink;
-    const state = await contended(async () =>
+    const state = await retryOnConflict(async () =>
       store.swap({ ...((await store.read()) ?? firstState(owner, destination)), owner, destination }),
     );
     return JobCommitter.resume(store, state, this.#writer);
   }
 
-  /** Gives the lane's last state under this lease. Undefined if it serves a later one, so that the job has moved on too. */
-  #close(lease: Assignment): Promise<JobState | undefined> {
-    const lane = this.#store.workerStore(lease);
+  /** Gives the worker store's last state under this assignment, or undefined if it already serves a later one. */
+  #close(assignment: Assignment): Promise<JobState | undefined> {
+    const workerStore = this.#store.workerStore(assignment);
     const owner = this.#owner;
-    const { epoch: term } = lease;
+    const { epoch } = assignment;
     let attempts = 0;
-    let patientUntilMs = 0;
-    return contended(async () => {
-      const state = (await lane.read()) ?? firstState(owner, this.#writer.sink.destination);
-      if ((state.epoch ?? 0) > term) return undefined;
-      // Its copy has not opened it, and now never will.
-      if (state.epoch !== term) return lane.swap({ ...state, owner, epoch: term, isClosed: true, positions: [] });
+    let waitUntilMs = 0;
+    return retryOnConflict(async () => {
+      const state = (await workerStore.read()) ?? firstState(owner, this.#writer.sink.destination);
+      if ((state.epoch ?? 0) > epoch) return undefined;
+      // Its worker has not opened it, and now never will.
+      if (state.epoch !== epoch) return workerStore.swap({ ...state, owner, epoch, isClosed: true, positions: [] });
       if (state.isClosed) return state;
-      if (state.pending === undefined) return lane.swap({ ...state, owner, isClosed: true });
-      // Two copies that need the same lane would else fence each other for ever.
-      if (Date.now() < patientUntilMs) return sleep(4 * PAUSE_MS).then(() => "again" as const);
-      const taken = await lane.swap({ ...state, owner });
+      if (state.pending === undefined) return workerStore.swap({ ...state, owner, isClosed: true });
+      // Two workers that need the same store would otherwise fence each other for ever.
+      if (Date.now() < waitUntilMs) return sleep(4 * PAUSE_MS).then(() => "again" as const);
+      const taken = await workerStore.swap({ ...state, owner });
       try {
-        await JobCommitter.resume(lane, taken, this.#writer);
+        await JobCommitter.resume(workerStore, taken, this.#writer);
       } finally {
-        patientUntilMs = Date.now() + ++attempts * PATIENCE_MS;
+        waitUntilMs = Date.now() + ++attempts * BACKOFF_MS;
       }
       return "again";
     });
   }
 }
 
-function without(job: JobState, lease: Assignment, lane: JobState | undefined): JobState {
+function withoutAssignment(job: JobState, assignment: Assignment, last: JobState | undefined): JobState {
   return {
     ...job,
-    assignments: job.assignments?.filter(({ epoch: term }) => term !== lease.epoch),
-    positions: mergePositions(job.positions, lane?.positions ?? []),
-    committedMs: Math.max(job.committedMs ?? 0, lane?.committedMs ?? 0) || undefined,
+    assignments: job.assignments?.filter(({ epoch }) => epoch !== assignment.epoch),
+    positions: mergePositions(job.positions, last?.positions ?? []),
+    committedMs: Math.max(job.committedMs ?? 0, last?.committedMs ?? 0) || undefined,
   };
 }

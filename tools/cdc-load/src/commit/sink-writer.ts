@@ -5,7 +5,7 @@ import { inMemory, type Part } from "../batch/part.ts";
 import type { LoadHistory } from "../sinks/capabilities.ts";
 import type { FullLoad } from "../sinks/load.ts";
 import type { FullSink, WriteResult } from "../sinks/sink.ts";
-import { linesBehind, placesIn, sliceOf } from "./slices.ts";
+import { entriesIn, inputLinesOf, sliceOf } from "./slices.ts";
 import type { LoadSummary } from "./summary.ts";
 
 const CLOSE_TIMEOUT_MS = 60_000;
@@ -15,23 +15,23 @@ type FinalResult = Exclude<WriteResult, { status: "unsure" }>;
 /** How far a batch has come. */
 export type Cursor = Pick<Pending, "batch" | "delivered" | "slice">;
 
-/** The user's word on loads that the job cannot settle by itself, by their ids. */
+/** The ids of loads whose fate the job could not find out, by what the user has decided about them. */
 export interface Resolutions {
   readonly resend: string[];
   readonly skip: string[];
 }
 
-/** A batch on its way. */
+/** A batch that is to be written, and what the writer needs to record its progress. */
 export interface OutgoingBatch
   extends Pick<FullLoad, "jobId" | "previous" | "linkableSpool" | "retentionProof" | "sent" | "assertOwner"> {
-  /** Stands for the job in the loads' ids, also where there is none. */
-  readonly sender: string;
+  /** What the loads' ids are made from: the job's id, or a random one outside a job. */
+  readonly idPrefix: string;
   readonly parts: readonly Part[];
   readonly cursor: Cursor;
   readonly token?: number;
-  /** For the destination to keep with the batch's last load. */
+  /** The positions for the destination to keep with the batch's last load. */
   readonly positions?: StoredPositions;
-  /** Must be durable when it settles: the next load is sent then. */
+  /** The cursor must be durable when this resolves, since the next load is sent then. */
   save(cursor: Cursor, mark: Mark | undefined): Promise<void>;
 }
 
@@ -39,9 +39,9 @@ export interface OutgoingBatch
 export type Outcome = FinalResult & {
   readonly id: string;
   readonly halfIn: boolean;
-  /** The destination's, as far as it is known. */
+  /** The destination's mark, as far as it is known. */
   readonly mark: Mark | undefined;
-  /** The places in the batch of the parts that it is of. */
+  /** The indexes, within the batch, of the load's parts. */
   readonly parts: readonly number[];
 };
 
@@ -79,8 +79,8 @@ export class SinkWriter {
     return this.sink.close(AbortSignal.timeout(CLOSE_TIMEOUT_MS));
   }
 
-  addResolution(verdict: keyof Resolutions, load: string): void {
-    this.#resolutions[verdict].push(load);
+  addResolution(decision: keyof Resolutions, load: string): void {
+    this.#resolutions[decision].push(load);
   }
 
   retentionProof(parts: readonly Part[], lastLoad?: string): Promise<string | undefined> {
@@ -95,19 +95,19 @@ export class SinkWriter {
     return this.#retry.call(async () => (await this.sink.hasLoad?.(id, this.#signal)) ?? false);
   }
 
-  /** The same trip always starts with the same id. Each slice takes a new batch number, and so has an id of its own. */
-  async write({ sender, parts, cursor, token, positions, save, ...shared }: OutgoingBatch): Promise<Outcome> {
+  /** The same batch and cursor always start with the same id. Each slice takes a new batch number, and so has an id of its own. */
+  async write({ idPrefix, parts, cursor, token, positions, save, ...shared }: OutgoingBatch): Promise<Outcome> {
     const groups = this.sink.isAtomic ? [parts] : parts.map((part) => [part]);
-    const batchRows = placesIn(parts);
+    const batchRows = entriesIn(parts);
     let maxSize = Infinity;
     // A load starts only once the one before is saved, so none after the first can have been sent.
     for (let { batch, delivered, slice } = cursor, { sent, previous } = shared; ; sent = "never") {
-      const places = placesIn(groups[delivered]);
-      const { from, size } = slice ?? { from: 0, size: places };
-      const rest = places - from - size;
+      const entries = entriesIn(groups[delivered]);
+      const { from, size } = slice ?? { from: 0, size: entries };
+      const rest = entries - from - size;
       const isLast = rest === 0 && delivered === groups.length - 1;
       const mark = { batch, index: delivered, token, positions: isLast ? positions : undefined };
-      const id = loadId(sender, mark);
+      const id = loadId(idPrefix, mark);
       const sliced = sliceOf(groups[delivered], from, size);
       const load = {
         ...shared,
@@ -128,10 +128,11 @@ export class SinkWriter {
       else if (result.status !== "committed") {
         const halfIn = delivered > 0 || from > 0 || (result.status === "refused" && result.halfIn === true);
         // Without its origins, a batch that can be rolled back is better read again.
-        const sifts =
+        const findsBadRows =
           !this.#badRecords.stops && (halfIn || load.parts.some((part) => part.origins ?? part.spilledOrigins));
         const isRow = size > 1 || load.parts[0].rows === 1;
-        if (!(result.status === "refused" && result.ofRows && sifts && isRow)) return { ...result, ...about, halfIn };
+        if (!(result.status === "refused" && result.ofRows && findsBadRows && isRow))
+          return { ...result, ...about, halfIn };
         if (size === 1) this.#setAside(load.parts[0], result.reason);
       }
       if (result.status !== "committed" && size > 1) slice = { from, size: Math.ceil(size / 2) };
@@ -146,7 +147,7 @@ export class SinkWriter {
   }
 
   #setAside(part: Part, reason: string): void {
-    const lines = linesBehind(part);
+    const lines = inputLinesOf(part);
     for (const [bytes, lineNumber] of lines) this.#badRecords.line(reason, bytes, lineNumber);
     this.#badRecords.sync();
     const last = parseLine(lines[lines.length - 1][0]);

@@ -18,31 +18,31 @@ function cut(body: Buffer, from: number, to: number): Buffer {
   return body.subarray(offsets[from], offsets[to]);
 }
 
-/** A truncate takes a place, as a row does. */
-export function placesIn(parts: readonly Part[]): number {
+/** Counts what a slice can hold: each row is one entry, and so is a truncate. */
+export function entriesIn(parts: readonly Part[]): number {
   return parts.reduce((sum, { rows }) => sum + Math.max(rows, 1), 0);
 }
 
 export function sliceOf(parts: readonly Part[], from: number, size: number): Part[] {
   let before = 0;
   return parts.flatMap((part) => {
-    const places = placesIn([part]);
+    const entries = entriesIn([part]);
     const start = Math.max(from - before, 0);
-    const end = Math.min(from + size - before, places);
-    before += places;
+    const end = Math.min(from + size - before, entries);
+    before += entries;
     if (start >= end) return [];
-    if (end - start === places) return [part];
+    if (end - start === entries) return [part];
     const { body, origins, ...rest } = inMemory(part);
     return [{ ...rest, rows: end - start, body: cut(body, start, end), origins: origins && cut(origins, start, end) }];
   });
 }
 
 /** The input lines of a part of one row. Where they were not kept, the line is made anew from the row. */
-export function linesBehind(part: Part): [Buffer, number][] {
+export function inputLinesOf(part: Part): [Buffer, number][] {
   const { origins, body, format = "text", action, table, columns } = inMemory(part);
   if (origins !== undefined) return readOrigins(origins.subarray(0, -1));
   const stored = ROW_FORMATS[format].parse(body.toString().slice(0, -1), columns);
-  // What a row has beside its columns is its server's mark for a delete.
+  // What a row has beside its columns is its server's flag for a delete.
   const removes = action === "delete" || [...stored].some(([name, value]) => value === 1 && !columns.includes(name));
   const row: JsonObject = new Map(columns.map((name) => [name, stored.get(name) ?? null]));
   const members = withMembers(undefined, [

@@ -30,11 +30,11 @@ export function toSpool(parts: readonly Part[], sink: FullSink): Spoolable {
 
 /** The parts are valid while `fd` is open. */
 export function fromSpool(fd: number, place: string, spooled: Spooled): Part[] {
-  const stretch = (start: number, bytes: number): Spilled => ({ fd, ranges: [[start, start + bytes]] });
+  const range = (start: number, bytes: number): Spilled => ({ fd, ranges: [[start, start + bytes]] });
   return spooledParts<StoredPart>(fd, place, spooled).map(([{ bytes, originBytes, ...rest }, start]) => ({
     ...rest,
-    spilled: stretch(start, bytes),
+    spilled: range(start, bytes),
     body: NO_BYTES,
-    spilledOrigins: originBytes ? stretch(start + bytes, originBytes) : undefined,
+    spilledOrigins: originBytes ? range(start + bytes, originBytes) : undefined,
   }));
 }

@@ -1,7 +1,7 @@
 import type { Counts } from "@cdc/base";
 import type { Part } from "../batch/part.ts";
 
-/** What the closing line says. */
+/** Counts the rows for the closing line. */
 export class LoadSummary {
   readonly #counts: Counts;
   #deleted = 0;
@@ -15,13 +15,13 @@ export class LoadSummary {
     for (const { deletes = 0 } of parts) this.#deleted += deletes;
   }
 
-  /** A row that was set aside, out of parts that are counted whole. */
+  /** Takes back one row that was set aside, since its part is counted whole. */
   noteRejected(isDelete: boolean): void {
     this.#counts.rowsOut--;
     this.#deleted -= Number(isDelete);
   }
 
-  summary(isDry: boolean): string {
+  closingLine(isDry: boolean): string {
     const { rowsIn, rowsOut, skipped } = this.#counts;
     const seconds = performance.now() / 1000;
     const written = rowsOut - this.#deleted;

@@ -1,21 +1,21 @@
 import { isUtf8 } from "node:buffer";
 import { BadRecord, CdcError, type Counts } from "@cdc/base";
 import { type BadRecords, type Begin, LineScanner, type Numbered, type Op, parseLine } from "@cdc/lines";
-import type { Upstream } from "@cdc/stage";
+import type { JobTracker } from "@cdc/stage";
 import { Input, type Json } from "@cdc/values";
 import type { Batcher } from "../batch/batcher.ts";
 import type { Collector } from "./collector.ts";
 import type { Origin } from "./origin.ts";
 
 export interface LineReaderParts {
-  readonly upstream: Upstream;
+  readonly job: JobTracker;
   readonly collector: Collector;
   readonly batcher: Batcher;
   readonly badRecords: BadRecords;
   readonly counts: Counts;
-  /** Settles once rows can be checked. */
-  readonly opened: Promise<void>;
-  /** Runs at the `begin` that starts each turn. */
+  /** Resolves once rows can be checked. */
+  readonly connected: Promise<void>;
+  /** Runs at the `begin` that starts each generation. */
   readonly joinJob: (begin: Begin) => Promise<void>;
 }
 
@@ -26,7 +26,7 @@ export class LineReader {
   readonly #input = new Input();
   readonly #scanner = new LineScanner();
   readonly #origin: Origin = { bytes: Buffer.alloc(0), start: 0, end: 0, lineNumber: 0 };
-  #isOpen = false;
+  #isConnected = false;
 
   constructor(parts: LineReaderParts) {
     this.#parts = parts;
@@ -38,7 +38,7 @@ export class LineReader {
     const isText = isUtf8(block);
     this.#input.load(block);
     for (let start = 0; start < block.length; ) {
-      if (isText && this.#isOpen) start = this.#takeScanned(start);
+      if (isText && this.#isConnected) start = this.#takeScanned(start);
       if (batcher.isDue) await batcher.flush();
       else if (batcher.spillPolicy.isDue) await batcher.spill();
       if (start === block.length) break;
@@ -50,9 +50,9 @@ export class LineReader {
     }
   }
 
-  /** Takes lines the quick way until one needs more or the batch is due, and gives the start of the next. */
+  /** Takes lines on the fast path until one needs more or the batch is due, and gives the start of the next. */
   #takeScanned(from: number): number {
-    const { collector, batcher, upstream } = this.#parts;
+    const { collector, batcher, job } = this.#parts;
     const input = this.#input;
     const scanner = this.#scanner;
     const { bytes } = input;
@@ -62,7 +62,7 @@ export class LineReader {
     const linesBefore = this.lineNumber;
     let start = from;
     const { spillPolicy } = batcher;
-    while (start < bytes.length && !upstream.ended && !batcher.isDue && !spillPolicy.isDue) {
+    while (start < bytes.length && !job.ended && !batcher.isDue && !spillPolicy.isDue) {
       const end = input.lineEnd(start);
       origin.start = start;
       origin.end = end;
@@ -78,7 +78,7 @@ export class LineReader {
   }
 
   #takeParsed(bytes: Buffer): Promise<void> | undefined {
-    const { collector, batcher, upstream, badRecords, opened } = this.#parts;
+    const { collector, batcher, job, badRecords, connected } = this.#parts;
     const lineNumber = ++this.lineNumber;
     const reject = (thrown: unknown): undefined => {
       if (!(thrown instanceof BadRecord)) throw thrown;
@@ -88,7 +88,7 @@ export class LineReader {
       const line = parseLine(bytes);
       if (line === undefined) return undefined;
       if ("op" in line) return this.#takeControl(line);
-      if (upstream.ended)
+      if (job.ended)
         throw new CdcError(
           `line ${lineNumber} comes after the job's end line; add rows before the reader, not after it`,
         );
@@ -99,10 +99,10 @@ export class LineReader {
       this.#noteRow(line.meta.op, bytes.length);
       this.#noteTypes(line.meta.table ?? "", line.meta.members?.get("types"));
       const origin = { bytes, start: 0, end: bytes.length, lineNumber };
-      if (this.#isOpen) return collector.add(line, origin)?.catch(reject);
-      return opened
+      if (this.#isConnected) return collector.add(line, origin)?.catch(reject);
+      return connected
         .then(() => {
-          this.#isOpen = true;
+          this.#isConnected = true;
           return collector.add(line, origin);
         })
         .catch(reject);
@@ -112,10 +112,10 @@ export class LineReader {
   }
 
   async #takeControl(control: Numbered): Promise<void> {
-    const { upstream, batcher, counts, joinJob } = this.#parts;
-    const wasJob = upstream.run !== undefined;
-    const isNewTurn = upstream.acceptControl(control);
-    if (upstream.run === undefined) throw new CdcError("the job's begin line is missing, so a stage dropped it");
+    const { job, batcher, counts, joinJob } = this.#parts;
+    const wasJob = job.run !== undefined;
+    const isNewGeneration = job.acceptControl(control);
+    if (job.run === undefined) throw new CdcError("the job's begin line is missing, so a stage dropped it");
     if (control.op === "checkpoint") {
       for (const [table, types] of control.types ?? []) this.#noteTypes(table, types);
       return batcher.noteCheckpoint(control);
@@ -125,7 +125,7 @@ export class LineReader {
     if (!batcher.atBoundary)
       throw new CdcError("rows came after the job's last checkpoint, so a stage has reordered lines");
     if (control.op === "end") await batcher.flush();
-    else if (isNewTurn) await joinJob(control);
+    else if (isNewGeneration) await joinJob(control);
   }
 
   #noteTypes(table: string, types: Json | undefined): void {
@@ -133,9 +133,9 @@ export class LineReader {
   }
 
   #noteRow(op: Op, bytes: number): void {
-    const { batcher, upstream, counts } = this.#parts;
+    const { batcher, job, counts } = this.#parts;
     counts.rowsIn++;
     batcher.noteRow(op, bytes, this.lineNumber);
-    batcher.atBoundary = upstream.run === undefined && op !== "retract";
+    batcher.atBoundary = job.run === undefined && op !== "retract";
   }
 }

@@ -6,9 +6,9 @@ const PLACEHOLDERS = /\{(table|schema)\}/g;
 const SEPARATOR = "\0";
 
 export interface RouteOptions {
-  /** The mistake of usage that a row without a table is. */
+  /** If set, a row without a table is a usage error with this message. */
   readonly missing?: string;
-  /** In `qualified` names a dot parts the schema from the table, so they are spelled as `joinTableName` does. */
+  /** In `qualified` names a dot separates the schema from the table, so they are spelled as `joinTableName` does. */
   readonly names?: "plain" | "qualified" | "folders";
   /** Whether the destination takes names that differ only in case for one. */
   readonly ignoresCase?: () => boolean;
@@ -68,9 +68,9 @@ export class Route {
   #fill(source: string): string {
     const { names } = this.#options;
     const { schema, table } = partsOf(source);
-    const isFit = (part: string): boolean => /^\P{Cc}+$/u.test(part);
+    const isValid = (part: string): boolean => /^\P{Cc}+$/u.test(part);
     const withoutSlash = names === "folders" ? [...schema, table] : schema;
-    if (![...schema, table].every(isFit) || withoutSlash.some((part) => part.includes("/")))
+    if (![...schema, table].every(isValid) || withoutSlash.some((part) => part.includes("/")))
       throw new BadRecord(`${quote(source)} cannot name a table; give the row another with set_table in cdc-map`);
     const template = schema.length === 0 ? this.template.replaceAll("{schema}.", "") : this.template;
     const filled = (text: string, separator: string): string =>

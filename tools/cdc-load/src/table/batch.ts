@@ -11,7 +11,7 @@ import { type TableRules, WHOLE_ROWS } from "./rules.ts";
 import type { Column } from "./schema.ts";
 
 /** Where the changes of one table go. */
-export interface Target {
+export interface TableTarget {
   /** They are replaced when the table gains columns. */
   rules: TableRules;
   addScanned(input: Input, scanner: LineScanner, origin: Origin): boolean;
@@ -33,8 +33,8 @@ function isLower(value: Json | undefined, other: Json | undefined): boolean {
   return value === null || (value as number) < (other as number);
 }
 
-/** One table's share of the open batch. It keeps the last state of each key. */
-export class TableBatch implements Target {
+/** One table's rows in the open batch. It keeps the last state of each key. */
+export class TableBatch implements TableTarget {
   readonly #buffers: Buffers;
   #rules: TableRules;
   #encoder: RowEncoder;
@@ -48,7 +48,7 @@ export class TableBatch implements Target {
     this.#buffers = buffers;
     this.#rules = rules;
     this.#encoder = new RowEncoder(rules);
-    this.#builders = this.#newDrafts();
+    this.#builders = this.#newBuilders();
   }
 
   get rules(): TableRules {
@@ -105,14 +105,14 @@ export class TableBatch implements Target {
     const shared = { table, key: key.map((column) => column.name), format: options.format };
     const parts = this.#builders.parts(shared);
     if (this.#truncates) parts.unshift({ ...shared, action: "truncate", columns: [], rows: 0, body: Buffer.alloc(0) });
-    this.#builders = this.#newDrafts();
+    this.#builders = this.#newBuilders();
     this.#last = undefined;
     this.#truncates = false;
     this.#retracted.clear();
     return parts;
   }
 
-  #newDrafts(): PartBuilders {
+  #newBuilders(): PartBuilders {
     return new PartBuilders(this.#buffers, this.#rules.options.keepsOrigins === true);
   }
 
@@ -145,13 +145,13 @@ export class TableBatch implements Target {
 
   #removal(row: JsonObject, meta: Meta): Write {
     const rules = this.#rules;
-    const { mark, sequence } = rules;
+    const { softDeleteColumn, sequence } = rules;
     if (!rules.takesDeletes)
       throw new BadRecord(
         `${rules.name} cannot remove rows, and this is a ${meta.op}; use a table with a primary key, keep such changes with --op-column, or drop them with --on-delete ignore`,
       );
     const key = rules.deletedKey(row, meta);
-    if (mark !== undefined) return this.#softDelete(key, mark, row, meta);
+    if (softDeleteColumn !== undefined) return this.#softDelete(key, softDeleteColumn, row, meta);
     if (rules.options.deleteField === undefined) return { action: "delete", row: key, isDelete: true };
     if (sequence !== undefined) {
       const value = meta.partial ? undefined : [...row].find(([field]) => rules.find(field) === sequence)?.[1];
@@ -163,14 +163,14 @@ export class TableBatch implements Target {
     return { action: "upsert", row: rules.padded(key), isDelete: true };
   }
 
-  #softDelete(update: JsonObject, mark: Column, old: JsonObject, meta: Meta): Write {
+  #softDelete(update: JsonObject, softDeleteColumn: Column, old: JsonObject, meta: Meta): Write {
     const rules = this.#rules;
     // The other columns of a partial delete may be fillers.
     for (const [field, value] of meta.partial || rules.sortedBy.length === 0 ? [] : old) {
       const column = rules.find(field);
       if (column && rules.sortedBy.includes(column)) update.set(column.name, rules.convert(value, column));
     }
-    update.set(mark.name, rules.marked(mark, meta));
+    update.set(softDeleteColumn.name, rules.deletedValue(softDeleteColumn, meta));
     rules.assertSortable(update);
     return { action: "update", row: update, isDelete: true };
   }
@@ -204,7 +204,8 @@ export class TableBatch implements Target {
   }
 
   #merged({ builder, isDelete }: Earlier, stored: JsonObject, { action, row }: Write): Write {
-    if (isDelete && this.#rules.mark === undefined) return { action: "upsert", row: this.#rules.complete(row) };
+    if (isDelete && this.#rules.softDeleteColumn === undefined)
+      return { action: "upsert", row: this.#rules.complete(row) };
     return { action: builder.action === "update" ? action : builder.action, row: new Map([...stored, ...row]) };
   }
 }

@@ -1,4 +1,4 @@
-// The quick twin of convert.ts. A writer gives false for what it is not sure of, and the value goes the general way.
+// The fast path of convert.ts. A writer gives false for a value that it is not sure of, which then takes the general path.
 
 import { FALSE, LOOSE, NUMBER, STRING, TRUE } from "@cdc/kernel";
 import type { ColumnType } from "@cdc/schema";

@@ -8,13 +8,13 @@ import { copyOf, type Origin } from "../input/origin.ts";
 import { Removals } from "../input/removals.ts";
 import type { Route } from "../input/route.ts";
 import type { SinkContext } from "../sinks/sink.ts";
-import { TableBatch, type Target } from "./batch.ts";
+import { TableBatch, type TableTarget } from "./batch.ts";
 import type { Catalog } from "./catalog.ts";
 import type { TableOptions } from "./options.ts";
 import { inSafeOrder } from "./order.ts";
 import { TableRules } from "./rules.ts";
+import type { TableSetup } from "./setup.ts";
 import { TableCreator } from "./table-creator.ts";
-import type { Tables } from "./tables.ts";
 
 /** A missing table or column is made from this many lines, or from those of the open batch if that has fewer. */
 const SAMPLE_LINES = 10_000;
@@ -23,7 +23,7 @@ const SAMPLE_BYTES = 16 * 1024 * 1024;
 interface Table {
   readonly name: string;
   /** Undefined while the table is missing. */
-  target: Target | undefined;
+  target: TableTarget | undefined;
   /** Lines that wait for the table, or for its new columns. */
   waiting: Origin[];
   waitingBytes: number;
@@ -53,18 +53,18 @@ export function tableCollector(
 /** Sends each change to its table's target. */
 export class TableCollector implements Collector {
   readonly #context: SinkContext;
-  readonly #setUp: Tables;
+  readonly #setup: TableSetup;
   readonly #removals: Removals;
-  readonly #maker: TableCreator;
+  readonly #creator: TableCreator;
   readonly #tables = new Map<string, Table>();
   /** By `_cdc.table`, or under an empty name if the route is fixed. */
   readonly #bySource = new Map<string, Table>();
 
-  constructor(context: SinkContext, tables: Tables) {
+  constructor(context: SinkContext, tables: TableSetup) {
     this.#context = context;
-    this.#setUp = tables;
+    this.#setup = tables;
     this.#removals = new Removals(tables.options, tables.options.opColumn !== undefined);
-    this.#maker = new TableCreator(tables, context);
+    this.#creator = new TableCreator(tables, context);
   }
 
   get ignored(): number {
@@ -72,17 +72,17 @@ export class TableCollector implements Collector {
   }
 
   async open(): Promise<void> {
-    const { route } = this.#setUp;
+    const { route } = this.#setup;
     // A table that is missing now may be known once the job is claimed.
     if (route.isFixed && (await this.#describe(route.template)).target === undefined) this.#tables.clear();
   }
 
   noteTypes(table: string, types: JsonObject): void {
-    this.#maker.noteTypes(table, types);
+    this.#creator.noteTypes(table, types);
   }
 
   addScanned(input: Input, scanner: LineScanner, origin: Origin): boolean {
-    const { isFixed } = this.#setUp.route;
+    const { isFixed } = this.#setup.route;
     if (removes(scanner.op) || (!isFixed && (scanner.meta.kind !== OBJECT || scanner.table.kind === MISSING)))
       return false;
     const table = this.#bySource.get(isFixed ? "" : String(scanner.table.value(input)));
@@ -92,35 +92,35 @@ export class TableCollector implements Collector {
   add(change: Change, origin: Origin): Promise<void> | undefined {
     const row = rowOf(change);
     const { meta } = change;
-    const { route } = this.#setUp;
+    const { route } = this.#setup;
     if (this.#removals.drops(meta.op)) return undefined;
     const name = route.nameFor(meta.table);
     const table = this.#tables.get(name);
     if (table === undefined) return this.#describe(name).then(() => this.add(change, origin));
     this.#bySource.set(route.isFixed ? "" : (meta.table ?? ""), table);
     const { target, waiting } = table;
-    if (target !== undefined && waiting.length === 0 && !this.#outgrows(target.rules, row, change))
+    if (target !== undefined && waiting.length === 0 && !this.#needsNewColumns(target.rules, row, change))
       return void target.add(row, meta, origin);
     table.waitingBytes += origin.end - origin.start;
     return waiting.push(copyOf(origin)) < SAMPLE_LINES && table.waitingBytes < SAMPLE_BYTES
       ? undefined
-      : this.#makeFit(table);
+      : this.#createOrExtend(table);
   }
 
   async seal(): Promise<Part[]> {
-    for (const table of this.#tables.values()) if (table.waiting.length > 0) await this.#makeFit(table);
+    for (const table of this.#tables.values()) if (table.waiting.length > 0) await this.#createOrExtend(table);
     const targets = [...this.#tables.values()].flatMap(({ target }) => target ?? []);
     return inSafeOrder(targets.map((target) => ({ rules: target.rules, parts: target.seal() })));
   }
 
-  #outgrows(rules: TableRules, row: JsonObject, { meta }: Change): boolean {
+  #needsNewColumns(rules: TableRules, row: JsonObject, { meta }: Change): boolean {
     if (!rules.options.evolves || (removes(meta.op) && rules.opColumn === undefined)) return false;
     return [...row].some(([field, value]) => rules.find(field) === undefined && !rules.drops(field, value === null));
   }
 
   async #describe(name: string): Promise<Table> {
-    const { options, targetFor } = this.#setUp;
-    const schema = await this.#maker.describe(name);
+    const { options, targetFor } = this.#setup;
+    const schema = await this.#creator.describe(name);
     const table = {
       name,
       target: schema && targetFor(new TableRules(name, schema, options)),
@@ -131,11 +131,11 @@ export class TableCollector implements Collector {
     return table;
   }
 
-  async #makeFit(table: Table): Promise<void> {
-    const { options, targetFor } = this.#setUp;
+  async #createOrExtend(table: Table): Promise<void> {
+    const { options, targetFor } = this.#setup;
     const waiting = table.waiting.splice(0);
     table.waitingBytes = 0;
-    const schema = await this.#maker.makeFit(table.name, table.target?.rules.schema, changesIn(waiting));
+    const schema = await this.#creator.createOrExtend(table.name, table.target?.rules.schema, changesIn(waiting));
     // There is nothing to delete from a table that does not exist.
     if (schema === undefined) return;
     const rules = new TableRules(table.name, schema, options);

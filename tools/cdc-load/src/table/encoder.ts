@@ -60,7 +60,7 @@ export class RowEncoder {
     this.#format = ROW_FORMATS[options.format];
     this.#null = new Literal(this.#format.token(null));
     this.#slots = rules.columns.map((column) => {
-      const isLeftOut = rules.key.includes(column) || (options.mode === "partial" && column !== rules.mark);
+      const isLeftOut = rules.key.includes(column) || (options.mode === "partial" && column !== rules.softDeleteColumn);
       const value = isLeftOut ? undefined : rules.defaults.get(column);
       return {
         column,
@@ -81,7 +81,7 @@ export class RowEncoder {
     }
   }
 
-  /** Finds the columns of the scanned row's fields. Undefined if it needs the general way. */
+  /** Finds the columns of the scanned row's fields. Undefined if it needs the general path. */
   bind(scanner: LineScanner): Shape | undefined {
     const row = ++this.#row;
     const { opColumn } = this.#rules;
@@ -101,7 +101,7 @@ export class RowEncoder {
     return filled === this.#slots.length ? this.#full : this.#shapeWithGaps();
   }
 
-  /** Writes the row that was bound as a line. With false, undo what was written and take the general way. */
+  /** Writes the row that was bound as a line. With false, undo what was written and take the general path. */
   write(input: Input, scanner: LineScanner, { slots, prefixes, ending, hasKey }: Shape, out: Output): boolean {
     const row = this.#row;
     for (let at = 0; at < slots.length; at++) {
@@ -167,14 +167,15 @@ export class RowEncoder {
     const isComplete = slots.length === this.#slots.length;
     const hasKey = this.#keySlots.length > 0 && this.#keySlots.every((slot) => slots.includes(slot));
     const isUpsert = hasKey && takesDeletes && (isComplete || options.mode !== "partial");
-    const mark = isUpsert && options.deleteField !== undefined ? `${prefix(options.deleteField, slots.length)}0` : "";
+    const softDeleteColumn =
+      isUpsert && options.deleteField !== undefined ? `${prefix(options.deleteField, slots.length)}0` : "";
     return {
       columns: slots.map(({ column }) => column.name),
       isComplete,
       hasKey,
       slots,
       prefixes: slots.map(({ column }, at) => new Literal(prefix(column.name, at))),
-      ending: new Literal(mark + ending),
+      ending: new Literal(softDeleteColumn + ending),
     };
   }
 

@@ -14,7 +14,7 @@ interface Seen {
   wholeDigits: number;
   needs128Bits: boolean;
   /** The source's type, while every value looks as one of that type would. */
-  told: ColumnType | undefined;
+  sourceType: ColumnType | undefined;
 }
 
 function kindOf(value: Json, seen: Seen): ColumnType["kind"] {
@@ -66,8 +66,8 @@ export class Inference {
     this.#zone = zone;
   }
 
-  /** `told` gives the type that the source has for a field. */
-  add(row: JsonObject, told: (field: string) => ColumnType | undefined): void {
+  /** `sourceType` gives the type that the source has for a field. */
+  add(row: JsonObject, sourceType: (field: string) => ColumnType | undefined): void {
     for (const [name, value] of row) {
       const seen = this.#columns.get(name.toLowerCase()) ?? {
         name,
@@ -75,18 +75,20 @@ export class Inference {
         scales: new Set(),
         wholeDigits: 0,
         needs128Bits: false,
-        told: told(name),
+        sourceType: sourceType(name),
       };
       this.#columns.set(name.toLowerCase(), seen);
       if (value === null) continue;
       seen.kinds.add(kindOf(value, seen));
-      if (seen.told !== undefined && !looksLike(value, seen.told, this.#zone)) seen.told = undefined;
+      if (seen.sourceType !== undefined && !looksLike(value, seen.sourceType, this.#zone)) seen.sourceType = undefined;
     }
   }
 
   /** In the order of their first showing. Undefined for a field that was always null, if the source does not say. */
   types(): Map<string, ColumnType | undefined> {
     const all = [...this.#columns.values()];
-    return new Map(all.map((seen) => [seen.name, seen.told ?? (seen.kinds.size > 0 ? typeFor(seen) : undefined)]));
+    return new Map(
+      all.map((seen) => [seen.name, seen.sourceType ?? (seen.kinds.size > 0 ? typeFor(seen) : undefined)]),
+    );
   }
 }

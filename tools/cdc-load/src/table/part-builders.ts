@@ -16,7 +16,7 @@ export interface PartBuilder {
   /** For each line that has a key: where it starts, where its origin does, and 1 if it stands for a delete. */
   readonly keyed: number[];
   /** The places in `keyed` of the lines that a later change has replaced. */
-  readonly dead: number[];
+  readonly replaced: number[];
 }
 
 /** The line that a key has so far. */
@@ -27,7 +27,7 @@ export interface Earlier {
   readonly isDelete: boolean;
 }
 
-/** A line's place as one number, which spares an object per key: its place in `keyed` times this, plus its draft's index. */
+/** A line's place as one number, which spares an object per key: its place in `keyed` times this, plus its builder's index. */
 const MAX_BUILDERS = 2 ** 16;
 
 function lineAt({ bytes }: Output, start: number): Buffer {
@@ -43,7 +43,7 @@ function withoutLines(body: Buffer, starts: readonly number[]): Buffer {
   return body.subarray(0, length);
 }
 
-/** One table's lines in the open batch: a draft for each action and set of columns, and one line for each key. */
+/** One table's lines in the open batch: a builder for each action and set of columns, and one line for each key. */
 export class PartBuilders {
   readonly #buffers: Buffers;
   readonly #keepsOrigins: boolean;
@@ -65,7 +65,7 @@ export class PartBuilders {
         throw new BadRecord("the rows of one batch have too many different sets of columns; lower --flush-rows");
       const out = this.#buffers.take();
       const origins = this.#keepsOrigins ? this.#buffers.take() : undefined;
-      builder = { index, action, columns, out, origins, rows: 0, deletes: 0, keyed: [], dead: [] };
+      builder = { index, action, columns, out, origins, rows: 0, deletes: 0, keyed: [], replaced: [] };
       this.#byColumns.set(name, builder);
       this.#all.push(builder);
     }
@@ -96,7 +96,7 @@ export class PartBuilders {
     if (place !== undefined) {
       const earlier = this.#all[place % MAX_BUILDERS];
       const at = Math.floor(place / MAX_BUILDERS);
-      earlier.dead.push(at);
+      earlier.replaced.push(at);
       earlier.rows--;
       earlier.deletes -= earlier.keyed[at + 2];
     }
@@ -107,15 +107,25 @@ export class PartBuilders {
 
   /** Nothing may be added after this. */
   parts(shared: Pick<Part, "table" | "key" | "format">): Part[] {
-    return this.#all.flatMap(({ action, columns, out, origins, rows, deletes, keyed, dead }) => {
-      const living = (lines: Output, field: number): Buffer =>
+    return this.#all.flatMap(({ action, columns, out, origins, rows, deletes, keyed, replaced }) => {
+      const remaining = (lines: Output, field: number): Buffer =>
         withoutLines(
           lines.written(),
-          dead.map((at) => keyed[at + field]),
+          replaced.map((at) => keyed[at + field]),
         );
       return rows === 0
         ? []
-        : [{ ...shared, action, columns, rows, deletes, body: living(out, 0), origins: origins && living(origins, 1) }];
+        : [
+            {
+              ...shared,
+              action,
+              columns,
+              rows,
+              deletes,
+              body: remaining(out, 0),
+              origins: origins && remaining(origins, 1),
+            },
+          ];
     });
   }
 }

@@ -53,14 +53,14 @@ export class TableRules {
   readonly name: string;
   readonly schema: TableSchema;
   readonly options: RuleOptions;
-  /** Those that can be written. */
+  /** The columns that can be written. */
   readonly columns: readonly Column[];
   readonly key: readonly Column[];
   readonly takesDeletes: boolean;
   readonly takesPartial: boolean;
   readonly opColumn: Column | undefined;
   /** The column of `--soft-delete`. */
-  readonly mark: Column | undefined;
+  readonly softDeleteColumn: Column | undefined;
   readonly sequence: Column | undefined;
   readonly sortedBy: readonly Column[];
   /** What a row that lacks the column gets. Without an entry the server fills it in, or it is required. */
@@ -82,19 +82,19 @@ export class TableRules {
     this.takesPartial = this.takesDeletes && !schema.wholeOnly;
     const { opColumn, softDelete } = options;
     this.opColumn = opColumn === undefined ? undefined : this.#named(opColumn, "--op-column");
-    this.mark = softDelete === undefined ? undefined : this.#named(softDelete, "--soft-delete");
+    this.softDeleteColumn = softDelete === undefined ? undefined : this.#named(softDelete, "--soft-delete");
     this.sequence = schema.sequence === undefined ? undefined : this.#named(schema.sequence, "--sequence");
     this.sortedBy = this.columns.filter((column) => schema.sortedBy?.includes(column.name));
     for (const column of this.columns) {
       const value = this.#constantDefault(column);
       if (value !== undefined) this.defaults.set(column, value);
     }
-    if ((this.mark || options.mode === "partial") && !this.takesPartial)
+    if ((this.softDeleteColumn || options.mode === "partial") && !this.takesPartial)
       throw new UsageError(`${name} cannot update a row in place, which --mode partial and --soft-delete need`);
-    if (this.mark) this.defaults.set(this.mark, this.#unmarked(this.mark));
+    if (this.softDeleteColumn) this.defaults.set(this.softDeleteColumn, this.#liveValue(this.softDeleteColumn));
   }
 
-  /** Whatever the case of its letters. */
+  /** Finds a field's column, whatever the case of its letters. */
   find(field: string): Column | undefined {
     return this.#byName.get(field) ?? this.#byName.get(field.toLowerCase());
   }
@@ -136,7 +136,8 @@ export class TableRules {
     }
     if (op === "upsert" && key === undefined && this.opColumn === undefined) this.#assertIdentified(checked);
     if (this.opColumn) put(this.opColumn, loggedOp(meta));
-    if (this.mark && !checked.has(this.mark.name)) checked.set(this.mark.name, this.defaults.get(this.mark) ?? null);
+    if (this.softDeleteColumn && !checked.has(this.softDeleteColumn.name))
+      checked.set(this.softDeleteColumn.name, this.defaults.get(this.softDeleteColumn) ?? null);
     return checked;
   }
 
@@ -186,13 +187,14 @@ export class TableRules {
     return new Map(this.columns.map((column) => [column.name, valueFor(column)]));
   }
 
-  /** What marks a row as deleted: true, or the time of the change, in whole units of the column. */
-  marked(mark: Column, { members }: Meta): Json {
-    if (mark.type.kind !== "datetime" && mark.type.kind !== "instant") return this.convert(true, mark);
+  /** The value that flags a row as deleted: true, or the time of the change, in whole units of the column. */
+  deletedValue(softDeleteColumn: Column, { members }: Meta): Json {
+    if (softDeleteColumn.type.kind !== "datetime" && softDeleteColumn.type.kind !== "instant")
+      return this.convert(true, softDeleteColumn);
     const ts = members?.get("ts");
     const ms = typeof ts === "number" ? ts : Date.now();
-    const date = new Date(ms - (ms % 10 ** Math.max(3 - mark.type.places, 0)));
-    return this.convert(Number.isNaN(date.getTime()) ? ms : date.toISOString(), mark);
+    const date = new Date(ms - (ms % 10 ** Math.max(3 - softDeleteColumn.type.places, 0)));
+    return this.convert(Number.isNaN(date.getTime()) ? ms : date.toISOString(), softDeleteColumn);
   }
 
   assertKeyHolds(row: JsonObject, meta: Meta): void {
@@ -219,12 +221,12 @@ export class TableRules {
     return column;
   }
 
-  #unmarked(mark: Column): Json {
-    const { kind } = mark.type;
+  #liveValue(softDeleteColumn: Column): Json {
+    const { kind } = softDeleteColumn.type;
     if (kind === "boolean" || kind === "integer") return 0;
-    if (isTime(mark.type) && kind !== "date" && mark.nullable) return null;
+    if (isTime(softDeleteColumn.type) && kind !== "date" && softDeleteColumn.nullable) return null;
     throw new CdcError(
-      `column ${quote(mark.name)} of ${this.name} is ${mark.typeName}; --soft-delete needs a boolean, an integer, or a time that may be null`,
+      `column ${quote(softDeleteColumn.name)} of ${this.name} is ${softDeleteColumn.typeName}; --soft-delete needs a boolean, an integer, or a time that may be null`,
     );
   }
 

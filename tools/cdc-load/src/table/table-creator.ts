@@ -8,7 +8,7 @@ import type { Catalog, Ddl } from "./catalog.ts";
 import { Inference } from "./infer.ts";
 import type { RuleOptions } from "./options.ts";
 import type { Column, TableSchema } from "./schema.ts";
-import type { Tables } from "./tables.ts";
+import type { TableSetup } from "./setup.ts";
 
 const MAX_OP_LENGTH = 16;
 
@@ -23,10 +23,10 @@ export class TableCreator {
   readonly #route: Route;
   readonly #retry: Retry;
   readonly #show: ((text: string) => void) | undefined;
-  /** By the source's table. */
-  readonly #told = new Map<string, JsonObject>();
+  /** The column types that the source has reported, by its table. */
+  readonly #sourceTypes = new Map<string, JsonObject>();
 
-  constructor({ catalog, options, route }: Tables, { retry, show }: SinkContext) {
+  constructor({ catalog, options, route }: TableSetup, { retry, show }: SinkContext) {
     this.#route = route;
     this.#catalog = catalog;
     this.#options = options;
@@ -35,7 +35,7 @@ export class TableCreator {
   }
 
   noteTypes(table: string, types: JsonObject): void {
-    this.#told.set(table, types);
+    this.#sourceTypes.set(table, types);
   }
 
   /** Undefined if the table is missing and may be made. */
@@ -47,7 +47,7 @@ export class TableCreator {
   }
 
   /** Gives a table that has columns for the changes. Undefined if it is missing and they only remove rows. */
-  async makeFit(
+  async createOrExtend(
     name: string,
     schema: TableSchema | undefined,
     changes: Iterable<Change>,
@@ -57,7 +57,7 @@ export class TableCreator {
     let rowKey: string[] | undefined;
     for (const { row, meta } of changes) {
       if (!(row instanceof Map) || (removes(meta.op) && opColumn === undefined)) continue;
-      inference.add(row, (field) => this.#toldOf(meta.table ?? "", field));
+      inference.add(row, (field) => this.#sourceTypeOf(meta.table ?? "", field));
       const names = [...(meta.key?.keys() ?? [])];
       if (row.size > 0) rowKey ??= names.every((field) => row.has(field)) ? names : [];
     }
@@ -99,9 +99,9 @@ export class TableCreator {
   }
 
   /** Where a program has renamed the table, any type that all the source's tables agree on. */
-  #toldOf(table: string, field: string): ColumnType | undefined {
-    const own = this.#told.get(table);
-    const names = new Set((own ? [own] : [...this.#told.values()]).flatMap((types) => types.get(field) ?? []));
+  #sourceTypeOf(table: string, field: string): ColumnType | undefined {
+    const own = this.#sourceTypes.get(table);
+    const names = new Set((own ? [own] : [...this.#sourceTypes.values()]).flatMap((types) => types.get(field) ?? []));
     return names.size === 1 ? parseType(String([...names][0])) : undefined;
   }
 

@@ -43,7 +43,7 @@ function defaultOf(expression: JS): Column["default"] {
   return match === null ? { kind: "server" } : { kind: "text", text: match[2] ?? match[1].replaceAll("''", "'") };
 }
 
-/** A DuckDB file. */
+/** A DuckDB file, which this process keeps locked while it is connected. */
 export class DuckDbFile implements Database {
   readonly server = "DuckDB";
   readonly typeFor = typeFor;
@@ -133,7 +133,7 @@ export class DuckDbFile implements Database {
     return this.#connection.run(sql);
   }
 
-  /** No other process can have the file open, so there is nothing to shut out. */
+  /** No other process can have the file open, so there is nothing to fence. */
   async begin(jobId: string | undefined): Promise<StoredMark | undefined> {
     this.#onlyAppends = true;
     await this.execute("BEGIN");
@@ -214,6 +214,7 @@ export class DuckDbFile implements Database {
 
   async rollback(): Promise<void> {
     this.#marks.clear();
+    // This fails where no transaction is open. After any other failure the next BEGIN fails too, and is reported.
     await this.execute("ROLLBACK").catch(() => {});
   }
 
@@ -245,7 +246,7 @@ export class DuckDbFile implements Database {
 
   /** DuckDB keeps the blocks that it has written, and an append never reads them. Lowering its limit evicts them. */
   async #dropCache(): Promise<void> {
-    // It evicts what it can, and then complains of the rest.
+    // DuckDB evicts what it can, and then fails for the rest. The batch is committed, so neither failure may be reported.
     await this.execute("SET memory_limit = '4MB'").catch(() => {});
     await this.execute(`SET memory_limit = '${this.#options.memoryBytes}B'`).catch(() => {});
   }

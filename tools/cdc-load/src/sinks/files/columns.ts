@@ -5,7 +5,7 @@ import { type LineScanner, type Meta, removes } from "@cdc/lines";
 import { bitsFor, type ColumnType, nameOfType, parseType } from "@cdc/schema";
 import type { Input, JsonObject } from "@cdc/values";
 import type { Part } from "../../batch/part.ts";
-import type { Target } from "../../table/batch.ts";
+import type { TableTarget } from "../../table/batch.ts";
 import type { Catalog, Ddl } from "../../table/catalog.ts";
 import { TableCollector } from "../../table/collector.ts";
 import { RowEncoder } from "../../table/encoder.ts";
@@ -63,7 +63,7 @@ function catalogIn(
 }
 
 /** One table's rows, by their folders. */
-class FileRows implements Target {
+class FileRows implements TableTarget {
   readonly #output: FileOutput;
   readonly #folder: string;
   #rules: TableRules;

@@ -7,7 +7,7 @@ import type { FileStorage } from "./storage.ts";
 const MAX_NAMES = 1_000_000;
 
 /** By job and by batch, how many files there are. */
-type Inventory = Map<string, Map<number, number>>;
+type FileCounts = Map<string, Map<number, number>>;
 
 export interface NamesOptions {
   /** How the path of every file of this sink starts. */
@@ -19,8 +19,8 @@ export interface NamesOptions {
 export class FileNames {
   readonly #storage: FileStorage;
   readonly #options: NamesOptions;
-  /** The lanes of a job are compared at the same time, and share one listing. */
-  #listing: Promise<Inventory | undefined> | undefined;
+  /** The worker stores of a job are compared at the same time, and share one listing. */
+  #listing: Promise<FileCounts | undefined> | undefined;
 
   constructor(storage: FileStorage, options: NamesOptions) {
     this.#storage = storage;
@@ -44,9 +44,9 @@ export class FileNames {
     return isWhole || lastBelow(mark.batch) === 0 ? undefined : { batch: lastBelow(mark.batch), index: 0 };
   }
 
-  async #list(): Promise<Inventory | undefined> {
+  async #list(): Promise<FileCounts | undefined> {
     const { start, warn } = this.#options;
-    const inventory: Inventory = new Map();
+    const inventory: FileCounts = new Map();
     let seen = 0;
     const mayList = await this.#storage.walk(start, (paths) => {
       for (const path of paths) {

@@ -32,7 +32,7 @@ export class OpenFiles {
     this.#maxHeldBytes = maxHeldBytes;
   }
 
-  /** `name` tells the bucket from all others. */
+  /** `name` identifies the file within the batch. */
   get(name: string, header: () => FileHeader): OpenFile {
     let file = this.#all.get(name);
     if (file === undefined) {

@@ -66,7 +66,7 @@ export class Producer implements Transactor {
 
   async begin(jobId: string | undefined): Promise<StoredMark | undefined> {
     const transactionalId = `cdc-load-${jobId ?? this.#ownId}`;
-    // Each lane of a job has an id of its own.
+    // Each worker store of a job has an id of its own.
     if (this.#opened?.transactionalId === transactionalId) return this.#opened.mark;
     this.#opened = undefined;
     const coordinator = await this.#cluster.coordinator("transactional id", transactionalId);
@@ -145,7 +145,7 @@ export class Producer implements Transactor {
     this.#isInTransaction = false;
   }
 
-  /** The next `begin` starts a new epoch, which settles the transaction if this cannot. */
+  /** The next `begin` starts a new epoch, which ends the transaction if this request fails, so that failure is ignored. */
   async rollback(): Promise<void> {
     if (this.#isInTransaction)
       await Promise.race([

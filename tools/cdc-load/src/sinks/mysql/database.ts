@@ -33,6 +33,7 @@ export class MySql implements Database {
   readonly #account: MysqlAccount;
   readonly #database: string;
   #connection: Connection | undefined;
+  #connecting: AbortController | undefined;
   #isMariaDb = false;
   #maxPacketBytes = 0;
   /** The job whose lock this connection holds. */
@@ -167,6 +168,7 @@ export class MySql implements Database {
   }
 
   async disconnect(): Promise<void> {
+    this.#connecting?.abort();
     dropMysql(this.#connection);
     this.#connection = undefined;
     this.#locked = undefined;
@@ -188,7 +190,7 @@ export class MySql implements Database {
       await this.#unlessRefused(this.#run(`CREATE TABLE IF NOT EXISTS ${positions} ${POSITIONS_COLUMNS}`));
     const tried = await this.#unlessRefused(this.#run(`REPLACE INTO ${positions} SELECT '', '' FROM DUAL WHERE FALSE`));
     this.#keepsPositions = tried !== undefined;
-    // Another copy will want the lane that this one had before.
+    // Another worker will want the worker store that this one had before.
     if (this.#locked !== undefined) await this.#rows("SELECT RELEASE_LOCK(?)", `cdc_${this.#locked}`);
     this.#locked = undefined;
     const name = `cdc_${jobId}`;
@@ -199,7 +201,7 @@ export class MySql implements Database {
     );
     if (Number(locked) === 1) this.#locked = jobId;
     else {
-      // It may have ended by itself since.
+      // The holder may have ended by itself since. If it has not and cannot be ended, the retries run out and say so.
       await this.#run(`KILL ${Number(holder)}`).catch(() => {});
       throw new Unreachable("an earlier run of the job is still connected");
     }
@@ -238,7 +240,8 @@ export class MySql implements Database {
 
   async #connected(): Promise<Connection> {
     if (this.#connection !== undefined) return this.#connection;
-    const connection = await connectMysql({ ...this.#account, database: this.#database });
+    this.#connecting = new AbortController();
+    const connection = await connectMysql({ ...this.#account, database: this.#database }, {}, this.#connecting.signal);
     this.#connection = connection;
     try {
       await connection.query(SESSION);

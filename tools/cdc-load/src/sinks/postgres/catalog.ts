@@ -19,6 +19,10 @@ const INDEXES = `SELECT indisprimary, indimmediate, indnkeyatts, indkey::text AS
 const PARENTS = "SELECT c.relname FROM pg_constraint k JOIN pg_class c ON c.oid = k.confrelid WHERE k.conrelid = $1";
 const BASE_TYPE = `SELECT CASE typtype WHEN 'd' THEN format_type(typbasetype, typtypmod) WHEN 'c' THEN 'composite' END AS base
   FROM pg_type WHERE oid = $1::regtype`;
+const UNLOGGED = `WITH RECURSIVE family AS (
+    SELECT $1::regclass::oid AS member UNION SELECT inhrelid FROM pg_inherits JOIN family ON inhparent = member
+  ) SELECT oid::regclass::text AS name FROM pg_class JOIN family ON oid = member
+  WHERE relpersistence = 'u' AND relkind = 'r' ORDER BY 1 LIMIT 1`;
 
 export interface PostgresTable extends DescribedTable {
   readonly schema: string;
@@ -37,6 +41,12 @@ export function tableName(table: string): string {
   return splitName(table)
     .flatMap((name) => (name === undefined ? [] : [identifier(name)]))
     .join(".");
+}
+
+/** Gives the name of the table, or of one of its partitions, if the server would empty it after a crash. */
+export async function findUnlogged(connection: Connection, quoted: string): Promise<string | undefined> {
+  const [found] = await connection.query(UNLOGGED, quoted);
+  return found && String(found.name);
 }
 
 /** A name that matches no table is tried in lower case, as SQL would take it without quotes. */

@@ -22,6 +22,7 @@ export function classifyError(thrown: unknown, server: string, account: Account)
 export class Connection {
   readonly #account: Account;
   #client: Client | undefined;
+  #connecting: AbortController | undefined;
 
   constructor(account: Account) {
     this.#account = account;
@@ -58,12 +59,14 @@ export class Connection {
   }
 
   drop(): void {
+    this.#connecting?.abort();
     dropPostgres(this.#client);
     this.#client = undefined;
   }
 
   async #connect(): Promise<Client> {
-    this.#client = await connectPostgres(this.#account, "cdc-load");
+    this.#connecting = new AbortController();
+    this.#client = await connectPostgres(this.#account, "cdc-load", {}, this.#connecting.signal);
     return this.#client;
   }
 }

@@ -6,7 +6,7 @@ import type { BoundPart, Database, DescribedTable } from "../sql/database.ts";
 import { markIn, tokenId } from "../sql/marks.ts";
 import { namesOf, statementsFor } from "../sql/statements.ts";
 import { type Failure, Refusal, type StoredMark } from "../transaction.ts";
-import { describeTable, identifier, type PostgresTable, tableName } from "./catalog.ts";
+import { describeTable, findUnlogged, identifier, type PostgresTable, tableName } from "./catalog.ts";
 import { CheckedWrite } from "./checked-write.ts";
 import { Connection, classifyError } from "./connection.ts";
 import { interferenceWith } from "./interference.ts";
@@ -24,16 +24,27 @@ const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED; SET CONSTRAINTS ALL DEFERRE
 const EVICT = `SELECT pg_terminate_backend(pid) FROM pg_locks
   WHERE locktype = 'advisory' AND granted AND classid = $1 AND objid = $2 AND objsubid = 2`;
 
+export interface PostgresOptions {
+  /** Whether a table may skip or change a write. The default is false. */
+  readonly trustsTables?: boolean;
+  readonly warn: (message: string) => void;
+}
+
 export class Postgres implements Database {
   server = "PostgreSQL";
   readonly typeFor = typeFor;
   readonly connection: Connection;
   protected readonly account: Account;
   readonly #trustsTables: boolean;
+  readonly #warn: (message: string) => void;
+  /** The tables that `#warnIfUnlogged` has looked at. */
+  readonly #checkedTables = new Set<string>();
+  #isJob = false;
   #hasJobsTable = false;
   #keepsPositions = false;
 
-  constructor(account: Account, trustsTables = false) {
+  constructor(account: Account, { trustsTables = false, warn }: PostgresOptions) {
+    this.#warn = warn;
     this.#trustsTables = trustsTables;
     this.account = account;
     this.connection = new Connection(account);
@@ -70,6 +81,7 @@ export class Postgres implements Database {
 
   async begin(jobId: string | undefined): Promise<StoredMark | undefined> {
     const { connection } = this;
+    this.#isJob = jobId !== undefined;
     if (jobId !== undefined && !this.#hasJobsTable) await this.#makeTables();
     await connection.query(BEGIN);
     if (jobId === undefined) return undefined;
@@ -92,6 +104,7 @@ export class Postgres implements Database {
   async apply(bound: BoundPart): Promise<void> {
     const { connection } = this;
     const { part, table, columns } = bound;
+    if (this.#isJob) await this.#warnIfUnlogged(table);
     const copy = `COPY ${table.quoted} (${namesOf(columns)}) FROM STDIN`;
     const statements = statementsFor(bound, GIVEN, this.#abilities(table));
     // It is asked each time, since a trigger or a policy may be added while a job runs.
@@ -155,6 +168,17 @@ export class Postgres implements Database {
       // Another job may have made it in the same moment.
       if (!(await this.has(table))) throw new Refusal(`${reason}; a job needs a table of its own there: ${sql}`);
     });
+  }
+
+  /** A crash empties such a table and leaves the job's mark, so the job would not notice the loss. */
+  async #warnIfUnlogged({ quoted }: DescribedTable): Promise<void> {
+    if (this.#checkedTables.has(quoted)) return;
+    const name = await findUnlogged(this.connection, quoted);
+    this.#checkedTables.add(quoted);
+    if (name === undefined) return;
+    this.#warn(
+      `${name} is UNLOGGED, so a crash of the server would empty it, and this job would not load those rows again; run ALTER TABLE ${name} SET LOGGED`,
+    );
   }
 
   async #makeTables(): Promise<void> {

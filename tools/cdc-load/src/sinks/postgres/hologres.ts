@@ -9,7 +9,7 @@ import { namesOf, statementsFor } from "../sql/statements.ts";
 import type { StoredMark } from "../transaction.ts";
 import type { PostgresTable } from "./catalog.ts";
 import { Connection } from "./connection.ts";
-import { Postgres } from "./database.ts";
+import { Postgres, type PostgresOptions } from "./database.ts";
 import { shardFinder } from "./shards.ts";
 import { inHologres, typeFor } from "./types.ts";
 
@@ -40,15 +40,12 @@ interface HologresTable extends PostgresTable {
   readonly isPartitioned?: boolean;
 }
 
-export interface HologresOptions {
+export interface HologresOptions extends PostgresOptions {
   /** Undefined streams keyed rows, and copies the others in bulk. */
   readonly copy: "stream" | "bulk" | undefined;
   /** How many connections share the shards of a bulk copy. Undefined sends it as one. */
   readonly shardWriters: number | undefined;
   readonly transactions: boolean;
-  /** On PostgreSQL, whether a table may skip or change a write. */
-  readonly trustsTables?: boolean;
-  readonly warn: (message: string) => void;
 }
 
 function csvOf(rows: readonly Values[]): Buffer {
@@ -60,7 +57,7 @@ function literal(value: string | null): string {
   return value === null ? "NULL" : `E'${value.replace(/['\\]/g, "$&$&")}'`;
 }
 
-/** Until `connect` has found that the server is Hologres, and for ever if it is not, this is its parent. */
+/** It behaves as `Postgres` does unless `connect` finds that the server is Hologres. */
 export class Hologres extends Postgres {
   isHologres = false;
   usesTransactions = false;
@@ -72,7 +69,7 @@ export class Hologres extends Postgres {
   readonly #writers: Connection[];
 
   constructor(account: Account, options: HologresOptions) {
-    super(account, options.trustsTables);
+    super(account, options);
     this.#options = options;
     this.#writers = Array.from({ length: options.shardWriters ?? 0 }, () => new Connection(account));
   }
@@ -171,7 +168,7 @@ export class Hologres extends Postgres {
   }
 
   /** How a part is written outside a transaction. Only `bulk` is whole or nothing. */
-  wayFor(bound: BoundPart): "stream" | "bulk" | "shards" | "statements" {
+  writeMethodFor(bound: BoundPart): "stream" | "bulk" | "shards" | "statements" {
     const { copy, shardWriters } = this.#options;
     const { action } = bound.part;
     if (action === "partial") return bound.isUnique && !lacksRequired(bound) ? "stream" : "statements";
@@ -181,23 +178,23 @@ export class Hologres extends Postgres {
   }
 
   async write(bound: BoundPart): Promise<void> {
-    const way = this.wayFor(bound);
-    if (way === "statements") return this.apply(bound);
+    const method = this.writeMethodFor(bound);
+    if (method === "statements") return this.apply(bound);
     const { part, table, columns } = bound;
     const replaces = part.action !== "append";
     const options = [
-      ...(way === "stream" ? ["STREAM_MODE true"] : []),
+      ...(method === "stream" ? ["STREAM_MODE true"] : []),
       CSV,
       ...(replaces ? ["ON_CONFLICT update"] : []),
     ];
     const copy = async (connection: Connection, rows: readonly Values[]): Promise<void> => {
-      if (replaces && way !== "stream") await connection.query("SET hg_experimental_copy_enable_on_conflict = on");
+      if (replaces && method !== "stream") await connection.query("SET hg_experimental_copy_enable_on_conflict = on");
       await connection.copy(
         `COPY ${table.quoted} (${namesOf(columns)}) FROM STDIN WITH (${options.join(", ")})`,
         csvOf(rows),
       );
     };
-    if (way !== "shards") return copy(this.connection, rowsIn(part.body));
+    if (method !== "shards") return copy(this.connection, rowsIn(part.body));
     const byShard = await this.#group(bound);
     const results = await Promise.allSettled(
       this.#writers.map(async (connection, writer) => {

@@ -77,7 +77,8 @@ export class PostgresSink extends SqlSink {
       return { status: "committed" };
     } catch (thrown) {
       const failure = await this.#failure(thrown);
-      if (failure.status === "unsure" || bound === undefined || this.#database.wayFor(bound) === "bulk") return failure;
+      if (failure.status === "unsure" || bound === undefined || this.#database.writeMethodFor(bound) === "bulk")
+        return failure;
       return { ...failure, halfIn: true, ofRows: failure.ofRows && part.action !== "append" };
     }
   }

@@ -1,10 +1,11 @@
 import { UsageError } from "@cdc/base";
-import type { Flags, Settings } from "@cdc/cli";
+import { type Flags, type Settings, tlsFrom } from "@cdc/cli";
 import { PLACEHOLDER_HELP, routeFrom } from "../../input/flags.ts";
 import { Route } from "../../input/route.ts";
 import { splitName } from "../../table/catalog.ts";
 import type { Address, Cluster } from "./cluster.ts";
-import { sqlTlsFrom } from "./tls.ts";
+
+const SSL_MODES = ["DISABLED", "PREFERRED", "REQUIRED", "VERIFY_CA", "VERIFY_IDENTITY"];
 
 /** `server` is as its makers spell it; in capitals it starts the variables' names. */
 export function connectionFlags(server: string): Flags {
@@ -80,6 +81,18 @@ function parseJdbcUrl(text: string): { addresses: Address[]; database: string; q
   };
 }
 
+/** Gives the TLS mode that the query of a JDBC URL asks for, if it asks for one. */
+function sslModeIn(query: string): string | undefined {
+  const parameters = new URLSearchParams(query.toUpperCase());
+  const mode = parameters.get("SSLMODE");
+  if (mode === null) {
+    if (parameters.get("USESSL") !== "TRUE") return undefined;
+    return parameters.get("VERIFYSERVERCERTIFICATE") === "FALSE" ? "REQUIRED" : "VERIFY_CA";
+  }
+  if (SSL_MODES.includes(mode)) return mode;
+  throw new UsageError(`the JDBC URL's sslMode must be one of ${SSL_MODES.join(", ")}`);
+}
+
 export function clusterFrom(settings: Settings, server: string): Cluster {
   if (settings.operands.length > 0)
     throw new UsageError(`cdc-load ${server.toLowerCase()} takes no operand; name the table with --table`);
@@ -89,11 +102,12 @@ export function clusterFrom(settings: Settings, server: string): Cluster {
   const [database = settings.optional("database") ?? jdbc.database, table] = splitName(route.template);
   if (database === "" || !new Route(database).isFixed)
     throw new UsageError("name one database, in the JDBC URL or as in --table shop.orders");
+  const caFile = settings.optional("tls-ca");
   return {
     server,
     loadUrls,
     sqlAddresses: jdbc.addresses,
-    sqlTls: sqlTlsFrom(jdbc.query, settings.optional("tls-ca")),
+    sqlTls: tlsFrom(sslModeIn(jdbc.query) ?? (caFile === undefined ? "DISABLED" : "VERIFY_CA"), caFile),
     user: settings.text("user"),
     password: settings.optional("password") ?? "",
     database,

@@ -1,4 +1,4 @@
-// A warehouse keeps no mark, only the labels of recent loads, and tells of one at a time. It forgets the oldest first.
+// A warehouse keeps no mark, only the labels of recent loads, and answers for one label at a time. It forgets the oldest first.
 import { loadId, type Mark } from "@cdc/job";
 import type { LoadHistory } from "../capabilities.ts";
 import type { LabelState } from "./reply.ts";

@@ -149,7 +149,7 @@ export class StreamLoader {
     }
     const state = await this.stateOf(label);
     if (state === "done" || state === "running") return this.#resultOf(label, state);
-    if (reply.passing)
+    if (reply.isTransient)
       return { status: "unsure", reason: `${this.#cluster.server} could not load ${part.table}: ${reply.message}` };
     return {
       status: "refused",

@@ -9,7 +9,7 @@ export type LoadReply =
   | {
       readonly kind: "failed";
       readonly message: string;
-      readonly passing: boolean;
+      readonly isTransient: boolean;
       /** Some of the rows are the cause. */
       readonly ofRows: boolean;
       readonly errorUrl: string | undefined;
@@ -28,11 +28,11 @@ const STATES = new Map<unknown, LabelState>([
 ]);
 
 /** Failures that the cluster gets over by itself. */
-const PASSING =
+const TRANSIENT =
   /too many (tablet )?versions|E-23[58]|too many (open|tasks)|running txns|time[d ]*out|status unknown|mem(ory)? .*(exceed|limit)|no (alive|available) |no backend|not alive|replica|leader|rpc|connect|cancel|unavailable|busy|try again|retry|internal.?error|compaction score|shutting down|frontend service/i;
-/** These two come before `PASSING`, since the servers wrap a cause in words such as "cancelled". */
+/** These two come before `TRANSIENT`, since the servers wrap a cause in words such as "cancelled". */
 const OF_ROWS = /filtered rows|data.quality|unqualified data|primary key size exceed/i;
-const LASTING = /END_OF_FILE|access denied|unknown (table|database|column)|not exist|pars(e|ing)|sort key/i;
+const PERMANENT = /END_OF_FILE|access denied|unknown (table|database|column)|not exist|pars(e|ing)|sort key/i;
 const LONG_KEY = "(a key may have 128 bytes, unless the BEs' primary_key_limit_size says more)";
 /** Doris may add one to a message, and the names of its functions would read as causes. */
 const STACK_TRACE = /\s*\n\s*0# .*/s;
@@ -41,6 +41,7 @@ export function fieldsOf({ text }: Response): Readonly<Record<string, unknown>> 
   try {
     return { ...JSON.parse(text) };
   } catch {
+    // A proxy's error page is not JSON. The callers then report the status and the text.
     return {};
   }
 }
@@ -68,8 +69,15 @@ export function readLoadReply(response: Response): LoadReply {
   const message = /primary key size/i.test(whole) ? `${messageIn(response)} ${LONG_KEY}` : messageIn(response);
   const ofRows = OF_ROWS.test(whole);
   const isGarbled = response.status === 200 && Object.keys(fieldsOf(response)).length === 0;
-  const passing = isGarbled || response.status === 429 || (PASSING.test(whole) && !ofRows && !LASTING.test(whole));
-  return { kind: "failed", message, passing, ofRows, errorUrl: typeof ErrorURL === "string" ? ErrorURL : undefined };
+  const isTransient =
+    isGarbled || response.status === 429 || (TRANSIENT.test(whole) && !ofRows && !PERMANENT.test(whole));
+  return {
+    kind: "failed",
+    message,
+    isTransient,
+    ofRows,
+    errorUrl: typeof ErrorURL === "string" ? ErrorURL : undefined,
+  };
 }
 
 export function readLabelState(response: Response): LabelState | undefined {

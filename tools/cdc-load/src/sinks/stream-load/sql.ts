@@ -139,16 +139,20 @@ export class Warehouse implements Catalog {
     for (const { host, port } of sqlAddresses) {
       let connection: Connection | undefined;
       try {
-        connection = await connectMysql({
-          host,
-          port,
-          user,
-          password,
-          database: undefined,
-          ...sqlTls,
-          parameters: new Map(),
-          trustsServerKey: false,
-        });
+        connection = await connectMysql(
+          {
+            host,
+            port,
+            user,
+            password,
+            database: undefined,
+            ...sqlTls,
+            parameters: new Map(),
+            trustsServerKey: false,
+          },
+          {},
+          this.#signal,
+        );
         const connected = connection;
         return await abortable(
           this.#signal,

@@ -7,7 +7,7 @@ import type { Frontends } from "./http.ts";
 export type Row = Readonly<Record<string, string | number | null | undefined>>;
 
 /** An open connection, for questions about one table that exists. */
-export interface Inquiry {
+export interface TableQueries {
   /** With its database, and quoted. */
   readonly table: string;
   /** Its rows in `information_schema.COLUMNS`. */
@@ -23,7 +23,7 @@ export interface Inquiry {
 export interface Vendor extends Pick<Catalog, "typeFor"> {
   readonly server: string;
   readonly dialect: Dialect;
-  describe(inquiry: Inquiry): Promise<TableSchema>;
+  describe(queries: TableQueries): Promise<TableSchema>;
   /** What a key column of this type is made as. Undefined if no type that a key may have holds its values. */
   keyType(type: ColumnType): ColumnType | undefined;
   /** What follows the columns in the CREATE TABLE of a table with this key. */
