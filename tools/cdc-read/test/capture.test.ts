@@ -96,7 +96,7 @@ describe.runIf(ARE_RUNNABLE).for(ALL)("capture from %s", (name) => {
     expect(idsIn(await catchUp())).toEqual(range(-300, 700));
   });
 
-  test("takes new columns as they come, and tells --create their types", async () => {
+  test("takes new columns as they come, and declares their types for --create", async () => {
     const { sql, shell, read } = await databaseOn(
       name,
       "CREATE TABLE t (id smallint PRIMARY KEY, price decimal(9,3), day date, note text); INSERT INTO t (id) VALUES (1)",

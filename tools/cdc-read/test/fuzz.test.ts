@@ -75,14 +75,14 @@ test.runIf(canRun("the fuzzing of real messages", missingSamples()))(
     for (let round = 0; round < rounds; round++) {
       const lines = random.pick(messages);
       const keyColumns = random.pick([[], [], ["id"]]);
-      const [quick, general] = [true, false].map((isQuick) => decoder({ fastPath: isQuick, keyColumns }));
+      const [fast, general] = [true, false].map((fastPath) => decoder({ fastPath, keyColumns }));
       for (let count = 0; count < 20; count++) {
         const message = parse(random.pick(lines));
         for (let changes = random.below(3); changes > 0; changes--) mutate(random, message);
         const text = random.chance(0.1) ? damaged(random, stringify(message)) : stringify(message);
         try {
           const wanted = general(text);
-          expect(quick(text)).toBe(wanted);
+          expect(fast(text)).toBe(wanted);
           counts[wanted.startsWith("BAD") ? "bad" : "read"]++;
           if (!wanted.startsWith("BAD")) for (const line of wanted.split("\n")) parseLine(Buffer.from(line));
         } catch (cause) {

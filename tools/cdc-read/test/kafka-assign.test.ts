@@ -5,7 +5,7 @@ import { assign } from "../src/sources/kafka/assign.ts";
 
 const member = (held: string[], job = "j", isKnown = true) => ({ job, isKnown, topics: [["t", 12]], held });
 
-test("as copies come and go, each partition has one, shares are even, and no more move than must", () => {
+test("as workers come and go, each partition has one, assignments are even, and no more move than must", () => {
   const random = seeded(3);
   let held = new Map<string, string[]>();
   for (const round of range(0, 300)) {

@@ -36,7 +36,7 @@ async function behindProxy(name: ServerName, statements = TABLE) {
 }
 
 describe.runIf(ARE_RUNNABLE).for(["MariaDB", "MySQL"])("a frozen connection to %s", (name) => {
-  test("is told of while the stream is idle, and made again", async () => {
+  test("is reported while the stream is idle, and made again", async () => {
     const { shell, sql, proxy } = await behindProxy(name, `${CREATE}; ${rowsUpTo(1)}`);
     const running = shell.start("cdc-read mysql --job $JOB | cdc-load file out --flush-interval 20ms");
     await until("the row is in", () => loaded(shell) !== "");

@@ -51,6 +51,7 @@ function parseUrl(text: string, schemes: readonly string[]): Map<string, string>
       ...[...url.searchParams].map(([name, value]) => [name.toLowerCase().replace("ssl-", "ssl"), value] as const),
     ]);
   } catch {
+    // The cause is left out, because it holds the URL and so the password.
     throw wrong;
   }
 }

@@ -1,5 +1,5 @@
 import { CdcError, messageOf, quote, statOf, Unreachable } from "@cdc/base";
-import { assertColumns, byPlace, type DatabaseTable, type TableLayout } from "@cdc/sql";
+import { assertColumns, type DatabaseTable, groupByKeyIndex, type TableLayout } from "@cdc/sql";
 import {
   formatInstant,
   formatWall,
@@ -77,9 +77,9 @@ export class DuckdbTable implements DatabaseTable {
     const rows = await this.#run(
       `SELECT w.place, ${expressions} FROM ${this.#table} t JOIN ${this.#wanted(keys)} ON ${on}`,
     );
-    return byPlace(
+    return groupByKeyIndex(
       keys.length,
-      rows.map(([place, ...cells]) => [Number(place), objectOf(cells)]),
+      rows.map(([index, ...cells]) => [Number(index), objectOf(cells)]),
     );
   }
 
@@ -111,7 +111,7 @@ export class DuckdbTable implements DatabaseTable {
   }
 
   #wanted(keys: readonly Json[][]): string {
-    return `(VALUES ${keys.map((key, place) => `(${place}, ${key.map((value) => literal(textOf(value)))})`)}) w (place, ${this.#key.map((_, at) => `k${at}`)})`;
+    return `(VALUES ${keys.map((key, index) => `(${index}, ${key.map((value) => literal(textOf(value)))})`)}) w (place, ${this.#key.map((_, at) => `k${at}`)})`;
   }
 
   /** Null for a value that the column cannot hold, also one that a cast would round. */

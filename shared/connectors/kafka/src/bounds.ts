@@ -1,10 +1,14 @@
-import { type Cluster, LATEST, type Led } from "./cluster.ts";
+import { type Cluster, LATEST, type PartitionInfo } from "./cluster.ts";
 
-/** A place in each partition. A `time` may also be `EARLIEST` or `LATEST`. */
+/** Where to start or end in each partition. A `time` may also be `EARLIEST` or `LATEST`. */
 export type Bound = { readonly offset: number } | { readonly time: number };
 
 /** The bound's offset in each partition. One that lies past a partition's end is that end. */
-export async function resolveBound(cluster: Cluster, partitions: readonly Led[], bound: Bound): Promise<number[]> {
+export async function resolveBound(
+  cluster: Cluster,
+  partitions: readonly PartitionInfo[],
+  bound: Bound,
+): Promise<number[]> {
   if ("time" in bound && bound.time < 0) return cluster.offsets(partitions, bound.time);
   const ends = await cluster.offsets(partitions, LATEST);
   const offsets = "time" in bound ? await cluster.offsets(partitions, bound.time) : ends.map(() => bound.offset);

@@ -5,7 +5,7 @@ import type { ConnectionOptions } from "node:tls";
 import { CdcError, codeOf, messageOf, Unreachable } from "@cdc/base";
 import type { SASLOptions } from "kafkajs";
 import { openSocket } from "./socket.ts";
-import { Silence, Watchdog } from "./watchdog.ts";
+import { BrokerTimeout, Watchdog } from "./watchdog.ts";
 
 const CONNECT_TIMEOUT_MS = 5000;
 
@@ -107,13 +107,13 @@ function loadInternals(): Internals {
   const load = (path: string): never => createRequire(import.meta.url)(`kafkajs/src/${path}`) as never;
   const { prototype } = load("network/requestQueue") as { prototype: RequestQueue };
   const schedule = prototype.scheduleCheckPendingRequests;
-  // As it stands, each connection wakes every millisecond to look at an empty queue.
+  // Without this patch, each connection wakes every millisecond to look at an empty queue.
   prototype.scheduleCheckPendingRequests = function (this: RequestQueue): void {
     if (this.pending.length > 0) schedule.call(this);
   };
   const { prototype: connection } = load("network/connection") as { prototype: Connection };
   const { processData } = connection;
-  // It keeps the empty rest of each reply, and would copy the next one to join the two.
+  // kafkajs keeps the empty remainder of each reply, and would copy the next reply to join the two.
   connection.processData = function (this: Connection, data: Buffer): void {
     if (this.bytesBuffered === 0) this.chunks = [];
     processData.call(this, data);
@@ -150,7 +150,7 @@ export class Client {
     this.#options = options;
   }
 
-  /** Gives the reply with its error codes unchecked. `decode` replaces kafkajs's reading of it. */
+  /** Returns the reply with its error codes unchecked. `decode` replaces kafkajs's reading of it. */
   send<Reply>(
     address: Address,
     api: keyof typeof VERSIONS,
@@ -201,7 +201,7 @@ export class Client {
     this.#links.clear();
   }
 
-  /** Throws if `code` is an error: an Unreachable for one that may pass. */
+  /** Throws if `code` is an error: an Unreachable for one that is retriable. */
   check(code: number, subject: string): void {
     if (code === 0) return;
     const known = this.#kafkajs.errorCodes.find((error) => error.code === code);
@@ -220,7 +220,7 @@ export class Client {
         this.#warnedMs = Date.now();
         warn(`${problem}; connecting again`);
       }
-      watchdog.end(new Silence(problem));
+      watchdog.end(new BrokerTimeout(problem));
     });
     return { watchdog, broker: this.#connect(address, watchdog) };
   }

@@ -1,14 +1,14 @@
 import { CdcError, quote, Unreachable } from "@cdc/base";
 import type { Address, Client } from "./client.ts";
 import { METADATA, type MetadataReply, metadataRequest, readMetadataReply } from "./metadata.ts";
-import { Silence } from "./watchdog.ts";
+import { BrokerTimeout } from "./watchdog.ts";
 
 export interface Partition {
   readonly topic: string;
   readonly partition: number;
 }
 
-export interface Led extends Partition {
+export interface PartitionInfo extends Partition {
   /** Undefined while an election is under way. */
   readonly leader: Address | undefined;
   /** Brokers give these two from 2.8 on. */
@@ -50,13 +50,13 @@ export function nameOf({ topic, partition }: Partition): string {
   return `topic ${topic}, partition ${partition}`;
 }
 
-export function leaderOf(partition: Led): Address {
+export function leaderOf(partition: PartitionInfo): Address {
   if (partition.leader === undefined) throw new Unreachable(`${nameOf(partition)} has no leader`);
   return partition.leader;
 }
 
-/** What a job calls it. */
-export function shareName({ topic, partition }: Partition): string {
+/** Returns the partition's name in a job's positions and assignments, as in `orders/3`. */
+export function partitionName({ topic, partition }: Partition): string {
   return `${topic}/${partition}`;
 }
 
@@ -88,8 +88,8 @@ export class Cluster {
         this.#silent = others;
         return answer;
       } catch (thrown) {
-        if (thrown instanceof Silence) this.#silent = [...others, name];
-        if (thrown instanceof Silence || !(thrown instanceof Unreachable)) throw thrown;
+        if (thrown instanceof BrokerTimeout) this.#silent = [...others, name];
+        if (thrown instanceof BrokerTimeout || !(thrown instanceof Unreachable)) throw thrown;
         failure = thrown;
       }
     }
@@ -114,7 +114,7 @@ export class Cluster {
   }
 
   /** `first` is the broker to ask before the others. */
-  async partitions(topics: Topics, first?: Address): Promise<Led[]> {
+  async partitions(topics: Topics, first?: Address): Promise<PartitionInfo[]> {
     const names = topics instanceof RegExp ? [] : topics;
     const { brokers, topicMetadata } = await this.askAny((broker) => this.#metadata(broker, names), first);
     this.#known = brokers;
@@ -143,7 +143,7 @@ export class Cluster {
   }
 
   /** For each partition, the first offset at or after the time; -1 where there is none. `LATEST` stops at an open transaction. */
-  async offsets(partitions: readonly Led[], timestamp: number): Promise<number[]> {
+  async offsets(partitions: readonly PartitionInfo[], timestamp: number): Promise<number[]> {
     const found = new Map<string, number>();
     for (const leader of new Set(partitions.map((partition) => partition.leader))) {
       const own = partitions.filter((partition) => partition.leader === leader);

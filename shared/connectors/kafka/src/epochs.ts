@@ -1,5 +1,5 @@
 // The OffsetForLeaderEpoch request, for which kafkajs has no encoder.
-import { type Cluster, type Led, leaderOf, nameOf } from "./cluster.ts";
+import { type Cluster, leaderOf, nameOf, type PartitionInfo } from "./cluster.ts";
 import { int, WireReader } from "./wire.ts";
 
 const API = { apiName: "OffsetForLeaderEpoch", apiKey: 23, apiVersion: 3 } as const;
@@ -28,7 +28,11 @@ function readReply(payload: Buffer): EpochEnd & { errorCode: number } {
 }
 
 /** Where the messages that one leader wrote end in the partition's log. Undefined if the broker cannot be asked. */
-export async function endOfEpoch({ client }: Cluster, info: Led, epoch: number): Promise<EpochEnd | undefined> {
+export async function endOfEpoch(
+  { client }: Cluster,
+  info: PartitionInfo,
+  epoch: number,
+): Promise<EpochEnd | undefined> {
   const leader = leaderOf(info);
   if (!(await client.supports(leader, API))) return undefined;
   const topic = [int(1, 4), int(Buffer.byteLength(info.topic), 2), Buffer.from(info.topic)];

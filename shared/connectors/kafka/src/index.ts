@@ -6,13 +6,13 @@ export {
   Cluster,
   EARLIEST,
   LATEST,
-  type Led,
   leaderOf,
   MissingTopic,
   nameOf,
   type Partition,
+  type PartitionInfo,
+  partitionName,
   READ_COMMITTED,
-  shareName,
   type Topics,
 } from "./cluster.ts";
 export { Inflater } from "./codecs.ts";

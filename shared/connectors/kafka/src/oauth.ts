@@ -13,6 +13,7 @@ export async function fetchToken(url: string, client: string, secret: string): P
   }).catch((cause) => {
     throw new Unreachable(`no connection to --token-url: ${messageOf(cause)}`, { cause });
   });
+  // A body that is cut off or is not JSON has no token, which the error below reports with the status.
   const { access_token: token }: { access_token?: unknown } = {
     ...((await response.json().catch(() => ({}))) as object),
   };

@@ -7,7 +7,10 @@ import { borrow } from "@cdc/kernel";
 const KEEP_ALIVE_MS = 60_000;
 const SIZE_BYTES = 4;
 const MAX_REPLY_BYTES = 2 ** 30;
-/** Only the replies to fetches are given back. Few others are this large, and without a free buffer the heap serves. */
+/**
+ * Replies from this size on borrow the kernel's memory. Only fetch replies return it, but few others are this large,
+ * and the heap is used when no buffer is free.
+ */
 const BORROWS_FROM_BYTES = 128 * 1024;
 
 function framing(socket: () => Socket): OnReadOpts {

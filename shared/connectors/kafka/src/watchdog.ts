@@ -5,7 +5,7 @@ import { Unreachable } from "@cdc/base";
 const TICKS_PER_TIMEOUT = 10;
 
 /** A broker has taken a request, and then sent nothing for too long. */
-export class Silence extends Unreachable {}
+export class BrokerTimeout extends Unreachable {}
 
 interface Request {
   /** How long the broker may hold it by design. */

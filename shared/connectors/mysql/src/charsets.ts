@@ -26,7 +26,8 @@ function standard(label: string, charset: string): TextReader {
   return (bytes, start, end) => {
     try {
       return decoder.decode(bytes.subarray(start, end));
-    } catch {
+    } catch (thrown) {
+      if (!(thrown instanceof TypeError)) throw thrown;
       throw notText(charset);
     }
   };

@@ -13,7 +13,7 @@ export function maskedChoice(choice: string, charset: string | undefined): strin
     : choice.replace(/[\u{10000}-\u{10ffff}]/gu, "?");
 }
 
-/** The places of the choices in which a question mark may stand for another character. */
+/** The indexes of the choices in which a question mark may stand for another character. */
 export function uncheckedChoices({ choices = [], checked, charset = "" }: ColumnDefinition): number[] {
   if (!WIDE_CHARSETS.test(charset)) return [];
   return choices.flatMap((choice, at) => (choice.includes("?") && !checked?.includes(at) ? [at] : []));

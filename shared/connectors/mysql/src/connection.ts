@@ -81,6 +81,7 @@ export async function connectMysql(
     ...more,
   };
   try {
+    // An idle connection's error would end the process. The next query on it fails, and reports the loss.
     return (await createConnection(options)).on("error", () => {});
   } catch (thrown) {
     if (!tlsIsOptional || codeOf(thrown) !== "HANDSHAKE_NO_SSL_SUPPORT") throw thrown;

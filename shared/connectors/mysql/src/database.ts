@@ -4,7 +4,7 @@ import {
   type CellReader,
   type Column,
   type Database,
-  type Described,
+  type DescribedTable,
   fullName,
   ReceiveBuffer,
   rowOf,
@@ -12,7 +12,7 @@ import {
   type Table,
   type TableName,
   type Watchdog,
-  type Watched,
+  type WatchedConnection,
 } from "@cdc/sql";
 import type { Zone } from "@cdc/values";
 import type { Connection as Core, FieldPacket } from "mysql2";
@@ -45,7 +45,7 @@ export interface MysqlOptions {
   readonly watchdog: Watchdog;
 }
 
-export interface MysqlTable extends Described {
+export interface MysqlTable extends DescribedTable {
   readonly definition: Definition;
 }
 
@@ -121,7 +121,7 @@ export class MySql implements Database {
     return Array.isArray(rows) ? (rows as Cells[]).map((cells) => cells.map((cell) => cell?.toString() ?? null)) : [];
   }
 
-  /** Ends the inbox if the connection freezes. The result ends the watch. */
+  /** Ends the buffer with an error if the connection freezes. Call the returned function to stop watching. */
   watch(connection: Connection, received: Pick<ReceiveBuffer<unknown>, "end">): () => void {
     return this.options.watchdog.watch(this.#watched(connection), (failure) => received.end(failure));
   }
@@ -224,7 +224,7 @@ export class MySql implements Database {
     };
   }
 
-  async *select(sql: string, described?: Described): AsyncGenerator<Batch> {
+  async *select(sql: string, described?: DescribedTable): AsyncGenerator<Batch> {
     const [table, isBinary] = described ? [described, false] : await this.#tableOf(sql);
     const connection = await this.#on(async (open) => open);
     const core = coreOf(connection);
@@ -297,7 +297,7 @@ export class MySql implements Database {
       .catch((thrown) => Promise.reject(this.explain(thrown)));
   }
 
-  #watched(connection: Connection): Watched {
+  #watched(connection: Connection): WatchedConnection {
     const { account } = this;
     const id = this.#ids.get(connection) ?? connection.threadId;
     return {

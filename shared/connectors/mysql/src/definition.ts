@@ -12,7 +12,7 @@ export interface ColumnDefinition {
   readonly charset?: string;
   /** Of an ENUM or a SET. */
   readonly choices?: readonly string[];
-  /** The places of the choices whose question marks are known to be their own. */
+  /** The indexes of the choices whose question marks are known to be their own. */
   readonly checked?: readonly number[];
   /** Set for the column of a system-versioned table that says until when a row was current. */
   readonly isRowEnd?: true;

@@ -9,7 +9,7 @@ const NO_SUCH_THREAD = 1094;
 
 /**
  * MariaDB starts a stream of its binlog only when the older one with that server id has ended. It marks that one as
- * killed, which does not end a write to a frozen connection. Gives whether there was such a stream.
+ * killed, which does not end a write to a frozen connection. Returns whether there was such a stream.
  */
 async function endReplacedStreams(probe: Connection): Promise<boolean> {
   const [rows] = await probe.query({

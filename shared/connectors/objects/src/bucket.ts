@@ -1,15 +1,15 @@
 import type { Upload } from "./upload.ts";
 
 /**
- * A prefix in a bucket, with paths below it. Each method makes one attempt, and throws an Unreachable for what may pass.
- * Only the parts of a large object are tried again here.
+ * A prefix in a bucket, with paths below it. Each method makes one attempt, and throws an Unreachable for a failure
+ * that may be temporary. Only the parts of a large object are tried again here.
  */
 export interface Bucket {
   /** Its URL. */
   readonly name: string;
   /** Throws if the bucket is missing. An account may have the right to write and none to look. */
   probe(): Promise<void>;
-  /** False if an object of that name is there, which then stays as it is. */
+  /** Returns false if an object of that name is there, which then stays as it is. */
   create(path: string, upload: Upload): Promise<boolean>;
   replace(path: string, upload: Upload): Promise<void>;
   /** Passes the content to `take`. False if there is no such object. */
@@ -28,7 +28,7 @@ export interface Place {
   readonly prefix: string;
 }
 
-/** Undefined for text that is no URL. */
+/** Returns undefined for text that is no URL. */
 export function parsePlace(text: string): Place | undefined {
   const [, scheme, bucket, path] = /^(\w+):\/\/([^/]+)\/*(.*?)\/*$/s.exec(text) ?? [];
   return scheme === undefined ? undefined : { scheme, bucket, prefix: path && `${path}/` };

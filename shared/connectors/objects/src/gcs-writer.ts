@@ -41,7 +41,7 @@ export class GcsWriter {
     }
   }
 
-  /** Gives where to go on, since the server may keep less than it was sent. Undefined once the object is made. */
+  /** Returns where to go on, since the server may keep less than it was sent. Undefined once the object is made. */
   async #putChunk(
     path: string,
     uri: string,

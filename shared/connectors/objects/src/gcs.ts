@@ -28,7 +28,7 @@ async function readKey(path: string): Promise<Key> {
     if (key.type === "service_account") (await import("node:crypto")).createPrivateKey(String(key.private_key));
     if (typeof key.type === "string") return key;
   } catch {
-    // The parser's message would quote the key.
+    // The error below reports this without the cause, whose message would quote the secret key.
   }
   throw new UsageError(`${path} is no key file of Google's; download a service account's key as JSON`);
 }

@@ -22,7 +22,7 @@ export interface Watch {
 export interface Vendor {
   /** That of the server's answer, if one came. */
   statusOf(thrown: unknown): number | undefined;
-  /** Whether a failure may pass, though its status says otherwise. */
+  /** Whether a failure is worth retrying, though its status says otherwise. */
   isRetryable(thrown: unknown): boolean;
   /** A request has hung, and the client's other connections may be as dead. */
   reconnect(): void;
@@ -40,7 +40,7 @@ export class Requests {
     this.#options = options;
   }
 
-  /** One attempt. It throws an Unreachable for what may pass. */
+  /** One attempt. It throws an Unreachable for a failure that may be temporary. */
   async send<T>(path: string, request: (watch: Watch) => Promise<T>): Promise<T> {
     try {
       return await this.#watched(path, request);
@@ -61,7 +61,7 @@ export class Requests {
       : undefined;
   }
 
-  /** False where the server refuses the work with this status. */
+  /** Returns false where the server refuses the work with this status. */
   unless(status: number, work: Promise<unknown>): Promise<boolean> {
     return work.then(
       () => true,

@@ -46,6 +46,7 @@ export async function connectPostgres(
   const onAbort = (): void => void client.connection.stream.destroy();
   signal?.addEventListener("abort", onAbort);
   try {
+    // An idle connection's error would end the process. The next query on it fails, and reports the loss.
     await client.on("error", () => {}).connect();
     return client;
   } catch (thrown) {

@@ -4,7 +4,7 @@ import {
   type Batch,
   type CellReader,
   type Database,
-  type Described,
+  type DescribedTable,
   fullName,
   ReceiveBuffer,
   rowOf,
@@ -12,7 +12,7 @@ import {
   type Table,
   type TableName,
   type Watchdog,
-  type Watched,
+  type WatchedConnection,
 } from "@cdc/sql";
 import type { Client, QueryArrayConfig, QueryResult } from "pg";
 import { connectPostgres, dropPostgres, postgresTrouble } from "./connection.ts";
@@ -26,7 +26,7 @@ const AS_TEXT = { getTypeParser: () => (text: string) => text } as never;
 const BYTES_PER_CELL = 16;
 
 /** What the log has of a table. It never has the rows of tables that inherit from it. */
-export interface LogView {
+export interface PublishedView {
   readonly rowFilter: string | undefined;
   readonly columnList: readonly string[] | undefined;
   /** Which of the stored generated columns are read. */
@@ -35,7 +35,7 @@ export interface LogView {
   readonly key: readonly string[] | undefined;
 }
 
-export interface PostgresTable extends Described {
+export interface PostgresTable extends DescribedTable {
   /** The table itself, where `from` may be a query of it. */
   readonly target: string;
   /** Generated columns that the log may have, and that are not read. */
@@ -44,7 +44,7 @@ export interface PostgresTable extends Described {
 
 export class Postgres implements Database {
   /** Set for capture, whose copy of a table must hold what the log does. */
-  logView: ((table: TableName) => LogView) | undefined;
+  publishedView: ((table: TableName) => PublishedView) | undefined;
   readonly account: Account;
   readonly #server: string;
   readonly #tool: string;
@@ -96,7 +96,7 @@ export class Postgres implements Database {
     return [result].flat().at(-1)?.rows ?? [];
   }
 
-  /** Ends the inbox if the request's connection freezes. The result ends the watch. */
+  /** Ends the buffer with an error if the request's connection freezes. Call the returned function to stop watching. */
   watch(request: Request, received: Pick<ReceiveBuffer<unknown>, "end">): () => void {
     return this.#watchdog.watch(this.#watched(request), (failure) => received.end(failure));
   }
@@ -111,7 +111,7 @@ export class Postgres implements Database {
 
   /** The key is the one that the log has for old rows. */
   async describe(name: TableName): Promise<PostgresTable | undefined> {
-    const view = this.logView?.(name);
+    const view = this.publishedView?.(name);
     const relation = `(SELECT c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
       WHERE n.nspname = ${literal(name.schema)} AND c.relname = ${literal(name.bare)})`;
     const found = await this.query(`SELECT a.attname, a.atttypid, a.atttypmod, format_type(a.atttypid, -1),
@@ -177,7 +177,7 @@ export class Postgres implements Database {
     return type;
   }
 
-  async *select(sql: string, described?: Described): AsyncGenerator<Batch> {
+  async *select(sql: string, described?: DescribedTable): AsyncGenerator<Batch> {
     const table = described ?? (await this.#tableOf(sql));
     const { Query } = await import("pg");
     if (described === undefined) await this.query("BEGIN READ ONLY");
@@ -235,7 +235,7 @@ export class Postgres implements Database {
     throw thrown;
   }
 
-  #watched(request: Request): Watched {
+  #watched(request: Request): WatchedConnection {
     const { account } = this;
     return {
       server: `${this.#server} at ${account.host}:${account.port}`,

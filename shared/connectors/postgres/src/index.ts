@@ -1,6 +1,6 @@
 export { POSTGRES_TEXT, postgresType } from "./column-types.ts";
 export { connectPostgres, dropPostgres, postgresTrouble, sqlStateOf } from "./connection.ts";
-export { type LogView, Postgres, type PostgresTable } from "./database.ts";
+export { Postgres, type PostgresTable, type PublishedView } from "./database.ts";
 export { POSTGRES } from "./dialect.ts";
 export { identifier, literal, quotedName } from "./quoting.ts";
 export { Catalog, type CatalogTable, GENERATED_VERSION } from "./replication/catalog.ts";

@@ -16,7 +16,7 @@ export const POSTGRES_SESSION = [
 
 export interface ValueType extends Pick<SqlColumn, "type" | "sorts"> {
   read(text: string): string;
-  /** Gives the server's text back. Absent for a type whose order or spelling is not worth relying on. */
+  /** Returns the server's text back. Absent for a type whose order or spelling is not worth relying on. */
   readonly spell?: (value: Json) => string;
 }
 

@@ -18,7 +18,7 @@ const ORDERS = {
     { ...baseType("text"), name: "note" },
   ],
   key: ["id"],
-  places: [0, 1],
+  indexes: [0, 1],
   identity: [true, false],
   isPartitioned: false,
 };

@@ -25,7 +25,7 @@ export interface Trouble {
   readonly reason: string;
 }
 
-/** What no further attempt can mend. */
+/** Whether the error is about TLS or a certificate, which another attempt cannot fix. */
 export function isCertificateFault(thrown: unknown): boolean {
   return /certificate|UnknownIssuer|does not support (SSL|secure)/i.test(messageOf(thrown));
 }

@@ -9,5 +9,5 @@ export interface Change {
   readonly ts: number;
 }
 
-/** A place in the log. It holds for one connection, since the next may reach another server. */
+/** A position in a server's log. It is valid for one connection only, since the next may reach another server. */
 export type LogPosition = bigint;

@@ -1,4 +1,5 @@
-// What the SQL sources need of a server. Each method throws an Unreachable for what may pass, and connects when it must.
+// What the SQL sources need of a server. Each method throws an Unreachable for a failure that may be temporary, and
+// connects when it must.
 import { type Json, joinTableName, splitTableName } from "@cdc/values";
 
 /**
@@ -31,7 +32,7 @@ export interface SqlColumn extends Column {
   readonly sorts?: "integer" | "text";
 }
 
-export interface Described extends Table {
+export interface DescribedTable extends Table {
   readonly columns: readonly SqlColumn[];
   /** What follows FROM. */
   readonly from: string;
@@ -54,9 +55,9 @@ export interface Batch {
 export interface Database {
   /** `TABLE` or `SCHEMA.TABLE`, as a user wrote it. */
   find(name: string): Promise<TableName | undefined>;
-  describe(name: TableName): Promise<Described | undefined>;
+  describe(name: TableName): Promise<DescribedTable | undefined>;
   /** Streams a result, at the pace at which it is taken. With `table`, `sql` selects that table's expressions. */
-  select(sql: string, table?: Described): AsyncIterable<Batch>;
+  select(sql: string, table?: DescribedTable): AsyncIterable<Batch>;
   /** A small result, as text. */
   query(sql: string): Promise<(string | null)[][]>;
   /** A condition that an index can serve: the columns, in their order, come after the values. */
@@ -75,13 +76,13 @@ export function unquotedName(name: string): string {
 }
 
 /** `name` is as `fullName` gives it. */
-export function describeExact(database: Database, name: string): Promise<Described | undefined> {
+export function describeExact(database: Database, name: string): Promise<DescribedTable | undefined> {
   const [schema, bare] = splitTableName(name);
   return database.describe({ schema, bare });
 }
 
 /** `name` is as a user wrote it: with or without its schema, and with or without the quotes of `fullName`. */
-export async function describeNamed(database: Database, name: string): Promise<Described | undefined> {
+export async function describeNamed(database: Database, name: string): Promise<DescribedTable | undefined> {
   const parts = splitTableName(name);
   const exact = parts.length === 2 ? await describeExact(database, name) : undefined;
   if (exact !== undefined) return exact;
@@ -89,7 +90,7 @@ export async function describeNamed(database: Database, name: string): Promise<D
   return found && database.describe(found);
 }
 
-export function selectAll({ columns, from }: Described, ...more: string[]): string {
+export function selectAll({ columns, from }: DescribedTable, ...more: string[]): string {
   return `SELECT ${[...columns.map(({ expression }) => expression), ...more].join(", ")} FROM ${from}`;
 }
 

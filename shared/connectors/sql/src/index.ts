@@ -4,7 +4,7 @@ export {
   type Batch,
   type Column,
   type Database,
-  type Described,
+  type DescribedTable,
   describeExact,
   describeNamed,
   fullName,
@@ -17,13 +17,13 @@ export {
 } from "./database.ts";
 export {
   assertColumns,
-  byPlace,
   type DatabaseTable,
+  groupByKeyIndex,
   type LookupTable,
   looseKey,
   type TableLayout,
 } from "./lookup-table.ts";
 export { ReceiveBuffer } from "./receive-buffer.ts";
 export { type Dialect, SqlTable } from "./sql-table.ts";
-export { type CellReader, clock, compactJson, fraction, NULL, noteProblem, rowOf, wallClock } from "./values.ts";
-export { Watchdog, type Watched } from "./watchdog.ts";
+export { type CellReader, clock, compactJson, fraction, NULL, recordProblem, rowOf, wallClock } from "./values.ts";
+export { Watchdog, type WatchedConnection } from "./watchdog.ts";

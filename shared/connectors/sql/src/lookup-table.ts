@@ -2,9 +2,9 @@ import { quote, UsageError } from "@cdc/base";
 import { canonical, type Json, type JsonObject } from "@cdc/values";
 import type { Column } from "./database.ts";
 
-/** The table that rows are looked up in. Its methods throw an Unreachable for what may pass. */
+/** The table that rows are looked up in. Its methods throw an Unreachable for a failure that may be temporary. */
 export interface LookupTable {
-  /** Gives its columns. */
+  /** Returns its columns. */
   open(): Promise<string[]>;
   /** For each key, the rows that have it. No key holds a null. */
   find(keys: readonly Json[][]): Promise<JsonObject[][]>;
@@ -36,9 +36,12 @@ export function assertColumns(wanted: readonly string[], columns: readonly strin
     throw new UsageError(`${table} has no column ${quote(absent)}, only ${quote(columns.join(", "))}`);
 }
 
-/** Cuts rows that have the place of their key into a list for each key. */
-export function byPlace(count: number, rows: Iterable<readonly [place: number, row: JsonObject]>): JsonObject[][] {
+/** Groups rows, each of which comes with the index of its key, into one list for each key. */
+export function groupByKeyIndex(
+  count: number,
+  rows: Iterable<readonly [index: number, row: JsonObject]>,
+): JsonObject[][] {
   const lists = Array.from({ length: count }, (): JsonObject[] => []);
-  for (const [place, row] of rows) lists[place].push(row);
+  for (const [index, row] of rows) lists[index].push(row);
   return lists;
 }

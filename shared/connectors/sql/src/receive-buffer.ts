@@ -1,25 +1,19 @@
-import { Unreachable } from "@cdc/base";
-
 const MAX_BYTES = 512 * 1024;
 
-/** Holds what a driver pushes until it is taken, and stops the driver's socket while that is much. */
+/** Buffers what a driver pushes until it is taken, and pauses the driver's socket while the buffer is full. */
 export class ReceiveBuffer<T> {
   isEnded = false;
   /** When something was last taken, in epoch milliseconds. */
   lastReceivedMs = Date.now();
   readonly #socket: { pause(): unknown; resume(): unknown };
-  readonly #maxSilenceMs: number;
   #items: T[] = [];
   #taken = 0;
   #bytes = 0;
-  #silentMs = 0;
   #failure: Error | undefined;
   #wake: (() => void) | undefined;
 
-  /** A server that sends nothing while it is awaited for `maxSilenceMs` counts as lost. */
-  constructor(socket: { pause(): unknown; resume(): unknown }, maxSilenceMs = Infinity) {
+  constructor(socket: { pause(): unknown; resume(): unknown }) {
     this.#socket = socket;
-    this.#maxSilenceMs = maxSilenceMs;
   }
 
   push(item: T, bytes: number): void {
@@ -46,10 +40,7 @@ export class ReceiveBuffer<T> {
   takeAll(): T[] {
     const items = this.#items.slice(this.#taken);
     if (this.#bytes > MAX_BYTES) this.#socket.resume();
-    if (this.#items.length > 0) {
-      this.#silentMs = 0;
-      this.lastReceivedMs = Date.now();
-    }
+    if (this.#items.length > 0) this.lastReceivedMs = Date.now();
     this.#items = [];
     this.#taken = 0;
     this.#bytes = 0;
@@ -59,14 +50,9 @@ export class ReceiveBuffer<T> {
   async wait(ms = 1000): Promise<void> {
     if (this.#taken < this.#items.length) return;
     if (this.#failure !== undefined) throw this.#failure;
-    if (this.#silentMs > this.#maxSilenceMs)
-      throw new Unreachable(`the server has sent nothing for ${this.#maxSilenceMs / 1000} seconds`);
     if (this.isEnded) return;
     await new Promise<void>((resolve) => {
-      const timer = setTimeout(() => {
-        this.#silentMs += ms;
-        this.#wake?.();
-      }, ms);
+      const timer = setTimeout(() => this.#wake?.(), ms);
       this.#wake = () => {
         this.#wake = undefined;
         clearTimeout(timer);

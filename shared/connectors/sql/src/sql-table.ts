@@ -3,21 +3,24 @@ import { type Json, type JsonObject, parse, textOf } from "@cdc/values";
 import {
   collect,
   type Database,
-  type Described,
+  type DescribedTable,
   describeNamed,
   type Row,
   type SqlColumn,
   selectAll,
 } from "./database.ts";
-import { assertColumns, byPlace, type DatabaseTable, type TableLayout } from "./lookup-table.ts";
+import { assertColumns, type DatabaseTable, groupByKeyIndex, type TableLayout } from "./lookup-table.ts";
 
-/** How a server is told to insert. */
+/** What differs between the servers' INSERT statements. */
 export interface Dialect {
   readonly beforeInsert: readonly string[];
   ignoringClashes(column: string): string;
 }
 
-/** Undefined for a value that no row can have there. A server would convert some of those, or fail all keys for one. */
+/**
+ * Returns undefined for a value that no row can have there. A server would convert some of those, or fail all keys for
+ * one.
+ */
 function literalOf({ literal, sorts, type }: SqlColumn, value: Json): string | undefined {
   const text = textOf(value);
   if (sorts === "integer") return /^-?\d+(\.0+)?$/.test(text) ? text.replace(/\..*/, "") : undefined;
@@ -26,7 +29,7 @@ function literalOf({ literal, sorts, type }: SqlColumn, value: Json): string | u
   return text.includes("\0") ? undefined : literal?.(value);
 }
 
-function objectOf(table: Described, row: Row): JsonObject {
+function objectOf(table: DescribedTable, row: Row): JsonObject {
   if (row.problem !== undefined) throw new CdcError(`in ${table.name}, ${row.problem}; fix that row`);
   return new Map(table.columns.map(({ name }, at) => [name, parse(String(row[at]))]));
 }
@@ -37,7 +40,7 @@ export class SqlTable implements DatabaseTable {
   readonly #dialect: Dialect;
   readonly #name: string;
   readonly #keyNames: readonly string[];
-  #opened: { readonly table: Described; readonly key: readonly SqlColumn[] } | undefined;
+  #opened: { readonly table: DescribedTable; readonly key: readonly SqlColumn[] } | undefined;
 
   constructor(database: Database, dialect: Dialect, name: string, key: readonly string[]) {
     this.#database = database;
@@ -53,13 +56,13 @@ export class SqlTable implements DatabaseTable {
   async find(keys: readonly Json[][]): Promise<JsonObject[][]> {
     const { table, key } = await this.#described();
     const wanted = this.#literals(key, keys).map(
-      ([place, literals]) => `SELECT ${place} AS _cdc_at, ${literals.map((text, at) => `${text} AS _cdc_${at}`)}`,
+      ([index, literals]) => `SELECT ${index} AS _cdc_at, ${literals.map((text, at) => `${text} AS _cdc_${at}`)}`,
     );
-    if (wanted.length === 0) return byPlace(keys.length, []);
+    if (wanted.length === 0) return groupByKeyIndex(keys.length, []);
     const on = key.map(({ quoted }, at) => `${quoted} = _cdc_${at}`).join(" AND ");
     const sql = `SELECT ${table.columns.map(({ expression }) => expression)}, _cdc_at FROM ${table.from} JOIN (${wanted.join(" UNION ALL ")}) wanted ON ${on}`;
     const rows = await collect(this.#database.select(sql, table));
-    return byPlace(
+    return groupByKeyIndex(
       keys.length,
       rows.map((row) => [Number(row.at(-1)), objectOf(table, row)]),
     );
@@ -89,14 +92,14 @@ export class SqlTable implements DatabaseTable {
     this.#database.disconnect();
   }
 
-  #literals(columns: readonly SqlColumn[], keys: readonly Json[][]): [place: number, literals: string[]][] {
-    return keys.flatMap((key, place) => {
+  #literals(columns: readonly SqlColumn[], keys: readonly Json[][]): [index: number, literals: string[]][] {
+    return keys.flatMap((key, index) => {
       const literals = columns.map((column, at) => literalOf(column, key[at]));
-      return literals.every((text) => text !== undefined) ? [[place, literals]] : [];
+      return literals.every((text) => text !== undefined) ? [[index, literals]] : [];
     });
   }
 
-  async #described(): Promise<{ readonly table: Described; readonly key: readonly SqlColumn[] }> {
+  async #described(): Promise<{ readonly table: DescribedTable; readonly key: readonly SqlColumn[] }> {
     if (this.#opened !== undefined) return this.#opened;
     const table = await describeNamed(this.#database, this.#name);
     if (table === undefined)

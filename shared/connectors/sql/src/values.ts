@@ -26,8 +26,8 @@ export function compactJson(text: string): string {
   return stringify(parse(text));
 }
 
-/** Notes in the row that a value could not be read. Anything but a BadRecord is thrown on. */
-export function noteProblem(row: Row, column: string, thrown: unknown): undefined {
+/** Records in the row that a value could not be read. Any error but a BadRecord is thrown again. */
+export function recordProblem(row: Row, column: string, thrown: unknown): undefined {
   if (!(thrown instanceof BadRecord)) throw thrown;
   row.problem ??= `the column ${quote(column)} cannot be read: ${thrown.message}`;
   return undefined;
@@ -46,7 +46,7 @@ export function rowOf<Cell>(cells: readonly (Cell | null)[], columns: readonly C
     try {
       row[at] = cell === null ? NULL : at < columns.length ? columns[at].read(cell) : String(cell);
     } catch (thrown) {
-      row[at] = noteProblem(row, columns[at].name, thrown);
+      row[at] = recordProblem(row, columns[at].name, thrown);
     }
   }
   return row;

@@ -7,7 +7,7 @@ const TICKS_PER_PROBE = 3;
 const LONGEST_TICK_MS = 5000;
 
 /** A connection on which something is awaited. */
-export interface Watched {
+export interface WatchedConnection {
   /** For messages, as in `PostgreSQL at db:5432`. */
   readonly server: string;
   /** While it is paused, we are the slow side, and its silence does not count. */
@@ -31,7 +31,7 @@ export class Watchdog {
   }
 
   /** Calls `onSilence` once, after a timeout with no sign of life. The caller drops the connection. The result ends the watch. */
-  watch({ server, socket, isWorking }: Watched, onSilence: (failure: Unreachable) => void): () => void {
+  watch({ server, socket, isWorking }: WatchedConnection, onSilence: (failure: Unreachable) => void): () => void {
     const tickMs = Math.min(this.#timeoutMs / TICKS_PER_TIMEOUT, LONGEST_TICK_MS);
     // Ticks are counted, and not the clock, so that time in which this process stood still does not count.
     let silentTicks = 0;
@@ -62,14 +62,14 @@ export class Watchdog {
   }
 
   /** Settles as `work` does, or rejects with an Unreachable after a timeout with no sign of life. */
-  guard<T>(watched: Watched, work: Promise<T>): Promise<T> {
+  guard<T>(watched: WatchedConnection, work: Promise<T>): Promise<T> {
     return new Promise<T>((resolve, reject) => {
       const stop = this.watch(watched, reject);
       work.finally(stop).then(resolve, reject);
     });
   }
 
-  /** Connections that freeze together are told of once. */
+  /** Connections that freeze together cause only one warning. */
   #failure(server: string): Unreachable {
     const problem = `${server} has given no sign of life for ${this.#timeoutMs / 1000} s (--source-timeout)`;
     if (Date.now() - this.#warnedMs > this.#timeoutMs) {

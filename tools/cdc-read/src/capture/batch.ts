@@ -5,7 +5,7 @@ import { sqlStateOf } from "@cdc/postgres";
 import {
   type Batch,
   type Database,
-  type Described,
+  type DescribedTable,
   describeNamed,
   type Row,
   selectAll,
@@ -34,15 +34,15 @@ interface Written {
   sha1: string;
 }
 
-/** The value that a cursor stands at, with a digest of each row that was read with it. */
+/** The cursor column's last value, with a digest of each row that has it. It is stored as JSON. */
 interface CursorPosition {
   readonly value: string;
   readonly seen: string;
 }
 
 interface Cursor {
-  readonly table: Described;
-  /** The column's place. */
+  readonly table: DescribedTable;
+  /** The index of the cursor column. */
   readonly at: number;
   readonly literal: (value: Json) => string;
   readonly position: string;
@@ -70,7 +70,7 @@ class Group {
     }
   }
 
-  /** False for a row that an earlier run has read. */
+  /** Returns false for a row that an earlier run has read. */
   add(text: string): boolean {
     if (this.#earlier.size > 0) {
       const known = digest(text);
@@ -107,7 +107,7 @@ export class BatchReader {
     this.#limiter = new RateLimiter(options.rowsPerSecond);
   }
 
-  async describe(name: string): Promise<Described> {
+  async describe(name: string): Promise<DescribedTable> {
     const table = await this.#firstContact(() => describeNamed(this.#database, name));
     if (table === undefined)
       throw new CdcError(`there is no table ${quote(name)} that the account may read; check --table`);
@@ -115,7 +115,7 @@ export class BatchReader {
   }
 
   /** A job reads each text of a query once. A run that goes on must first meet the same rows again. */
-  async query(sql: string, described?: Described): Promise<void> {
+  async query(sql: string, described?: DescribedTable): Promise<void> {
     const { job } = this.#context;
     const position = `query/${digest(sql)}`;
     const earlier: (Written & { done?: true }) | undefined =
@@ -128,7 +128,7 @@ export class BatchReader {
   }
 
   /** Reads from the last value on, and not after it, because more rows may have got that value since. */
-  async cursor(table: Described, name: string): Promise<void> {
+  async cursor(table: DescribedTable, name: string): Promise<void> {
     const { job } = this.#context;
     const at = table.columns.findIndex((column) => column.name === name);
     if (at < 0) throw new UsageError(`${table.name} has no column ${quote(name)}; check --cursor`);
@@ -254,7 +254,7 @@ export class BatchReader {
     return this.#options.retry.call(work, FIRST_CONTACT_MS);
   }
 
-  /** Starts `read` anew after a lost connection. The trouble is over when it yields. */
+  /** Starts `read` again after a lost connection. Each time it yields, the retry policy starts afresh. */
   async #readWithRetry(read: () => AsyncGenerator<void>): Promise<void> {
     let reading: AsyncGenerator<void> | undefined;
     const step = async (): Promise<boolean> => {
@@ -273,7 +273,7 @@ export class BatchReader {
     for (let hasMore = true; hasMore; ) hasMore = await this.#options.retry.call(step);
   }
 
-  /** Gives whether it is time to write out. */
+  /** Returns whether it is time to write out. */
   #write(table: Table, row: Row): boolean {
     this.#writer.row(this.#writer.hasKey(table) ? "upsert" : "insert", table, row);
     return this.#limiter.count() || this.#context.output.full;

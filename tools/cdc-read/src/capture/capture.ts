@@ -1,8 +1,8 @@
 // Copies tables in chunks while it follows the log, with no lock. For each chunk: wait until queries see all that the
 // log has given; select the rows; follow the log past that query, and apply to the rows what it has for them. They are
-// then the rows as of that place in the log, and are written there.
+// then the rows as of that position in the log, and are written there.
 import { CdcError, FIRST_CONTACT_MS, type Retry, Unreachable } from "@cdc/base";
-import { type Database, type Described, fullName, type LogPosition, selectAll, type TableName } from "@cdc/sql";
+import { type Database, type DescribedTable, fullName, type LogPosition, selectAll, type TableName } from "@cdc/sql";
 import { Output } from "@cdc/values";
 import type { ReadContext } from "../sources/source.ts";
 import { Chunk } from "./chunk.ts";
@@ -32,7 +32,7 @@ export interface CaptureOptions extends LineOptions {
   readonly noTable: Error;
 }
 
-/** Something to do once the log has reached a mark. */
+/** An action to run once the log has reached a position. */
 interface Goal {
   readonly logPosition: LogPosition;
   reach(): Promise<void>;
@@ -57,7 +57,7 @@ export class Capture {
   #dueMs = 0;
   #blockedMs: number | undefined;
   /** The table of the last chunk, and how many of its rows make a chunk. */
-  #last: { readonly table: Described; readonly rows: number } | undefined;
+  #last: { readonly table: DescribedTable; readonly rows: number } | undefined;
 
   constructor(database: Database, log: Log, options: CaptureOptions, context: ReadContext) {
     const positions = context.job?.positions ?? new Map();
@@ -210,8 +210,10 @@ export class Capture {
     this.#goal = { logPosition: await this.#log.end(), reach };
   }
 
-  /** Without a key there is no place to go on from, so no checkpoint comes until the log has passed the whole read. */
-  async #copyWhole(table: Described): Promise<void> {
+  /**
+   * A table without a key cannot be resumed halfway, so no checkpoint comes until the log has passed the whole read.
+   */
+  async #copyWhole(table: DescribedTable): Promise<void> {
     const { output } = this.#context;
     const includesTransaction = await this.#log.openView(table);
     const limiter = new RateLimiter(this.#options.rowsPerSecond);

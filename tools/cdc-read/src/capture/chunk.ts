@@ -17,7 +17,7 @@ export class Chunk {
   readonly #lines: Output;
   readonly #keys: string[] = [];
   readonly #ends: number[] = [];
-  /** By key. These stand in for the lines, and null for a row that is gone. */
+  /** The changed rows by key. They replace the lines that the query gave, and null means that the row was deleted. */
   readonly #changed = new Map<string, readonly [Table, Row] | null>();
   #changedBytes = 0;
   #index: Map<string, number> | undefined;
@@ -47,7 +47,7 @@ export class Chunk {
     const { table } = this.order;
     this.upTo = this.order.keyOf(table, row);
     const key = this.upTo.join();
-    // The writer must see a first row, to add the types, and a bad one, to set it aside.
+    // The first row goes through the writer to get the column types, and a bad row does so to be set aside.
     if (this.rows === 0 || this.#writer.problemOf(table, row) !== undefined) this.#changed.set(key, [table, row]);
     else this.#lines.text(this.#writer.format("insert", table, row));
     this.#keys.push(key);

@@ -1,8 +1,8 @@
 // The order of a table's keys, which only the server knows for sure.
 import { CdcError } from "@cdc/base";
-import { type Database, type Described, type Row, type SqlColumn, selectAll, type Table } from "@cdc/sql";
+import { type Database, type DescribedTable, type Row, type SqlColumn, selectAll, type Table } from "@cdc/sql";
 import { parse } from "@cdc/values";
-import { placesOf } from "./lines.ts";
+import { indexesOf } from "./lines.ts";
 
 /** The JSON of each of its values. */
 export type Key = readonly string[];
@@ -18,22 +18,22 @@ function compareIntegers(one: string, other: string): number {
 }
 
 export class KeyOrder {
-  readonly table: Described;
+  readonly table: DescribedTable;
   readonly names: readonly string[];
   readonly #database: Database;
   readonly #columns: readonly SqlColumn[];
-  readonly #places = new WeakMap<Table, number[]>();
+  readonly #indexes = new WeakMap<Table, number[]>();
 
-  /** Undefined unless the table has these columns, and their values can be written in SQL. */
-  static of(database: Database, table: Described, names: readonly string[]): KeyOrder | undefined {
-    const columns = placesOf(table, names).map((at) => table.columns[at]);
+  /** Returns undefined unless the table has these columns, and their values can be written in SQL. */
+  static of(database: Database, table: DescribedTable, names: readonly string[]): KeyOrder | undefined {
+    const columns = indexesOf(table, names).map((at) => table.columns[at]);
     return columns.length > 0 && columns.every((column) => column?.literal)
       ? new KeyOrder(database, table, columns)
       : undefined;
   }
 
   /** For a copy that has begun in the order of these columns. */
-  static require(database: Database, table: Described, names: readonly string[]): KeyOrder {
+  static require(database: Database, table: DescribedTable, names: readonly string[]): KeyOrder {
     const order = KeyOrder.of(database, table, names);
     if (order !== undefined && names.join() === table.unique.join()) return order;
     throw new CdcError(
@@ -41,7 +41,7 @@ export class KeyOrder {
     );
   }
 
-  private constructor(database: Database, table: Described, columns: readonly SqlColumn[]) {
+  private constructor(database: Database, table: DescribedTable, columns: readonly SqlColumn[]) {
     this.table = table;
     this.names = columns.map(({ name }) => name);
     this.#database = database;
@@ -50,9 +50,9 @@ export class KeyOrder {
 
   /** `table` is the one that the row is of, which may be an older or a newer form of ours. */
   keyOf(table: Table, row: Row): Key {
-    const places = this.#places.get(table) ?? placesOf(table, this.names);
-    this.#places.set(table, places);
-    return places.map((at) => {
+    const indexes = this.#indexes.get(table) ?? indexesOf(table, this.names);
+    this.#indexes.set(table, indexes);
+    return indexes.map((at) => {
       const value = row[at];
       if (value !== undefined) return value;
       const problem = row.problem ?? `a change lacks its key (${this.names.join(", ")})`;
@@ -62,7 +62,7 @@ export class KeyOrder {
 
   /** Whether the key sorts after the bound; undefined if the server must say. */
   isAfter(key: Key, bound: Key): boolean | undefined {
-    const at = key.findIndex((value, place) => value !== bound[place]);
+    const at = key.findIndex((value, index) => value !== bound[index]);
     if (at < 0) return false;
     const { sorts } = this.#columns[at];
     return sorts && (sorts === "integer" ? compareIntegers(key[at], bound[at]) > 0 : key[at] > bound[at]);

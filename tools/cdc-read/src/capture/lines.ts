@@ -24,14 +24,14 @@ export function isWhole(row: Row): boolean {
 }
 
 /** Where the columns are in the table's rows; -1 for one that it lacks. */
-export function placesOf({ columns }: Table, names: readonly string[]): number[] {
+export function indexesOf({ columns }: Table, names: readonly string[]): number[] {
   return names.map((name) => columns.findIndex((column) => column.name === name));
 }
 
 /** Whether an update gives its row another key. */
 export function movesKey({ table, before, after }: Change): boolean {
   return (
-    before !== undefined && after !== undefined && placesOf(table, table.key).some((at) => before[at] !== after[at])
+    before !== undefined && after !== undefined && indexesOf(table, table.key).some((at) => before[at] !== after[at])
   );
 }
 
@@ -40,7 +40,7 @@ export class LineWriter {
   readonly #output: SourceOutput;
   readonly #options: LineOptions;
   readonly #shapes = new WeakMap<Table, Shape>();
-  /** The types that were last told, by table. */
+  /** The column types that were last declared for each table. */
   readonly #declaredTypes = new Map<string, string>();
 
   constructor(output: SourceOutput, options: LineOptions) {
@@ -136,7 +136,7 @@ export class LineWriter {
     const { keyColumns } = this.#options;
     const names = table.columns.map(({ name }) => name);
     const keyNames = keyColumns.length > 0 ? keyColumns : table.key;
-    const key = placesOf(table, keyNames);
+    const key = indexesOf(table, keyNames);
     const title = table.name || "the query's result";
     const taken = names.find((name, at) => name === META_KEY || names.indexOf(name) < at);
     if (key.includes(-1)) throw new CdcError(`${title} has no column ${quote(keyNames[key.indexOf(-1)])}; check --key`);

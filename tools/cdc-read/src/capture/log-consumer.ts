@@ -8,7 +8,7 @@ import type { Router } from "./router.ts";
 
 /** While the chosen tables are idle, the job still moves on this often, so that the server can drop its log. */
 const IDLE_CHECKPOINT_MS = 1000;
-/** An idle server is heard from well within this. */
+/** An idle server sends a heartbeat well within this time. */
 const HEARTBEAT_MS = 2000;
 
 export interface LogConsumerParts {
@@ -19,7 +19,7 @@ export interface LogConsumerParts {
   readonly output: SourceOutput;
 }
 
-/** Takes the log's events, and puts checkpoints between its transactions. */
+/** Consumes the log's events, and puts checkpoints between its transactions. */
 export class LogConsumer {
   /** A table that was read in one piece, until the log has passed the transactions that the read saw. */
   view: { readonly table: string; readonly includesTransaction: () => boolean } | undefined;
@@ -39,7 +39,9 @@ export class LogConsumer {
     this.#parts = parts;
   }
 
-  /** While nothing is heard of the log, changes may be waiting since it was last heard. */
+  /**
+   * If the server has been silent, changes may have been waiting since its last message, so that time counts as lag.
+   */
   get lagMs(): number {
     if (this.#changedMs !== undefined) return Math.max(Date.now() - this.#changedMs, 0);
     const silentMs = Date.now() - this.#lastReceivedMs;
@@ -60,7 +62,10 @@ export class LogConsumer {
     this.#toSkip = this.#taken;
   }
 
-  /** Takes what is at hand, then waits for more. Gives true, at once, at a boundary from `goal` on. */
+  /**
+   * Consumes the events that have arrived, and then waits for more. Returns true as soon as it is at a transaction
+   * boundary at or after `goal`.
+   */
   async consume(goal: LogPosition | undefined, waitMs: number, signal: AbortSignal): Promise<boolean> {
     const { log, router, output } = this.#parts;
     this.#lastReceivedMs = log.lastReceivedMs ?? Date.now();

@@ -1,6 +1,6 @@
 // What capture needs of a server's log of changes.
 
-import type { Change, Described, LogPosition } from "@cdc/sql";
+import type { Change, DescribedTable, LogPosition } from "@cdc/sql";
 import type { Positions } from "../formats/message.ts";
 import type { ListedTable, SnapshotProgress } from "./progress.ts";
 
@@ -25,9 +25,12 @@ export interface Log {
   readonly logPosition: LogPosition;
   /** Names the transaction that `next` is within, if any. */
   readonly transaction: string | undefined;
-  /** When `next` last had anything from the server, a heartbeat too, in epoch milliseconds. See `Inbox.heardMs`. */
+  /**
+   * When `next` last had anything from the server, a heartbeat too, in epoch milliseconds. See
+   * `ReceiveBuffer.lastReceivedMs`.
+   */
   readonly lastReceivedMs?: number;
-  /** For messages. */
+  /** It is used in error messages. */
   readonly place: string;
   /** Starts at the last boundary. `wants` says of a chosen table whether its changes are worth decoding. */
   open(wants: (table: string) => boolean): Promise<void>;
@@ -35,20 +38,25 @@ export interface Log {
   tables(progress: SnapshotProgress): Promise<ListedTable[]>;
   /** Set while `tables` must be called again, past the log's present end, before the output can be called complete. */
   readonly isUndecided?: boolean;
-  /** Undefined when nothing is at hand. */
+  /** Returns undefined when nothing is available. */
   next(): LogEvent | undefined;
-  /** Until something is at hand, or for `ms` at most. `isEager` says that a mark is waited for. */
+  /**
+   * Waits until an event has arrived, or for `ms` at most. `isEager` says that the caller is waiting for a position.
+   */
   wait(ms: number, isEager: boolean): Promise<void>;
-  /** A mark that the log will reach, past every transaction that a query so far can have seen. */
+  /** Returns a position that the log will reach, after every transaction that is visible to queries so far. */
   end(): Promise<LogPosition>;
   /**
    * Whether the next query will see every change that the log has given or left out. A server logs a commit before it
    * shows it, so this waits a little, and is worth asking again.
    */
   isVisible(): Promise<boolean>;
-  /** Begins a transaction for a read of the whole table. The result says if that sees the one that `next` is within. */
-  openView(table: Described): Promise<() => boolean>;
-  /** What has changed among the positions, up to the last boundary. */
+  /**
+   * Begins a transaction in which to read the whole table. The returned function says whether that read includes the
+   * transaction that `next` is within.
+   */
+  openView(table: DescribedTable): Promise<() => boolean>;
+  /** Returns the job's positions that have changed since the last call, up to the last boundary. */
   takeChangedPositions(): Map<string, string | null>;
   /** `open` may follow. */
   disconnect(): void;

@@ -27,7 +27,7 @@ export class SnapshotProgress {
     return this.#tables.get(table);
   }
 
-  /** Undefined unless the output may hold rows of this very table. */
+  /** Returns undefined unless the output may hold rows of this very table. */
   begun(table: ListedTable): TableProgress | undefined {
     const name = fullName(table);
     const copied = this.of(name) ?? this.of(unquotedName(name));
@@ -47,7 +47,7 @@ export class SnapshotProgress {
     return open.find((table) => this.of(fullName(table))?.upTo) ?? open[0];
   }
 
-  /** Takes up the tables that are new. A run's first list also ends those that are no longer chosen. */
+  /** Adds the tables that are new. The first list of a run also removes the tables that are no longer chosen. */
   list(listed: readonly ListedTable[], copies: boolean): void {
     const names = new Set(listed.map(fullName));
     if (this.#listed === undefined) {

@@ -2,7 +2,7 @@ import { sleep } from "@cdc/base";
 
 const SLACK_MS = 20;
 
-/** Holds a read to `--rate`. */
+/** Limits a read to the rows per second of `--rate`. */
 export class RateLimiter {
   readonly #rowsPerSecond: number;
   readonly #startedMs = Date.now();
@@ -12,7 +12,7 @@ export class RateLimiter {
     this.#rowsPerSecond = rowsPerSecond;
   }
 
-  /** Counts a row, and gives whether a rest is due. */
+  /** Counts a row, and returns whether the caller should `wait`. */
   count(): boolean {
     this.#rows++;
     return this.#rowsPerSecond < Infinity && this.#aheadMs() > SLACK_MS;

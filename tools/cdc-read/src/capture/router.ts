@@ -18,7 +18,7 @@ export interface RouterParts {
   readonly log: Log;
   readonly progress: SnapshotProgress;
   readonly writer: LineWriter;
-  /** Has the progress know of every table that exists. */
+  /** Adds every table that exists now to the snapshot's progress. */
   readonly discover: () => Promise<void>;
 }
 
@@ -30,7 +30,9 @@ function lacksValues(change: Change): boolean {
   );
 }
 
-/** Sends each change where it belongs, in order. One that needs the server's word waits, and all after it do too. */
+/**
+ * Routes each change, in order. A change that needs a query to the server is queued, and so are all changes after it.
+ */
 export class Router {
   chunk: Chunk | undefined;
   readonly #parts: RouterParts;
@@ -80,7 +82,7 @@ export class Router {
     this.#orders.clear();
   }
 
-  /** Does nothing, and gives false, where it would need the server. */
+  /** Does nothing, and returns false, where it would need the server. */
   #route(change: Change): boolean {
     const { progress, writer } = this.#parts;
     const { table, before, after } = change;

@@ -16,7 +16,10 @@ export interface Decoded {
   readonly members?: JsonObject;
 }
 
-/** What the messages of a topic have shown, and a tombstone or a bare update cannot show. */
+/**
+ * What earlier messages of a topic have shown, which a tombstone or a bare update does not repeat. It is stored as
+ * JSON, so the names of its members must not change.
+ */
 export interface TopicState {
   table?: string;
   /** Keys say `id` where rows say `_id`. MongoDB's envelopes hold it as JSON text. */

@@ -18,7 +18,7 @@ const PLAIN = new Map([
   ..."boolean bytes int8 int16 int32 int64 float32 float64".split(" ").map((name) => [name, name] as const),
 ]);
 
-/** Undefined where the rows tell more than the schema does. */
+/** Returns undefined where the type is better inferred from the rows. */
 function typeOf(field: Json, ofTable: boolean): string | undefined {
   const named = NAMED.get(textMember(field, "name") ?? "");
   const logical = logicalTypeOf(field, ofTable);

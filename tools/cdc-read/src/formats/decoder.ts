@@ -50,7 +50,10 @@ function membersOf({ op, table, key, partial, ts, types, members }: Decoded, mes
 export interface DecoderOptions {
   readonly keepsMeta: boolean;
   readonly fastPath?: boolean;
-  /** Told of each table's column types once. Without it they go in the `_cdc.types` of the first line that has them. */
+  /**
+   * It is called once with each table's column types. Without it, they go in the `_cdc.types` of the first line that
+   * has them.
+   */
   readonly onTypes?: (table: string, types: JsonObject) => void;
 }
 
@@ -72,7 +75,7 @@ export class Decoder {
         : undefined;
   }
 
-  /** Gives the number of lines. For a bad message it throws a BadRecord, and writes nothing. */
+  /** Returns the number of lines. For a bad message it throws a BadRecord, and writes nothing. */
   decode(message: Message): number {
     const out = KERNEL_OUTPUT;
     const start = out.length;

@@ -106,7 +106,7 @@ function decodeLine(line: JsonObject, message: Message, decoding: Decoding): Dec
   return [{ ...meta, row: line }];
 }
 
-/** The general way to decode a message. It throws a BadRecord for one that it cannot. */
+/** Decodes a message on the general path. It throws a BadRecord for one that it cannot. */
 export function decodeMessage(message: Message, decoding: Decoding): Decoded[] {
   const { format, keyColumns, state } = decoding;
   if (format === "raw") return [decodeRaw(message)];

@@ -1,7 +1,9 @@
 /** How far a job has read. The source chooses the names and their meaning; both are stored, so they must last. */
 export type Positions = ReadonlyMap<string, string>;
 
-/** One record as the source holds it. The source may reuse the object and its buffers once `Feed.push` returns. */
+/**
+ * One record as the source holds it. The source may reuse the object and its buffers once `SourceOutput.push` returns.
+ */
 export interface Message {
   /** The value is `bytes[start, end)`. A tombstone has a `start` of -1. Other bytes need another Buffer object. */
   bytes: Buffer;

@@ -28,7 +28,7 @@ function withSignFirst(text: string): string {
   return text.replace(/^\((.*)\)$|^(.*)-$/, "-$1$2");
 }
 
-/** Undefined if the text is no number with that mark before its places. */
+/** Returns undefined if the text is no number with that mark before its places. */
 export function plainNumber(text: string, mark: DecimalMark): string | undefined {
   const parts = NUMBERS[mark].exec(withSignFirst(halfWidth(text)))?.groups;
   if (parts === undefined) return undefined;

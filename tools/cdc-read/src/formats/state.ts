@@ -25,7 +25,7 @@ export class DecoderState {
     }
   }
 
-  /** The caller may change them. */
+  /** The caller may change the result, and the change is stored with the next checkpoint. */
   topicStateOf(origin: Origin): TopicState {
     const topic = origin.kind === "kafka" ? origin.topic : "";
     let topicState = this.#topics.get(topic);
@@ -36,7 +36,7 @@ export class DecoderState {
     return topicState;
   }
 
-  /** Notes that the message deleted its key. Debezium sends the tombstone at the next offset. */
+  /** Records that the message deleted its key. Debezium sends the tombstone at the next offset. */
   recordDelete(message: Message): void {
     if (message.keyStart >= 0) this.#set(deleteName(message), `${message.offset + 1} ${keyText(message)}`);
   }

@@ -1,4 +1,4 @@
-// PostgreSQL leaves an unchanged large value out of an update, and Debezium sends a stand-in for it.
+// PostgreSQL leaves an unchanged large value out of an update, and Debezium sends a placeholder for it.
 import { type Json, type JsonObject, stringify } from "@cdc/values";
 
 const TEXT = "__debezium_unavailable_value";
@@ -12,7 +12,7 @@ const HSTORE = `{"${TEXT}":"${TEXT}"}`;
 const SCALARS = new Set([TEXT, BASE64, HEX, HSTORE]);
 const CONTAINERS = new Set([`["${TEXT}"]`, `["${BASE64}"]`, `["${HEX}"]`, `["${UUID}"]`, `[${BYTES.join()}]`, HSTORE]);
 
-/** Matches the compact JSON of any row that holds a stand-in, and few others. */
+/** Matches the compact JSON of any row that holds a placeholder, and few others. */
 export const MAY_BE_UNAVAILABLE = new RegExp([TEXT, BASE64, HEX, UUID, BYTES.subarray(0, 4).join()].join("|"));
 
 export function isUnavailable(value: Json): boolean {
@@ -21,7 +21,7 @@ export function isUnavailable(value: Json): boolean {
   return (size === 1 || size === BYTES.length) && CONTAINERS.has(stringify(value));
 }
 
-/** The row with each stand-in replaced by the value in `old`, or left out if that has none either. */
+/** The row with each placeholder replaced by the value in `old`, or left out if that has none either. */
 export function available(row: JsonObject, old?: JsonObject): JsonObject {
   const known: JsonObject = new Map();
   for (const [name, given] of row) {

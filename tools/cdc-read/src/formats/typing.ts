@@ -162,7 +162,7 @@ class TypedColumn {
     const recorded = Object.hasOwn(marks, this.name) ? marks[this.name] : undefined;
     if (recorded === mark) return;
     if (recorded === "comma") throw this.#ambiguous(text, [text, text.replace(".", "")], MARK_FLAGS);
-    // Setting this row aside would not mend those before it, so it is no bad record.
+    // Setting this row aside would not fix those before it, so it is no bad record.
     if (recorded === "unsure")
       throw new CdcError(
         `the column ${quote(this.spelling)} holds ${quote(text)}, so the point in earlier values such as 1.200 may have marked thousands, and they were read as fractions; read all again with ${MARK_FLAGS}`,

@@ -46,12 +46,12 @@ export class CheckpointCoordinator {
   #isBeginning = true;
   /** Set while rows are out that no checkpoint may follow yet. */
   #isWithinTransaction = false;
-  /** What the next checkpoint is to say, if rows are out that wait for one. */
+  /** The content of the next checkpoint, if rows have been written that no checkpoint covers yet. */
   #pending: { readonly positions: Map<string, string | null>; types?: JsonObject } | undefined;
   #seq = 0;
   #checkpoint = 0;
   #wroteMs = 0;
-  /** The checkpoint that the source was last told of. */
+  /** The last checkpoint that the source has acknowledged. */
   #acknowledged = -1;
   readonly #serially = oneAtATime();
   #lastWarning = "";
@@ -64,7 +64,7 @@ export class CheckpointCoordinator {
     this.#timeoutMs = loaderTimeoutMs;
   }
 
-  /** Writes `begin` until a loader has settled where the job stands. */
+  /** Writes `begin` until a loader has recovered the job, and returns where to resume. */
   async begin(): Promise<JobRun> {
     const run = this.#run;
     const { store } = run;
@@ -85,7 +85,7 @@ export class CheckpointCoordinator {
     return { name: store.job, storeRoot: store.jobStore.root, id: state?.id ?? run.id, positions, isDry: run.isDry };
   }
 
-  /** Commits all that was read, and exchanges this copy's partitions for others. Gives the positions of all partitions. */
+  /** Commits all that was read, and replaces this worker's assignment. Returns the positions of all partitions. */
   async reassign(assignment: readonly string[], partitionCounts: ReadonlyMap<string, number>): Promise<Positions> {
     const run = this.#run;
     if (run.assignment?.length) await this.#drain(false);
@@ -107,7 +107,7 @@ export class CheckpointCoordinator {
     this.#isWithinTransaction = false;
   }
 
-  /** The line to write next. */
+  /** Returns the next checkpoint's line, which the caller must write before anything else. */
   checkpoint(flush = false, final = false): string {
     const pending = this.#pending ?? { positions: new Map() };
     this.#pending = undefined;
@@ -142,7 +142,7 @@ export class CheckpointCoordinator {
       if (Date.now() - polledMs < KEEPALIVE_MS || run.isDry || this.#isBeginning) continue;
       polledMs = Date.now();
       const { generation } = run;
-      // Once its partitions are given up, another copy may have the lane.
+      // Once this worker has given up its partitions, another may own its worker store, so a failed read means nothing.
       const state = await run
         .state()
         .catch((thrown) => (generation === run.generation ? Promise.reject(thrown) : undefined));
@@ -166,7 +166,10 @@ export class CheckpointCoordinator {
     this.#run.close();
   }
 
-  /** A source that keeps positions of its own learns the last ones, so it waits for their commit. */
+  /**
+   * Writes a checkpoint that flushes the pipe. For a source that acknowledges commits, it waits until that is
+   * committed.
+   */
   async #drain(isFinal: boolean): Promise<void> {
     const run = this.#run;
     const line = this.checkpoint(true, isFinal);
@@ -231,7 +234,7 @@ export class CheckpointCoordinator {
       await this.#io.write(Buffer.from(this.checkpoint()));
   }
 
-  /** The store is the truth, so a failure is only reported, once. */
+  /** The job store decides where the next run starts, so a failure is only a warning, which is not repeated. */
   #acknowledge({ checkpoint, positions }: JobState): Promise<void> {
     return this.#serially(async () => {
       if (checkpoint <= this.#acknowledged) return;

@@ -34,7 +34,7 @@ export class BlockOutput implements SourceOutput {
   #messages = 0;
   #bytes = 0;
   #types: JsonObject = new Map();
-  /** Copies of the messages from the first on that lacks its schema. */
+  /** Copies of the first message whose schema is missing, and of all messages after it. */
   #waiting: Message[] = [];
 
   constructor(io: Io, options: BlockOutputOptions) {

@@ -7,7 +7,8 @@ import type { Message, Positions } from "../formats/message.ts";
 export interface Source {
   /**
    * Emits records to `context.output`, starting at the job's positions. It is called once, and returns when the source
-   * has ended or the signal is aborted. The source retries what may pass, since an error that it throws ends the run.
+   * has ended or the signal is aborted. The source retries temporary failures, since an error that it throws ends the
+   * run.
    */
   read(context: ReadContext): Promise<void>;
   /** Releases connections. It is always called last, also after a failure, and also if `read` was never called. */

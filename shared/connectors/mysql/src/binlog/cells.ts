@@ -93,7 +93,7 @@ function inflating(read: Reader): Reader {
   };
 }
 
-/** Undefined for a code that we cannot read, such as the times of tables from before MySQL 5.6. */
+/** Returns undefined for a code that we cannot read, such as the times of tables from before MySQL 5.6. */
 export function binlogReader(
   code: number,
   metadata: ColumnMetadata,

@@ -28,7 +28,7 @@ export class Dumps {
   readonly #library: BinlogLibrary;
   readonly #place: () => string;
 
-  /** `place` is for messages. */
+  /** `place` describes the current position, for error messages. */
   constructor(database: MySql, library: BinlogLibrary, place: () => string) {
     this.#database = database;
     this.#library = library;
@@ -67,7 +67,7 @@ export class Dumps {
     return { received, close };
   }
 
-  /** Reads beside the job's own stream, from that place on, until `visit` gives true. */
+  /** Reads beside the job's own stream, from that position on, until `visit` gives true. */
   async scan(filename: string, position: number, visit: (event: Buffer) => boolean): Promise<void> {
     const dump = await this.open({ serverId: serverIdFrom(Math.random() * 2 ** 32), filename, position });
     try {

@@ -94,7 +94,7 @@ export function isMariaStandalone(gtid: Buffer): boolean {
   return (gtid[HEADER_BYTES + 12] & MARIA_GTID_FLAGS.standalone) !== 0;
 }
 
-/** Whether MariaDB's GTID begins an ALTER that has no effect at this place. */
+/** Whether MariaDB's GTID begins an ALTER that has no effect at this position. */
 export function isUnfinishedAlter(gtid: Buffer): boolean {
   const flags = gtid[HEADER_BYTES + 12];
   const extra = gtid[HEADER_BYTES + (flags & MARIA_GTID_FLAGS.commitId ? 21 : 13)];

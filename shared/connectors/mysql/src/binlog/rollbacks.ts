@@ -38,7 +38,7 @@ class Outcome {
     this.#library = library;
   }
 
-  /** Takes the next event, and gives whether it is the last. */
+  /** Takes the next event, and returns whether it is the last. */
   take(event: Buffer): boolean {
     const at = this.count++;
     if (ENDINGS.includes(event[4])) return true;
@@ -68,7 +68,7 @@ class Outcome {
   }
 }
 
-/** Gives the server's events without their checksums, and without the rows that were undone. */
+/** Returns the server's events without their checksums, and without the rows that were undone. */
 export class RollbackFilter {
   readonly #library: BinlogLibrary;
   readonly #dumps: Dumps;
@@ -93,7 +93,7 @@ export class RollbackFilter {
     this.#shift = shift;
   }
 
-  /** Undefined when nothing is at hand. After a promise has settled, ask again. */
+  /** Returns undefined when no event is available. If it returns a promise, await that and call it again. */
   next(): Buffer | Promise<void> | undefined {
     for (;;) {
       const decided = this.#decided;
@@ -143,7 +143,7 @@ export class RollbackFilter {
     this.#rangesPassed = 0;
   }
 
-  /** Counts the event, and gives whether it stays. */
+  /** Counts the event, and returns whether it stays. */
   #pass({ undone, count }: Outcome, event: Buffer): boolean {
     const at = this.#passed++;
     if (this.#passed === count) this.#decided = undefined;

@@ -1,5 +1,5 @@
 // Decodes the binlog's events of rows into changes.
-import { type Change, type Column, NULL, noteProblem, type Row, type Table } from "@cdc/sql";
+import { type Change, type Column, NULL, type Row, recordProblem, type Table } from "@cdc/sql";
 import type { BinlogReader, RowCursor } from "./cells.ts";
 import { EVENT_CODES } from "./events.ts";
 import { type BinlogLibrary, HEADER_BYTES } from "./library.ts";
@@ -47,7 +47,7 @@ function readRow(cursor: RowCursor, { logged: columns }: LoggedTable, present: B
     try {
       row[at] = (bytes[nulls + (bit >> 3)] >> (bit++ & 7)) & 1 ? NULL : columns[at].read(cursor);
     } catch (thrown) {
-      row[at] = noteProblem(row, columns[at].name, thrown);
+      row[at] = recordProblem(row, columns[at].name, thrown);
     }
   }
   return row;

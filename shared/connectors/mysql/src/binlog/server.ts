@@ -1,6 +1,6 @@
-// Questions to the server about its binlog.
+// Queries about the server's binlog.
 import { CdcError, sleep } from "@cdc/base";
-import type { Described, LogPosition } from "@cdc/sql";
+import type { DescribedTable, LogPosition } from "@cdc/sql";
 import { dropMysql, errnoOf } from "../connection.ts";
 import type { MySql } from "../database.ts";
 
@@ -34,7 +34,7 @@ export function logPositionOf(file: string, position: number): LogPosition {
   return (BigInt(/\d*$/.exec(file)?.[0] || 0) << 32n) + BigInt(position);
 }
 
-/** Names what the server lacks. */
+/** Checks that the server is set up for capture. The error names the setting that is missing. */
 export async function checkServer(database: MySql): Promise<BinlogServer> {
   const names = [
     "log_bin",
@@ -105,15 +105,15 @@ export async function endOfLog(database: MySql): Promise<LogEnd> {
   };
 }
 
-/** MariaDB's place of the open transaction's view, or outside one that of the last commit. */
+/** Returns the binlog position of MariaDB's open snapshot, or that of the last commit if no transaction is open. */
 async function snapshotPosition(database: MySql): Promise<LogPosition> {
   const [[, file], [, position]] = await database.query("SHOW STATUS LIKE 'Binlog\\_snapshot\\_%'");
   return logPositionOf(String(file), Number(position));
 }
 
 /**
- * Waits a little for the transactions that are in the binlog now to show in queries. MySQL has no place for that, but
- * each holds a GTID or counts as anonymous until it shows, and they show in order.
+ * Waits a little for the transactions that are in the binlog now to show in queries. MySQL has no position for that,
+ * but each holds a GTID or counts as anonymous until it shows, and they show in order.
  */
 export async function haveCommitted(database: MySql): Promise<boolean> {
   const end = database.isMariaDb ? (await endOfLog(database)).logPosition : 0n;
@@ -144,16 +144,18 @@ function explainLock(table: string, need: string): (thrown: CdcError) => never {
   };
 }
 
-/** For an engine that has no snapshots. It gives the place in the binlog that reads see until UNLOCK TABLES. */
-export async function lockTable(database: MySql, { name, from }: Described): Promise<LogPosition> {
+/** For an engine that has no snapshots. It returns the position in the binlog that reads see until UNLOCK TABLES. */
+export async function lockTable(database: MySql, { name, from }: DescribedTable): Promise<LogPosition> {
   await database
     .query(`LOCK TABLES ${from} READ`)
     .catch(explainLock(name, "its copy must lock it, as it is not InnoDB"));
   return (await endOfLog(database)).logPosition;
 }
 
-/** Begins a transaction, and gives the place in the binlog that it sees. A busy MySQL tells that only under a lock. */
-export async function openView(database: MySql, { name, from }: Described): Promise<LogPosition> {
+/**
+ * Begins a transaction, and returns the position in the binlog that it sees. A busy MySQL tells that only under a lock.
+ */
+export async function openView(database: MySql, { name, from }: DescribedTable): Promise<LogPosition> {
   const begin = (): Promise<unknown> => database.query("START TRANSACTION WITH CONSISTENT SNAPSHOT");
   if (database.isMariaDb) return begin().then(() => snapshotPosition(database));
   for (let attempt = 0; attempt < ATTEMPTS / 10; attempt++) {

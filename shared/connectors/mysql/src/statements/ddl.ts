@@ -126,7 +126,7 @@ function declaration(tokens: Tokens): Declared {
   return { column: { name, base, unsigned, charset, choices, checked, isRowEnd }, isKey, after };
 }
 
-/** Gives text without a character set the table's. In the set `binary` it is no text. */
+/** Returns text without a character set the table's. In the set `binary` it is no text. */
 function withCharset(column: ColumnDefinition, tableCharset: string): ColumnDefinition {
   if (!TEXT_TYPES.test(column.base)) return { ...column, charset: undefined };
   const charset = column.charset ?? tableCharset;
@@ -134,7 +134,10 @@ function withCharset(column: ColumnDefinition, tableCharset: string): ColumnDefi
   return { ...column, base: column.base.replace("char", "binary").replace("text", "blob"), charset: undefined };
 }
 
-/** Takes a constraint or an index. Gives its columns if it is the primary key, and undefined if a column comes instead. */
+/**
+ * Takes a constraint or an index. Returns its columns if it is the primary key, and undefined if a column comes
+ * instead.
+ */
 function constraint(tokens: Tokens): string[] | undefined {
   const isNamed = tokens.take("constraint") !== undefined;
   while (isNamed && !tokens.isAtEnd && !/^(primary|unique|foreign|check)$/.test(tokens.word)) tokens.skip();

@@ -118,7 +118,7 @@ export class Tokens {
     return copy;
   }
 
-  /** Takes a bracket, if one comes next, and gives its items. */
+  /** Takes a bracket, if one comes next, and returns its items. */
   bracket(): Tokens[] | undefined {
     if (this.take("(") === undefined) return undefined;
     const items = this.items();

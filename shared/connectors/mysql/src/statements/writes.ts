@@ -17,7 +17,7 @@ const BUILT_IN = new Set(
 );
 const MODIFIERS = ["low_priority", "high_priority", "delayed", "quick", "ignore", "into"];
 
-/** Takes a write up to the end of its list of tables, and gives those that it may change. */
+/** Takes a write up to the end of its list of tables, and returns those that it may change. */
 export function targetsOf(tokens: Tokens, nameIn: (tokens: Tokens) => TableName): TableName[] {
   const verb = tokens.take("insert", "replace", "load", "update", "delete");
   if (verb === undefined) throw new Unparsed();

@@ -11,7 +11,7 @@ export interface CatalogTable extends TableName {
   readonly isLogged: boolean;
   readonly isPartition: boolean;
   readonly parentIds: readonly string[];
-  /** The transaction that made it a partition or an heir. */
+  /** The transaction that made it a partition or a child table. */
   readonly attachedBy: string | null;
   /** `relreplident`, or n where the index that it means is missing. */
   readonly identity: string;

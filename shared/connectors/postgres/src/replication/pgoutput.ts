@@ -5,8 +5,8 @@ import {
   type Change,
   type Column,
   NULL,
-  noteProblem,
   type Row,
+  recordProblem,
   type Table,
   type TableName,
 } from "@cdc/sql";
@@ -30,7 +30,7 @@ export interface RelationMessage extends TableName {
 export interface Relation extends Table {
   readonly columns: readonly (Column & CellReader<string>)[];
   /** Where in a row each of the log's columns goes; -1 for one that is left out. */
-  readonly places: readonly number[];
+  readonly indexes: readonly number[];
   /** Which columns an old row that is not whole has. */
   readonly identity: readonly boolean[];
   /** Then the log marks an old row by the parent's replica identity, and fills it by the partition's. */
@@ -69,16 +69,16 @@ function isBeyondIdentity(row: Row, identity: readonly boolean[]): boolean {
  * row is whole, however it is marked.
  */
 export function readChange(bytes: Buffer, table: Relation, ts: number, isKnownWhole: boolean): Change {
-  const { columns, places, identity } = table;
+  const { columns, indexes, identity } = table;
   let before: Row | undefined;
   let after: Row | undefined;
   for (let at = 5; at < bytes.length; ) {
     const kind = bytes[at];
-    if (bytes.readUInt16BE(at + 1) !== places.length)
+    if (bytes.readUInt16BE(at + 1) !== indexes.length)
       throw new CdcError(`a change to ${table.name} does not have its columns`);
     at += 3;
     const row: Row = new Array(columns.length);
-    for (const index of places) {
+    for (const index of indexes) {
       const form = bytes[at++];
       const start = at + 4;
       if (form === IS_TEXT) at = start + bytes.readUInt32BE(at);
@@ -90,7 +90,7 @@ export function readChange(bytes: Buffer, table: Relation, ts: number, isKnownWh
       try {
         row[index] = columns[index].read(bytes.toString("utf8", start, at));
       } catch (thrown) {
-        row[index] = noteProblem(row, columns[index].name, thrown);
+        row[index] = recordProblem(row, columns[index].name, thrown);
       }
     }
     if (kind === NEW) {

@@ -28,7 +28,7 @@ export async function relationOf(message: RelationMessage, database: Postgres, c
   const leafKey = isPartitioned ? (catalog.leavesOf(table).find((leaf) => leaf.key.length > 0)?.key ?? []) : [];
   const identity = key.length > 0 ? key : leafKey;
 
-  // The table may have been mended since the change was logged.
+  // The table may have been fixed since the change was logged.
   const absent = table?.key.find((column) => table.storedColumns.includes(column) && !names.includes(column));
   const isKeyCut =
     absent !== undefined && flagsKey && !isPartitioned && flagged.every((one) => table?.key.includes(one));
@@ -36,7 +36,7 @@ export async function relationOf(message: RelationMessage, database: Postgres, c
     name,
     columns,
     key,
-    places: message.columns.map((column) => sent.indexOf(column)),
+    indexes: message.columns.map((column) => sent.indexOf(column)),
     identity: names.map((column) => identity.includes(column)),
     isPartitioned,
     problem: isKeyCut ? `was logged without the generated column ${quote(absent)} of its key` : undefined,

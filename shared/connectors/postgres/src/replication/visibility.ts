@@ -32,7 +32,7 @@ export class Snapshot {
   }
 }
 
-/** Knows whether queries see all that the log has given. */
+/** Tracks whether every transaction that the log has given is visible to queries. */
 export class Visibility {
   readonly #database: Postgres;
   #recent: number[] = [];
@@ -52,7 +52,7 @@ export class Visibility {
     this.#horizon = "next";
   }
 
-  /** Until queries see what this transaction did, to the catalog too. */
+  /** Waits until this transaction's changes, those to the catalog too, are visible to queries. */
   async awaitTransaction(id: number): Promise<void> {
     while (!(await Snapshot.take(this.#database)).includes(id)) await sleep(ATTEMPTS * PAUSE_MS);
   }

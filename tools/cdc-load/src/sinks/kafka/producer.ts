@@ -1,6 +1,6 @@
 import { messageOf, quote, randomId, sleep, Unreachable } from "@cdc/base";
 import type { Mark } from "@cdc/job";
-import { type Address, type Client, type Cluster, type Led, nameOf } from "@cdc/kafka";
+import { type Address, type Client, type Cluster, type PartitionInfo as Led, nameOf } from "@cdc/kafka";
 import type { Part } from "../../batch/part.ts";
 import { type Failure, Refusal, type StoredMark, type Transactor } from "../transaction.ts";
 import { batchOf, type Identity, type Records, recordsByPartition, takeRecords } from "./batches.ts";

@@ -5,7 +5,7 @@ import { MAX_DEPTH } from "@cdc/values";
 /** A null takes no bytes, so the size of a message does not limit how many it claims to hold. */
 const MAX_ITEMS = 2 ** 24;
 
-/** A place in Avro's binary encoding. */
+/** Reads the values of Avro's binary encoding in order. */
 export class Datum {
   readonly #bytes: Buffer;
   #at = 0;

@@ -19,7 +19,9 @@ export interface RegistryOptions {
   readonly warn: (message: string) => void;
 }
 
-/** Decoding cannot wait, so it throws this. It will go on once `fetch` has settled. */
+/**
+ * Decoding is synchronous, so it throws this for a schema that it lacks. The caller awaits `fetch` and decodes again.
+ */
 export class MissingSchema {
   readonly fetch: () => Promise<void>;
 
@@ -32,7 +34,7 @@ export function isFramed(bytes: Buffer): boolean {
   return bytes.length >= HEADER_BYTES && bytes[0] === 0;
 }
 
-/** Gives undefined for what the registry does not have. */
+/** Returns undefined for what the registry does not have. */
 type Getter = (path: string) => Promise<Json | undefined>;
 
 function getterFor({ urls, account: defaultAccount, timeoutMs, retry, warn }: RegistryOptions): Getter {
@@ -99,7 +101,7 @@ export class Registry {
     this.#source = source;
   }
 
-  /** Gives the value in Connect's wrapper. */
+  /** Returns the value in Connect's wrapper. */
   decode(bytes: Buffer): Json {
     if (!isFramed(bytes)) {
       const problem =
@@ -121,7 +123,7 @@ export class Registry {
       : payload;
   }
 
-  /** Undefined for a key that is not Avro, though a small integer in 8 bytes looks as if it were. */
+  /** Returns undefined for a key that is not Avro, though a small integer in 8 bytes looks as if it were. */
   decodeKey(bytes: Buffer): Json | undefined {
     if (!isFramed(bytes) || bytes.readUInt32BE(1) === 0 || typeof this.#source !== "function") return undefined;
     try {

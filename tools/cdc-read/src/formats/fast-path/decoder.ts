@@ -18,7 +18,7 @@ const KEY = new Literal(',"key":');
 const VALUE = new Literal(',"value":');
 const ID = ["_id"];
 
-/** Decodes inserts and updates on their bytes. Wherever it gives lines, they are those of the general way. */
+/** Decodes inserts and updates on their bytes. Wherever it gives lines, they are those of the general path. */
 export class FastPathDecoder {
   readonly #decoding: Decoding;
   readonly #out = KERNEL_OUTPUT;
@@ -44,7 +44,7 @@ export class FastPathDecoder {
     this.#keepsMeta = keepsMeta;
   }
 
-  /** Gives the number of lines. With 0 the message is for the general way, and what was written is to be undone. */
+  /** Returns the number of lines. With 0 the message is for the general path, and what was written is to be undone. */
   decode(message: Message): number {
     this.#undeclared = undefined;
     if (message.start < 0) return 0;
@@ -56,7 +56,10 @@ export class FastPathDecoder {
     }
   }
 
-  /** The general way has decoded the message that `decode` last left to it. */
+  /**
+   * Call this when the general path has decoded the message that `decode` last left to it, and so has declared its
+   * types.
+   */
   setTypesDeclared(): void {
     if (this.#undeclared !== undefined) this.#undeclared.areTypesDeclared = true;
   }
@@ -71,7 +74,7 @@ export class FastPathDecoder {
     const payload = interprets ? this.#values.readerFor(input, message.start, message.end) : this.#plain;
     const { start, end } = interprets ? this.#values : message;
     if (!message.isUtf8 && !input.isUtf8(start, end)) return 0;
-    // The general way reads the column types, from the first message of each schema.
+    // The general path reads the column types, from the first message of each schema.
     if (start !== message.start && !payload.areTypesDeclared) {
       this.#undeclared = payload;
       return 0;
@@ -199,7 +202,7 @@ export class FastPathDecoder {
     return row.writeMembers() ? this.#endLine(start) : 0;
   }
 
-  /** False if the row lacks one of the key's columns. */
+  /** Returns false if the row lacks one of the key's columns. */
   #writeKey(input: Input, row: RowWriter): boolean {
     const out = this.#out;
     out.literal(KEY);

@@ -16,7 +16,7 @@ import { decoding, distanceTest, isCopied } from "./typed.ts";
 /** Writes the row that its picker has found, to `KERNEL_OUTPUT`. Nothing else may have been scanned since. */
 export interface RowWriter {
   readonly picker: Picker;
-  /** Each with a comma before it. False leaves the row to the general way. */
+  /** Each with a comma before it. False leaves the row to the general path. */
   writeMembers(): boolean;
   writeValue(input: Input, cell: Cell, out: Output): void;
 }

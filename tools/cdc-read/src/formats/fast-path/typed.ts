@@ -30,7 +30,7 @@ export function readInteger({ bytes }: Input, start: number, end: number): numbe
       : -value;
 }
 
-/** Times and short decimals are decoded by the kernel, and all else the general way. */
+/** Times and short decimals are decoded by the kernel, and all else by the general path. */
 function instructionFor(layout: Layout): [operation: number, operands: Operands] {
   const { kind } = layout;
   if (kind === "decimal" && Number.isInteger(layout.scale) && layout.scale >= 0 && layout.scale <= FIXED_DIGITS)
@@ -44,7 +44,10 @@ export function isCopied(layout: Layout): boolean {
   return layout.kind === "iso-text" && layout.of === "instant";
 }
 
-/** Tells of a value that may lie outside the years 1 to 9999, where the kernel would not leave it to the general way. */
+/**
+ * Returns a test for values that may lie outside the years 1 to 9999, which the kernel would not leave to the general
+ * path by itself.
+ */
 export function distanceTest(layout: Layout): ((input: Input, cell: Cell) => boolean) | undefined {
   if (isCopied(layout)) return ({ bytes }, { start }) => bytes[start + 1] <= 0x30 || bytes[start + 1] === 0x5c;
   if (layout.kind !== "date" && layout.kind !== "wall" && layout.kind !== "instant") return undefined;

@@ -44,6 +44,7 @@ export async function* inflated(chunks: AsyncIterable<Buffer>): AsyncGenerator<B
     yield Buffer.from(head);
     for await (const chunk of source) yield Buffer.from(chunk);
   }
+  // An error destroys the returned stream, and so is thrown by the iteration.
   yield* pipeline(copies(), createGunzip({ chunkSize: INFLATE_CHUNK_BYTES }), () => {});
 }
 
@@ -52,10 +53,10 @@ export function textChunks(chunks: AsyncIterable<Buffer>, options: TextOptions):
   return asUtf8(inflated(chunks), options);
 }
 
-/** How much of a text has been seen: enough to tell its layout, enough if no more is at hand, or too little. */
+/** Whether the start of a text is enough to detect its layout. "passable" will do if no more arrives soon. */
 export type Sufficiency = "enough" | "passable" | "short";
 
-/** The start of a text, and then all of it again. A failure is kept for its place among the chunks. */
+/** Returns the start of a text, and then all of it again. A read error is thrown when the reader gets to it. */
 export async function peek(
   chunks: AsyncGenerator<Buffer>,
   judge: (head: string) => Sufficiency,
@@ -66,8 +67,9 @@ export async function peek(
   let pending: Promise<IteratorResult<Buffer>> | undefined;
   while (verdict !== "enough" && head.length < MAX_HEAD_BYTES / 4) {
     pending = chunks.next();
-    const settled = pending.catch(() => undefined);
-    const next = await (verdict === "passable" ? Promise.race([settled, sleep(IDLE_MS)]) : settled);
+    // `all` awaits `pending` again, and throws its error there.
+    const arrived = pending.catch(() => undefined);
+    const next = await (verdict === "passable" ? Promise.race([arrived, sleep(IDLE_MS)]) : arrived);
     if (!next || next.done) break;
     pending = undefined;
     seen.push(Buffer.from(next.value));

@@ -187,6 +187,7 @@ export async function* rowsIn(
       return null;
     },
   });
+  // The callbacks of `write` and `end` get the same error, and `step` throws it.
   parser.on("error", () => {});
   async function* step(chunk?: Buffer): Records {
     if (chunk) table.bytes.add(chunk);

@@ -32,7 +32,7 @@ function terminatorOf(head: string): Dialect["terminator"] {
   return isCrlf ? "\r\n" : "\n";
 }
 
-/** Undefined where the rows fit either way. */
+/** Returns undefined where the rows fit either way. */
 function showsEnclosure(head: string, dialect: Dialect, skipped: number): boolean | undefined {
   if (head.match(/\\./gs)?.includes('\\"')) return true;
   const fields = recordsIn(head, { ...dialect, isEnclosed: true })

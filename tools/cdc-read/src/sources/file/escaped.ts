@@ -46,7 +46,7 @@ class EscapedTable {
     const { maxLineBytes } = this.#context;
     const text = this.#rest + (chunk?.toString() ?? "");
     this.#rest = text;
-    // A record of many chunks is looked at again only once it has grown by a share, or the work would be quadratic.
+    // A record of many chunks is parsed again only once it has grown by a quarter, or the work would be quadratic.
     if (chunk !== undefined && this.#triedLength > 16 * chunk.length && text.length < 1.25 * this.#triedLength) return;
     let start = 0;
     while (start < text.length) {

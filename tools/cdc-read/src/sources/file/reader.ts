@@ -15,14 +15,14 @@ function isBlank({ bytes, start, end }: Message): boolean {
   return at === end;
 }
 
-/** Feeds the messages of one file that a job has not read before. */
+/** Emits the messages of one file that a job has not read before. */
 export class FileReader {
   readonly #positionName: string;
   readonly #position: FilePosition | undefined;
   readonly #context: ReadContext;
   readonly #message: Message;
 
-  /** Undefined for a file that the job has finished. `path` is undefined for stdin. */
+  /** Returns undefined for a file that the job has finished. `path` is undefined for stdin. */
   static open(
     path: string | undefined,
     positionName: string,
@@ -47,7 +47,7 @@ export class FileReader {
     return this.#message.offset;
   }
 
-  /** Undefined if the run is told to stop first, since stdin may keep it waiting for ever. */
+  /** Returns undefined if the run is stopped first, since stdin may keep it waiting for ever. */
   unlessStopped<T>(work: Promise<T>): Promise<T | undefined> {
     const { signal } = this.#context;
     return new Promise((resolve, reject) => {
@@ -104,7 +104,7 @@ export class FileReader {
     return checksummed.length === 0 ? line <= position.earlierLines : position.unread(checksummed).length === 0;
   }
 
-  /** Pushes lines until the feed is full, and gives the rest. */
+  /** Pushes lines until the output is full, and returns the remaining bytes. */
   #pushLines(block: Buffer): Buffer {
     const { output } = this.#context;
     const message = this.#message;

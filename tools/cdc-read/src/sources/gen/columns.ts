@@ -12,7 +12,7 @@ import {
 } from "@cdc/values";
 import { mix } from "./wagers.ts";
 
-/** Gives a value's JSON. `draw` gives 32 random bits each time. */
+/** Returns a value's JSON. `draw` gives 32 random bits each time. */
 type ValueGenerator = (draw: () => number, position: number) => string;
 
 const TEXT_LENGTH = 16;

@@ -1,7 +1,7 @@
 // Which member of a consumer group reads which partitions. Lag monitors read these messages, so they have Kafka's usual form.
-import { int, type Partition, shareName, WireReader } from "@cdc/kafka";
+import { int, type Partition, partitionName, WireReader } from "@cdc/kafka";
 
-/** What a member tells the group's leader. */
+/** What a member sends to the group's leader. It travels as JSON, so the names of its members must not change. */
 export interface Subscription {
   /** The job's id. */
   readonly job: string;
@@ -42,7 +42,7 @@ export function encodeAssignment(partitions: readonly Partition[]): Buffer {
   return encode(topics, ASSIGNMENT_TAG);
 }
 
-/** Undefined for a member that the leader has left out. */
+/** Returns undefined for a member that the leader has left out. */
 export function decodeAssignment(bytes: Buffer | null): Partition[] | undefined {
   if (!bytes?.toString().endsWith(ASSIGNMENT_TAG)) return undefined;
   const reader = new WireReader(bytes);
@@ -56,8 +56,8 @@ export function decodeAssignment(bytes: Buffer | null): Partition[] | undefined 
 }
 
 /**
- * Shares the partitions out evenly. Each stays where it was if it can, since its state would have to move with it.
- * Only the members of the job that was there first get an entry.
+ * Assigns the partitions evenly. Each stays where it was if it can, since its state would have to move with it. Only
+ * the members of the job that was there first get an entry.
  */
 export function assign(members: ReadonlyMap<string, Subscription>): Map<string, Partition[]> {
   const all = [...members].sort(([a], [b]) => (a < b ? -1 : 1));
@@ -75,7 +75,7 @@ export function assign(members: ReadonlyMap<string, Subscription>): Map<string, 
   let spare = partitions.length % workers.length;
   const readers = ({ topic }: Partition): typeof workers => workers.filter(({ topics }) => topics.has(topic));
   const moving = partitions.filter((partition) => {
-    const holder = readers(partition).find(({ held }) => held.has(shareName(partition)));
+    const holder = readers(partition).find(({ held }) => held.has(partitionName(partition)));
     if (holder === undefined || holder.own.length > even || (holder.own.length === even && spare-- <= 0)) return true;
     return !holder.own.push(partition);
   });

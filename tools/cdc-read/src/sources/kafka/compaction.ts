@@ -50,7 +50,7 @@ export class Compaction {
     this.#onLoss = onLoss;
   }
 
-  /** Notes where the partitions end, unless that was done lately. */
+  /** Looks up the partitions' end offsets, unless that was done recently. */
   async refreshEnds(cursors: readonly Cursor[]): Promise<void> {
     const atMs = Date.now();
     if (atMs - this.#refreshedMs < REFRESH_MS) return;
@@ -64,7 +64,7 @@ export class Compaction {
     for (const [at, offset] of offsets.entries()) this.#ends.set(due[at], { offset, atMs });
   }
 
-  /** Brings the cursor's `currentMs` up to date with what it has been fed. */
+  /** Brings the cursor's `currentMs` up to date with what has been emitted. */
   recordProgress(cursor: Cursor): void {
     const { identity, emitted } = cursor;
     if (identity.epoch === undefined) return;
@@ -92,7 +92,7 @@ export class Compaction {
     }
   }
 
-  /** A user who may only read the topic is not told its settings, and Kafka's default stands in. */
+  /** A user who may only read the topic cannot get its settings, and then Kafka's default is assumed. */
   async #retentionMsOf(topic: string): Promise<number> {
     const known = this.#retentionMs.get(topic);
     if (known !== undefined) return known;

@@ -10,9 +10,9 @@ import {
   leaderOf,
   nameOf,
   type Partition,
+  partitionName,
   Records,
   readFetchReply,
-  shareName,
 } from "@cdc/kafka";
 import { crc32c, giveBack } from "@cdc/kernel";
 import { blankMessage, type Message } from "../../formats/message.ts";
@@ -24,12 +24,12 @@ const READ_UNCOMMITTED = 0;
 /** So many partitions are checked at a time, each of which may bring one batch. */
 const CHECKS_AT_ONCE = 32;
 
-/** It ends as the names of a partition's own positions do, so it goes from copy to copy with the offset. */
+/** The name ends as a partition's other position names do, so it moves between workers along with the offset. */
 export function identityName(partition: Partition): string {
-  return `kafka-log/${shareName(partition)}`;
+  return `kafka-log/${partitionName(partition)}`;
 }
 
-/** Of what compaction and recompression leave as it is. */
+/** Returns a checksum of the key, the value and the time, which compaction and recompression leave as they are. */
 export function checksumOf({ bytes, start, end, keyStart, keyEnd, timestampMs }: Message): number {
   const ofKey = crc32c(bytes.subarray(keyStart, keyStart < 0 ? keyStart : keyEnd), (timestampMs % 2 ** 31) >>> 0);
   return start < 0 ? ofKey : crc32c(bytes.subarray(start, end), ofKey);
@@ -60,7 +60,7 @@ export class Continuity {
     );
   }
 
-  /** Has the cursor's next check ask the broker, whatever has happened since the last. */
+  /** Makes the cursor's next check query the broker, whatever has happened since the last one. */
   invalidate(cursor: Cursor): void {
     this.#checkedAt.delete(cursor);
   }
@@ -112,7 +112,7 @@ export class Continuity {
 
   /** Whether the job has stored nothing of the partition yet, so that there is nothing to reset. */
   #startsAtGroup(cursor: Cursor): boolean {
-    const names = [OFFSET_PREFIX + shareName(cursor), START_PREFIX + cursor.topic];
+    const names = [OFFSET_PREFIX + partitionName(cursor), START_PREFIX + cursor.topic];
     return this.#job !== undefined && !cursor.identity.topicId && !names.some((name) => this.#job?.positions.has(name));
   }
 

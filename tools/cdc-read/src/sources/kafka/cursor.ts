@@ -1,15 +1,15 @@
 import { OFFSET_PREFIX } from "@cdc/job";
-import { type Address, type Partition, type RecordBatch, shareName } from "@cdc/kafka";
+import { type Address, type Partition, partitionName, type RecordBatch } from "@cdc/kafka";
 import type { Message } from "../../formats/message.ts";
 
 export interface Cursor extends Partition {
   leader: Address | undefined;
   leaderEpoch: number | undefined;
-  /** Of the log, as far as it has been fed. */
+  /** Identifies the partition's log, as far as it has been emitted. */
   readonly identity: LogIdentity;
   /** Where this run started. */
   readonly first: number;
-  /** The first offset that is not fed yet. */
+  /** The first offset that is not emitted yet. */
   emitted: number;
   /** The `currentMs` of the identity that was last handed on to be stored. */
   recordedMs: number | undefined;
@@ -22,10 +22,12 @@ export interface Cursor extends Partition {
 }
 
 export function positionName(partition: Partition): string {
-  return OFFSET_PREFIX + shareName(partition);
+  return OFFSET_PREFIX + partitionName(partition);
 }
 
-/** What tells the log that was read from any other. It is stored as JSON. A position of the first release has none. */
+/**
+ * Distinguishes the log that was read from any other. It is stored as JSON. A position of the first release has none.
+ */
 export interface LogIdentity {
   topicId?: string;
   /** The epoch of the leader that wrote the last batch that was read, and the offset that was reached in it. */
@@ -36,7 +38,7 @@ export interface LogIdentity {
   currentMs?: number;
 }
 
-/** What one partition gave. The batches may hold offsets before `from`. */
+/** What a fetch returned for one partition. The batches may hold offsets before `from`. */
 export interface FetchResult {
   readonly cursor: Cursor;
   readonly from: number;

@@ -4,11 +4,11 @@ import {
   type Bound,
   type Cluster,
   EARLIEST,
-  type Led,
   nameOf,
   type Partition,
+  type PartitionInfo,
+  partitionName,
   resolveBound,
-  shareName,
   type Topics,
 } from "@cdc/kafka";
 import { blankMessage, type Positions } from "../../formats/message.ts";
@@ -26,7 +26,7 @@ export interface Selection {
   readonly from: Bound | undefined;
   readonly until: Bound | undefined;
   readonly skipsLost: boolean;
-  /** Set for a copy, which reads only these. */
+  /** The partitions that are assigned to this worker. By default all are read. */
   readonly assignment?: readonly string[];
 }
 
@@ -86,7 +86,7 @@ export class Cursors {
   async refresh(): Promise<void> {
     const { topics, until, assignment } = this.#selection;
     const partitions = await this.#cluster.partitions(topics);
-    const own = partitions.filter((partition) => assignment?.includes(shareName(partition)) ?? true);
+    const own = partitions.filter((partition) => assignment?.includes(partitionName(partition)) ?? true);
     if (this.all.size === 0 && own.length < (assignment?.length ?? 0))
       throw new Unreachable("the brokers do not all know the topics' partitions yet");
     const found = this.#hasEnds ? [] : own.filter((partition) => !this.all.has(positionName(partition)));
@@ -125,7 +125,7 @@ export class Cursors {
     this.#hasEnds = true;
   }
 
-  /** The cursor has been fed up to `offset`, and its identity says from which log. */
+  /** The cursor has been emitted up to `offset`, and its identity says from which log. */
   move(cursor: Cursor, offset: number): void {
     this.moved.set(positionName(cursor), String(offset));
     cursor.emitted = offset;
@@ -133,7 +133,7 @@ export class Cursors {
     this.#recordIdentity(cursor);
   }
 
-  /** A fetch names its topic, so only a look after the reply shows that the name still meant the same one. */
+  /** A fetch names its topic, so only metadata from after the reply shows that the name still meant the same topic. */
   async confirmTopics(cursors: readonly Cursor[]): Promise<void> {
     const known = cursors.filter(({ identity }) => identity.topicId !== undefined);
     if (known.length === 0) return;
@@ -156,7 +156,7 @@ export class Cursors {
     cursor.next = first;
   }
 
-  #cursorAt({ topic, topicId, partition, leader, leaderEpoch }: Led, start: number): Cursor {
+  #cursorAt({ topic, topicId, partition, leader, leaderEpoch }: PartitionInfo, start: number): Cursor {
     const identity: LogIdentity = JSON.parse(this.#job?.positions.get(identityName({ topic, partition })) ?? "{}");
     this.continuity.assertSameTopic({ topic, identity }, topicId);
     const message = blankMessage({ kind: "kafka", topic, partition });
@@ -174,7 +174,7 @@ export class Cursors {
     };
   }
 
-  #update(cursor: Cursor, { leader, leaderEpoch, topicId }: Led): void {
+  #update(cursor: Cursor, { leader, leaderEpoch, topicId }: PartitionInfo): void {
     this.continuity.assertSameTopic(cursor, topicId);
     cursor.leader = leader;
     cursor.leaderEpoch = leaderEpoch;
@@ -202,15 +202,17 @@ export class Cursors {
     this.moved.set(identityName(cursor), JSON.stringify(cursor.identity));
   }
 
-  /** Another copy may get a partition that none has committed yet, and must not take it for one that was added later. */
-  async #recordStarts(partitions: readonly Led[]): Promise<void> {
+  /**
+   * Another worker may get a partition that none has committed yet, and must not take it for one that was added later.
+   */
+  async #recordStarts(partitions: readonly PartitionInfo[]): Promise<void> {
     const starts = await this.#startsOf(partitions, false);
     for (const topic of new Set(partitions.map((partition) => partition.topic)))
       this.moved.set(START_PREFIX + topic, starts.filter((_, at) => partitions[at].topic === topic).join());
   }
 
   /** The job's own position, else its group's, else `--from`. */
-  async #startsOf(partitions: readonly Led[], warns = true): Promise<number[]> {
+  async #startsOf(partitions: readonly PartitionInfo[], warns = true): Promise<number[]> {
     const { from } = this.#selection;
     const positions: Positions = this.#job?.positions ?? new Map();
     const stored = partitions.map(({ topic, partition }) =>

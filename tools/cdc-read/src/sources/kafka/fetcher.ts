@@ -36,7 +36,7 @@ export class Fetcher {
   readonly #busy = new Set<string>();
   readonly #awaited = new Set<Arrival["reply"]>();
   readonly #arrived: Arrival[] = [];
-  /** Those of the replies whose hauls are out. */
+  /** The buffers of the replies whose results the caller is still reading. */
   readonly #borrowed: Buffer[] = [];
   #wake = (): void => {};
   readonly #rounds = new Map<string, number>();
@@ -69,7 +69,7 @@ export class Fetcher {
     this.#request();
   }
 
-  /** The hauls so far are done with. */
+  /** Frees the buffers of the results so far, which must not be read afterwards. */
   release(): void {
     for (const bytes of this.#borrowed.splice(0)) giveBack(bytes);
   }
@@ -80,6 +80,7 @@ export class Fetcher {
     for (const reply of this.#awaited)
       reply.then(
         ({ payload }) => giveBack(payload),
+        // A fetch that failed has no buffer to free, and nobody needs its records any more.
         () => {},
       );
   }

@@ -7,12 +7,12 @@ import {
   type Cluster,
   nameOf,
   type Partition,
-  shareName,
+  partitionName,
 } from "@cdc/kafka";
 import type { JobRun } from "../source.ts";
 import { assign, decodeAssignment, decodeSubscription, encodeAssignment, encodeSubscription } from "./assign.ts";
 
-/** How long a copy gets to commit what it has read. */
+/** How long a worker gets to commit what it has read. */
 const REBALANCE_TIMEOUT_MS = 30_000;
 const HEARTBEATS_PER_SESSION = 5;
 const JOB_METADATA_PREFIX = "cdc-pipes job ";
@@ -46,8 +46,8 @@ export function countsOf(partitions: readonly Partition[]): Map<string, number> 
 }
 
 /**
- * The run's place in its consumer group. A run that has all of its job is a static member named after it, so a run that
- * follows a crash takes the dead one's place at once. Copies get shares, and each joins again when it is ready to.
+ * The run's membership of its consumer group. A job's only worker is a static member named after the job, so after a
+ * crash the next run replaces it at once. Several workers get assignments, and each rejoins when it is ready.
  */
 export class Group {
   /** What the group has given this member. */
@@ -78,24 +78,26 @@ export class Group {
     };
   }
 
-  /** Whether a copy's partitions are being handed out anew. */
+  /** Whether a worker's partitions are being handed out anew. */
   get mustRejoin(): boolean {
     return this.#options.isWorker && (this.#isRebalancing || !this.#isJoined);
   }
 
-  /** Notes the partitions that there are. A run that is no copy joins at once. */
+  /** Records which partitions exist. A job's only worker also joins the group at once. */
   subscribe(partitions: readonly Partition[]): Promise<void> {
     if (partitions.length !== this.#partitions.length) this.#isRebalancing = true;
     this.#partitions = partitions;
     return this.#serially(() => this.#ensureJoined());
   }
 
-  /** A copy calls this once it holds no partitions. */
+  /** A worker calls this once it holds no partitions. */
   join(): Promise<void> {
     return this.#serially(() => this.#join());
   }
 
-  /** Sends heartbeats until `leave`, whatever the pipe does. It throws only if the place is lost for good. */
+  /**
+   * Sends heartbeats until `leave`, even while the pipe is blocked. It throws only if the membership is lost for good.
+   */
   async sendHeartbeats(): Promise<void> {
     const pauseMs = this.#options.sessionMs / HEARTBEATS_PER_SESSION;
     for (await sleep(pauseMs); !this.#hasLeft; await sleep(pauseMs)) {
@@ -108,7 +110,10 @@ export class Group {
         if (errorCode !== REBALANCING) return this.#check(errorCode);
         this.#isRebalancing = true;
         await this.#ensureJoined();
-      }).catch((thrown) => (thrown instanceof Unreachable ? undefined : Promise.reject(thrown)));
+      }).catch((thrown) => {
+        // After a temporary failure, the next heartbeat is the retry.
+        if (!(thrown instanceof Unreachable)) throw thrown;
+      });
     }
   }
 
@@ -137,7 +142,7 @@ export class Group {
   commit(offsets: readonly (Partition & { readonly offset: string })[]): Promise<void> {
     return this.#serially(async () => {
       await this.#ensureJoined();
-      // The copy that gets these partitions will tell the group.
+      // The worker that gets these partitions will commit their offsets.
       if (!this.#isJoined && this.#options.isWorker) return;
       const topics = byTopic(offsets, ({ offset }) => ({ offset, metadata: JOB_METADATA_PREFIX + this.#job.name }));
       const { responses } = await this.#send<ByTopic<object>>("OffsetCommit", {
@@ -171,7 +176,7 @@ export class Group {
       job: this.#job.id,
       isKnown: this.#generation >= 0,
       topics: [...countsOf(this.#partitions)],
-      held: this.assigned.map(shareName),
+      held: this.assigned.map(partitionName),
     });
     this.#isJoined = false;
     const joined = await this.#send<JoinReply>("JoinGroup", {

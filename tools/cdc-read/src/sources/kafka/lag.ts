@@ -33,6 +33,7 @@ export class LagGauge {
 
   async #refreshEnds(cursors: readonly Cursor[]): Promise<void> {
     this.#nextRefreshMs = Infinity;
+    // The gauge keeps its last values. The fetches go to the same brokers, and report any failure that lasts.
     const ends = await this.#cluster.offsets(cursors, LATEST).catch(() => []);
     for (const [at, end] of ends.entries()) this.#ends.set(positionName(cursors[at]), end);
     this.#nextRefreshMs = Date.now() + REFRESH_MS;

@@ -1,5 +1,5 @@
 import { CdcError, FIRST_CONTACT_MS, messageOf, type Retry, sleep, Unreachable } from "@cdc/base";
-import { type Cluster, Inflater, type Led, type RecordBatch, Records, shareName } from "@cdc/kafka";
+import { type Cluster, Inflater, type PartitionInfo, partitionName, type RecordBatch, Records } from "@cdc/kafka";
 import type { FormatOptions } from "../../formats/general.ts";
 import type { Positions } from "../../formats/message.ts";
 import type {
@@ -100,12 +100,15 @@ export class KafkaSource implements Source, AcknowledgesCommits, ReportsLag, Sha
     return Promise.race([reading, this.#group?.sendHeartbeats() ?? reading]);
   }
 
-  /** A copy reads the partitions that the group gives it, and gives them up before each rebalance. A dry run reads all. */
+  /**
+   * A worker reads the partitions that the group gives it, and gives them up before each rebalance. A dry run reads
+   * all.
+   */
   async #readAssignments(context: ReadContext, job: JobRun, group: Group, reassign: Reassign): Promise<void> {
     const { retry, topics } = this.#options;
     const { signal } = context;
     const stopped = new Promise<undefined>((resolve) => signal.addEventListener("abort", () => resolve(undefined)));
-    const join = async (): Promise<Led[] | undefined> => {
+    const join = async (): Promise<PartitionInfo[] | undefined> => {
       if (signal.aborted) return undefined;
       const partitions = await this.#cluster.partitions(topics);
       await group.subscribe(partitions);
@@ -115,7 +118,7 @@ export class KafkaSource implements Source, AcknowledgesCommits, ReportsLag, Sha
     for (;;) {
       const partitions = await Promise.race([retry.call(join), stopped]);
       if (partitions === undefined) return;
-      const assignment = (job.isDry ? partitions : group.assigned).map(shareName).sort();
+      const assignment = (job.isDry ? partitions : group.assigned).map(partitionName).sort();
       const positions = await reassign(assignment, countsOf(partitions));
       await this.#readFrom(context, { ...job, positions }, group, assignment);
       if (signal.aborted || this.#cursors?.isFinished) return;
@@ -169,7 +172,7 @@ export class KafkaSource implements Source, AcknowledgesCommits, ReportsLag, Sha
     fetcher.close();
   }
 
-  /** Makes sure that the hauls continue the logs that were read so far. It gives up on `signal`. */
+  /** Makes sure that the fetch results continue the logs that were read so far. It gives up on `signal`. */
   async #confirm(results: readonly FetchResult[], cursors: Cursors, signal: AbortSignal): Promise<void> {
     const fetchedCursors = results.map(({ cursor }) => cursor);
     for (const { cursor, batches } of results)
@@ -223,7 +226,7 @@ export class KafkaSource implements Source, AcknowledgesCommits, ReportsLag, Sha
   }
 }
 
-/** False once the batch has no more to give. */
+/** Returns false once the batch has no more to give. */
 function pushUntilFull(records: Records, { message, end }: Cursor, from: number, output: SourceOutput): boolean {
   while (records.next(message) && message.offset < end) {
     if (message.offset < from) continue;

@@ -41,8 +41,9 @@ export interface CatalogOptions {
 }
 
 /**
- * The tables' definitions at the log's place. Null is for a table that exists, but whose columns are unknown. What the
- * server describes is a guess for that place, until the log has reached the time of the question without meeting DDL.
+ * The tables' definitions at the log's position. Null is for a table that exists, but whose columns are unknown. What
+ * the server describes is a guess for that position, until the log has reached the time of the question without meeting
+ * DDL.
  */
 export class Catalog {
   readonly #database: MySql;
@@ -66,7 +67,7 @@ export class Catalog {
     return this.#confirmed(fullName(table));
   }
 
-  /** The chosen tables that exist at the log's place. */
+  /** The chosen tables that exist at the log's position. */
   chosen(): TableName[] {
     return this.#names()
       .map(splitTableName)
@@ -74,7 +75,7 @@ export class Catalog {
       .filter(this.#options.chooses);
   }
 
-  /** Asks the server. */
+  /** Reads the table's current definition from the server. */
   async guess(table: TableName): Promise<Definition | undefined> {
     const definition = (await this.#database.describe(table))?.definition;
     if (definition === undefined) return undefined;
@@ -83,7 +84,7 @@ export class Catalog {
     return definition;
   }
 
-  /** Has the server spell those choices of the table's columns that its catalog may have mangled. */
+  /** Queries the exact spelling of those ENUM and SET choices that the server's catalog may have mangled. */
   async checkChoices(table: TableName): Promise<void> {
     const known = this.known(table);
     const now = known && (await this.#database.describe(table));
@@ -117,7 +118,7 @@ export class Catalog {
       if (logPosition <= reached) this.#set(name, definition);
   }
 
-  /** Marks hold for one connection. */
+  /** The positions of the guesses are valid for one connection only, so call this when it ends. */
   forgetGuesses(): void {
     this.#guesses.clear();
   }

@@ -1,4 +1,4 @@
-// Holds the server and its tables against what is known to be logged in full.
+// Checks that the server and its tables are of kinds whose changes are known to be logged in full.
 import { CdcError, quote } from "@cdc/base";
 import {
   type BinlogServer,

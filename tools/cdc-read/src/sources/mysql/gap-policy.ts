@@ -1,6 +1,6 @@
 import { CdcError } from "@cdc/base";
 
-/** What `--on-gap` does about rows that may change without the binlog's saying how. */
+/** Applies `--on-gap` where rows may have changed and the binlog does not say how. */
 export class GapPolicy {
   readonly stops: boolean;
   readonly #warn: (message: string) => void;

@@ -39,7 +39,7 @@ function fits({ base }: ColumnDefinition, code: number): boolean {
   return STRING_BASES[code]?.test(base) ?? (code === 255 ? GEOMETRY_TYPES.test(base) : BASES[code] === base);
 }
 
-/** Undefined unless the definition fits the map. With `anyHashes`, all further columns may be hashes. */
+/** Returns undefined unless the definition fits the map. With `anyHashes`, all further columns may be hashes. */
 function fitted(definition: Definition | undefined, { codes }: TableMap, anyHashes = false): Layout | undefined {
   if (definition === undefined) return undefined;
   const { columns, key, isVersioned } = definition;
@@ -112,7 +112,9 @@ async function fromMap(
   return { columns, hidden, key: key.filter((part) => columns.some(({ name }) => name === part)) };
 }
 
-/** The map's own account comes first, where it has one. Undefined if the columns are not known. */
+/**
+ * The table map's own column metadata takes precedence over the catalog. Returns undefined if the columns are unknown.
+ */
 export function layoutOf(map: TableMap, catalog: Catalog, database: MySql): Promise<Layout | undefined> {
   return map.columns === undefined ? fromCatalog(map, catalog, database) : fromMap(map, map.columns, catalog, database);
 }

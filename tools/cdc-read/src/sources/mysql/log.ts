@@ -11,7 +11,7 @@ import {
   RollbackFilter,
   serverIdFrom,
 } from "@cdc/mysql";
-import type { Described, LogPosition } from "@cdc/sql";
+import type { DescribedTable, LogPosition } from "@cdc/sql";
 import type { Log, LogEvent } from "../../capture/log.ts";
 import type { ListedTable } from "../../capture/progress.ts";
 import type { TableChoice } from "../../capture/table-choice.ts";
@@ -50,7 +50,7 @@ export class Binlog implements Log {
   #scope: Scope | undefined;
   #dump: Dump | undefined;
   #parser: BinlogParser | undefined;
-  /** Asks again what may change while the server runs. */
+  /** Repeats the checks whose result may change while the server runs. */
   #recheck: (() => Promise<void>) | undefined;
   #holdsLock = false;
 
@@ -86,26 +86,26 @@ export class Binlog implements Log {
     const library = await BinlogLibrary.load(database.isMariaDb);
     const placeText = (): string => this.place;
     const dumps = new Dumps(database, library, placeText);
-    const place: StoredPosition =
+    const start: StoredPosition =
       JSON.parse(state.get("binlog") ?? "null") ?? (await startPosition(from, database, library, server));
-    state.setCommitted("binlog", JSON.stringify(place));
+    state.setCommitted("binlog", JSON.stringify(start));
     const read: ReadFile | null = JSON.parse(state.get("file") ?? "null");
     if (read !== null) await assertSameLog(read, database, server, dumps);
-    await assertHas(place, database, server);
+    await assertHas(start, database, server);
     this.#recheck = () => checkReplica(database, server, state, gaps);
     this.#catalog ??= new Catalog(database, state, { chooses, foldsCase: server.foldsCase });
     const catalog = this.#catalog;
     const scope = new Scope({ database, catalog, gaps, chooses, wants });
     const dump = await dumps.open({
       serverId: this.#serverId,
-      ...("gtids" in place
-        ? { gtidSet: library.parseGtids(place.gtids).toString() }
-        : { filename: place.file, position: place.position }),
+      ...("gtids" in start
+        ? { gtidSet: library.parseGtids(start.gtids).toString() }
+        : { filename: start.file, position: start.position }),
     });
     const parts = { database, library, catalog, state, scope, server, gaps, chooses };
     this.#scope = scope;
     this.#dump = dump;
-    this.#parser = new BinlogParser(place, {
+    this.#parser = new BinlogParser(start, {
       ...parts,
       rowEvents: new RowEvents({ ...parts, place: placeText }),
       statements: new Statements(parts),
@@ -140,7 +140,7 @@ export class Binlog implements Log {
     return haveCommitted(this.#database);
   }
 
-  async openView(table: Described): Promise<() => boolean> {
+  async openView(table: DescribedTable): Promise<() => boolean> {
     this.#holdsLock = this.#scope?.engineOf(table.name) !== "InnoDB";
     const seen = await (this.#holdsLock ? lockTable : openView)(this.#database, table);
     return () => this.logPosition < seen;

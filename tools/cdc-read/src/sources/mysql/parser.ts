@@ -41,7 +41,7 @@ export interface ParserParts {
   readonly events: RollbackFilter;
 }
 
-/** Finds the binlog's transactions, and keeps the place of the last one's end. */
+/** Finds the binlog's transactions, and keeps the position of the last one's end. */
 export class BinlogParser {
   transaction: string | undefined;
   readonly #parts: ParserParts;
@@ -66,16 +66,16 @@ export class BinlogParser {
   #ready: LogEvent | undefined;
   #isEnding = false;
 
-  constructor(place: StoredPosition, parts: ParserParts) {
+  constructor(start: StoredPosition, parts: ParserParts) {
     this.#parts = parts;
-    if ("gtids" in place) this.#gtids = parts.library.parseGtids(place.gtids);
+    if ("gtids" in start) this.#gtids = parts.library.parseGtids(start.gtids);
     else {
-      this.#file = place.file;
-      this.#position = place.position;
+      this.#file = start.file;
+      this.#position = start.position;
     }
   }
 
-  /** No place counts as reached before its file is known, so that each run can store which file it has read. */
+  /** No position counts as reached before its file is known, so that each run can store which file it has read. */
   get logPosition(): LogPosition {
     return this.#created === undefined ? 0n : this.#fileStart + BigInt(this.#position);
   }
@@ -86,15 +86,15 @@ export class BinlogParser {
 
   save(): void {
     const { state, server } = this.#parts;
-    const place: StoredPosition = this.#gtids
+    const stored: StoredPosition = this.#gtids
       ? { gtids: this.#gtids.toString() }
       : { file: this.#file, position: this.#position, server: server.identity };
-    state.set("binlog", JSON.stringify(place));
+    state.set("binlog", JSON.stringify(stored));
     this.#saveFile();
     state.commit();
   }
 
-  /** A stream that starts after GTIDs passes places that the job has long left behind. */
+  /** A stream that starts after GTIDs passes positions that the job has long left behind. */
   #saveFile(): void {
     const { state, server } = this.#parts;
     const old: ReadFile | null = JSON.parse(state.get("file") ?? "null");
@@ -134,7 +134,7 @@ export class BinlogParser {
   #end(): LogEvent {
     const { library, state, catalog, rowEvents } = this.#parts;
     if (this.#gtid !== undefined && this.#gtids !== undefined) library.addGtid(this.#gtids, this.#gtid);
-    // Only a file can name the place after a transaction that has no GTID.
+    // Only a file can name the position after a transaction that has no GTID.
     else if (this.transaction !== undefined) this.#gtids = undefined;
     this.#position = this.#readTo;
     this.transaction = undefined;

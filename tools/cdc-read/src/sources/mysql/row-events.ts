@@ -1,4 +1,4 @@
-// What the rows within one of the binlog's transactions mean.
+// Turns the table maps and row events of the binlog into changes to the chosen tables.
 import { CdcError } from "@cdc/base";
 import {
   type BinlogLibrary,
@@ -41,7 +41,7 @@ export interface RowEventsParts {
   readonly chooses: TableChoice;
   readonly scope: Scope;
   readonly gaps: GapPolicy;
-  /** For messages. */
+  /** It is used in error messages. */
   readonly place: () => string;
 }
 
@@ -121,9 +121,9 @@ export class RowEvents {
       if (!scope.wants(child) || (kind === "delete" ? !deletes : columns.size === 0)) continue;
       if (kind === "update" && table === undefined) return this.#describe(mapped).then(() => this.checkCascades(event));
       if (kind === "update" && typeof table === "object" && event[4] !== EVENT_CODES.partialJson) {
-        const places = table.columns.flatMap((column, at) => (columns.has(column.name.toLowerCase()) ? [at] : []));
-        const changesKey = ({ before, after }: Change): boolean => places.some((at) => before?.[at] !== after?.[at]);
-        if (places.length === columns.size && !changesIn(event, table, library).some(changesKey)) continue;
+        const indexes = table.columns.flatMap((column, at) => (columns.has(column.name.toLowerCase()) ? [at] : []));
+        const changesKey = ({ before, after }: Change): boolean => indexes.some((at) => before?.[at] !== after?.[at]);
+        if (indexes.length === columns.size && !changesIn(event, table, library).some(changesKey)) continue;
       }
       gaps.report(
         `${kind === "delete" ? "a delete from" : "an update of"} ${name} may have cascaded to ${child} by a foreign key, which the binlog does not show`,

@@ -1,4 +1,4 @@
-// Where a job stands in the binlog.
+// Where a job starts in the binlog, and the checks that the server still has that position.
 import { CdcError, quote, Unreachable, UsageError } from "@cdc/base";
 import {
   type BinlogLibrary,
@@ -62,14 +62,14 @@ export async function startPosition(
 }
 
 /** MySQL would take GTIDs that it has never seen, and send all of its own. */
-export async function assertHas(place: StoredPosition, database: MySql, { identity }: BinlogServer): Promise<void> {
-  if ("server" in place && place.server !== identity)
+export async function assertHas(start: StoredPosition, database: MySql, { identity }: BinlogServer): Promise<void> {
+  if ("server" in start && start.server !== identity)
     throw new CdcError(
-      `this job stands in ${place.file} of another server; go back to that one, or start a new job, with gtid_mode = ON to survive a failover`,
+      `this job stands in ${start.file} of another server; go back to that one, or start a new job, with gtid_mode = ON to survive a failover`,
     );
-  if (!("gtids" in place)) return;
-  if (database.isMariaDb) return assertKnowsDomain(place.gtids, database);
-  const [[missing]] = await database.query(`SELECT GTID_SUBTRACT(${literal(place.gtids)}, @@GLOBAL.gtid_executed)`);
+  if (!("gtids" in start)) return;
+  if (database.isMariaDb) return assertKnowsDomain(start.gtids, database);
+  const [[missing]] = await database.query(`SELECT GTID_SUBTRACT(${literal(start.gtids)}, @@GLOBAL.gtid_executed)`);
   if (missing)
     throw new Unreachable(
       `the server lacks the transactions ${quote(missing)} that come before this job's place, so it lags or is of another cluster`,

@@ -29,7 +29,7 @@ export class BinlogState {
     if (this.#values.get(name) !== value) this.#put(name, value);
   }
 
-  /** As `setCommitted`. A value that the new name has stays. */
+  /** Renames a value, outside the open transaction. If the new name has a value already, that one is kept. */
   rename(from: string, to: string): void {
     this.#put(to, this.#values.get(to) ?? this.#values.get(from));
     this.#put(from, undefined);

@@ -42,13 +42,13 @@ export interface StatementParts {
 export interface Located {
   readonly ts: number;
   readonly logPosition: LogPosition;
-  /** For messages. */
+  /** It is used in error messages. */
   readonly place: string;
 }
 
 export class Statements {
   readonly #parts: StatementParts;
-  /** A write was passed because the catalog, as of this mark, showed no trigger. */
+  /** A write was passed because the catalog, as of this position, showed no trigger. */
   #trustedUntil: LogPosition = 0n;
 
   constructor(parts: StatementParts) {

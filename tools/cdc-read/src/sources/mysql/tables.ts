@@ -13,7 +13,7 @@ import { fullName } from "@cdc/sql";
 import type { Catalog } from "./catalog.ts";
 import { layoutOf } from "./layout.ts";
 
-/** Gives the cause if the table's rows cannot be read. */
+/** Returns the cause if the table's rows cannot be read. */
 export async function tableOf(map: TableMap, catalog: Catalog, database: MySql): Promise<LoggedTable | string> {
   const name = fullName(map);
   const definition = await layoutOf(map, catalog, database);

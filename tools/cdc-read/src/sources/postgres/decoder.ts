@@ -30,7 +30,7 @@ export interface DecoderParts {
   /** Whether the output has rows of the table, under its present name. */
   readonly isFollowed: (table: CatalogTable) => boolean;
   /** Kept at the last boundary, and at the transaction that has begun since. */
-  readonly place: { logPosition: LogPosition; transaction: string | undefined };
+  readonly log: { logPosition: LogPosition; transaction: string | undefined };
 }
 
 /** Turns the messages of one connection into events. */
@@ -51,7 +51,7 @@ export class Decoder {
   }
 
   read(bytes: Buffer): LogEvent | undefined {
-    const { history, visibility, place } = this.#parts;
+    const { history, visibility, log } = this.#parts;
     switch (bytes[0]) {
       case INSERT:
       case UPDATE:
@@ -63,7 +63,7 @@ export class Decoder {
         this.#isRepeat = !history.isVerified && history.isRepeat(bytes.readBigUInt64BE(1), micros);
         if (this.#isRepeat) return undefined;
         this.#ts = EPOCH_MS + Number(micros / 1000n);
-        place.transaction = String(this.#transactionId);
+        log.transaction = String(this.#transactionId);
         visibility.record(this.#transactionId);
         return undefined;
       }
@@ -74,14 +74,14 @@ export class Decoder {
           return undefined;
         }
         history.record(bytes.readBigUInt64BE(2), bytes.readBigInt64BE(18));
-        place.transaction = undefined;
-        place.logPosition = bytes.readBigUInt64BE(10);
+        log.transaction = undefined;
+        log.logPosition = bytes.readBigUInt64BE(10);
         return BOUNDARY;
       case KEEPALIVE:
-        if (this.#isRepeat || place.transaction !== undefined) return undefined;
+        if (this.#isRepeat || log.transaction !== undefined) return undefined;
         history.reach(bytes.readBigUInt64BE(1));
-        if (bytes.readBigUInt64BE(1) <= place.logPosition) return undefined;
-        place.logPosition = bytes.readBigUInt64BE(1);
+        if (bytes.readBigUInt64BE(1) <= log.logPosition) return undefined;
+        log.logPosition = bytes.readBigUInt64BE(1);
         return BOUNDARY;
       case RELATION:
         return { kind: "pause", until: this.#addRelation(readRelation(bytes)) };

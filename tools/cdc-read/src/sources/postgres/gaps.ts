@@ -5,7 +5,7 @@ import { fullName, type LogPosition } from "@cdc/sql";
 import type { Positions } from "../../formats/message.ts";
 
 const TRUNCATED = "truncated/";
-/** Jobs that kept no origin read every amount with this many places. */
+/** Jobs that kept no origin read every amount with this many decimal places. */
 const OLD_MONEY_SCALE = 2;
 
 type StoredLeaf = readonly [file: string, seemsEmpty: boolean, attachedBy: string];
@@ -97,7 +97,7 @@ export class Gaps {
     return moved;
   }
 
-  /** Gives the origins to store. `storedOf` is undefined for a table of which nothing has been written yet. */
+  /** Returns the origins to store. `storedOf` is undefined for a table of which nothing has been written yet. */
   async check(
     tables: readonly CatalogTable[],
     catalog: Catalog,
@@ -141,7 +141,7 @@ export class Gaps {
       this.report("the publication's options were altered, so the log may lack the changes of some time");
   }
 
-  /** Gives the marks that the log must reach before more can be said. */
+  /** Returns the positions that the log must reach before the check can be decided. */
   async #checkPartitions(table: CatalogTable, before: Origin, catalog: Catalog): Promise<Map<string, LogPosition>> {
     const { log } = this.#options;
     const leaves = catalog.leavesOf(table);

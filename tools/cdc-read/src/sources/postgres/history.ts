@@ -1,11 +1,11 @@
 // Makes sure that the server's log is the one that the job has read. A restored backup, or a standby that was promoted
-// while it lagged, has the same system identifier and maybe the slot, but other transactions at the same places.
+// while it lagged, has the same system identifier and maybe the slot, but other transactions at the same positions.
 import { CdcError } from "@cdc/base";
 import { lsnOf, lsnText } from "@cdc/postgres";
 import type { LogPosition } from "@cdc/sql";
 import type { Positions } from "../../formats/message.ts";
 
-/** The job's last transaction, by where and when it committed. Without a time, it has had none since that place. */
+/** The job's last transaction, by where and when it committed. Without a time, it has had none since that position. */
 interface Last {
   readonly lsn: bigint;
   readonly micros?: bigint;
@@ -47,7 +47,7 @@ export class History {
     ];
   }
 
-  /** `logPosition` is the job's place, 0 for a new job, and `confirmed` the slot's. */
+  /** `logPosition` is the job's position, 0 for a new job, and `confirmed` the slot's. */
   async checkTimeline(server: ServerLog, logPosition: LogPosition, confirmed: LogPosition): Promise<void> {
     if (logPosition > server.end)
       throw this.#diverged(`it ends at ${lsnText(server.end)}, before the job's ${lsnText(logPosition)}`);
@@ -60,7 +60,7 @@ export class History {
       const own = forks.find(({ from }) => from === this.#timeline);
       if (this.#timeline !== undefined && own === undefined)
         throw this.#diverged(`its timeline ${server.timeline} does not come from the job's ${this.#timeline}`);
-      // What lies after the slot's place is read again and compared, if the job knows what to expect.
+      // What lies after the slot's position is read again and compared, if the job knows what to expect.
       const fork = (own ? [own] : forks).find(({ at }) => at < logPosition && (at < confirmed ? own : !this.#last));
       if (fork !== undefined)
         throw this.#diverged(
@@ -70,7 +70,7 @@ export class History {
     this.#timeline = server.isStandby ? undefined : server.timeline;
   }
 
-  /** Gives the place to stream from. Where the slot is behind the job, that is the job's last transaction. */
+  /** Returns the position to stream from. Where the slot is behind the job, that is the job's last transaction. */
   start(logPosition: LogPosition, confirmed: LogPosition): LogPosition {
     this.#last ??= { lsn: logPosition };
     const { lsn, micros } = this.#last;
@@ -80,7 +80,7 @@ export class History {
     return start < logPosition ? start : logPosition;
   }
 
-  /** Whether the job has had the transaction that commits at this place and time. */
+  /** Whether the job has had the transaction that commits at this position and time. */
   isRepeat(lsn: bigint, micros: bigint): boolean {
     this.reach(lsn);
     if (this.#verification === undefined) return false;
@@ -90,7 +90,7 @@ export class History {
     return true;
   }
 
-  /** The server has sent every transaction that commits before this place. */
+  /** The server has sent every transaction that commits before this position. */
   reach(lsn: bigint): void {
     if (this.#verification === undefined || lsn < this.#verification.logPosition) return;
     if (this.#verification.isLastDue)

@@ -134,7 +134,7 @@ export class WalLog implements Log {
     this.#slot = isPeek ? undefined : slot;
     const parts = { database, publication, history: this.#history, visibility: this.#visibility, gaps: this.#gaps };
     const isFollowed = (table: ListedTable): boolean => this.#progress?.begun(table) !== undefined;
-    this.#decoder = new Decoder({ ...parts, chooses, wants, isFollowed, place: this });
+    this.#decoder = new Decoder({ ...parts, chooses, wants, isFollowed, log: this });
     this.#stream(client, slot, this.#history.start(this.logPosition, state?.confirmed ?? this.logPosition));
   }
 
@@ -211,7 +211,10 @@ export class WalLog implements Log {
     this.transaction = undefined;
   }
 
-  /** Sees the last position arrive, or takes a peek's publication away. A failure leaves either to the next run. */
+  /**
+   * Waits until the server has confirmed the last position, or drops a peek's publication. If either fails, the next
+   * run does it.
+   */
   async close(): Promise<void> {
     const slot = this.#slot;
     const publication = this.#publication?.name;
@@ -233,6 +236,7 @@ export class WalLog implements Log {
       if (publication?.startsWith(PEEK_PREFIX) && this.#options.publication === undefined)
         await this.#database.query(`DROP PUBLICATION IF EXISTS ${identifier(publication)}`);
     } catch (thrown) {
+      // Nothing is lost: the next run confirms the position, and drops the publications of dead peeks.
       if (!(thrown instanceof CdcError)) throw thrown;
     } finally {
       clearTimeout(timer);
@@ -254,7 +258,7 @@ export class WalLog implements Log {
       this.#publication ??
       (await Publication.open(this.#database, { ...this.#options, ...options, gaps: this.#gaps }, isNew));
     this.#publication = publication;
-    this.#database.logView = (table) => publication.viewOf(table);
+    this.#database.publishedView = (table) => publication.viewOf(table);
     if (isNew && (await publication.tables(true, () => false)).length === 0) throw this.#options.noTable;
     return publication;
   }

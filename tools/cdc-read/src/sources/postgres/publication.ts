@@ -4,8 +4,8 @@ import {
   type CatalogTable,
   GENERATED_VERSION,
   identifier,
-  type LogView,
   type Postgres,
+  type PublishedView,
   quotedName,
   sqlStateOf,
 } from "@cdc/postgres";
@@ -35,7 +35,7 @@ export class Publication {
   readonly #warned = new Set<string>();
   #catalog: Catalog;
 
-  /** It must be older than the slot's place, so only a job that has not begun may make it. */
+  /** It must be older than the slot's position, so only a job that has not begun may make it. */
   static async open(database: Postgres, options: PublicationOptions, isNew: boolean): Promise<Publication> {
     const { name, owner, version } = options;
     const catalog = await Catalog.read(database, name, version);
@@ -69,7 +69,7 @@ export class Publication {
   }
 
   /** What a copy of the table must hold, to agree with the log. */
-  viewOf({ schema, bare }: TableName): LogView {
+  viewOf({ schema, bare }: TableName): PublishedView {
     const catalog = this.#catalog;
     const table = catalog.tables.find((other) => other.bare === bare && other.schema === schema);
     const { owner, version, givenKey } = this.#options;
@@ -83,8 +83,8 @@ export class Publication {
   }
 
   /**
-   * The chosen tables, each published and fit. With `isStrict` one that cannot be published is an error; later on it may
-   * just be half made. `isFollowed` says whether the output has rows of a table.
+   * The chosen tables, each published and checked. With `isStrict` one that cannot be published is an error; later on
+   * it may just be half made. `isFollowed` says whether the output has rows of a table.
    */
   async tables(isStrict: boolean, isFollowed: (table: CatalogTable) => boolean): Promise<CatalogTable[]> {
     const { owner, chooses, givenKey } = this.#options;

@@ -1,4 +1,4 @@
-// The forms of table whose changes the log is known to give rightly. Any other form is refused.
+// What a table must be like for the log to give its changes correctly. Any other table is refused.
 import { quote } from "@cdc/base";
 import { type Catalog, type CatalogTable, GENERATED_VERSION, quotedName } from "@cdc/postgres";
 import { fullName } from "@cdc/sql";
@@ -18,7 +18,7 @@ export function unloggedKind(table: CatalogTable): string | undefined {
 
 /**
  * The key of a partitioned table; undefined if its changes name rows by columns that are no key of the whole table. The
- * log has each partition's own replica identity, whatever the parent's is. `givenKey` is the user's word for a key.
+ * log has each partition's own replica identity, whatever the parent's is. `givenKey` is the key that `--key` names.
  */
 export function partitionedKey(
   table: CatalogTable,

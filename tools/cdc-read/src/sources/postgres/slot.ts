@@ -14,7 +14,7 @@ export async function slotNameOf(job: string): Promise<string> {
   return `cdc_${readable}_${createHash("sha1").update(job).digest("hex").slice(0, 8)}`;
 }
 
-/** Names what the server or the account lacks. Gives the database's id. */
+/** Checks that the server is set up for capture, and returns the database's id. The error names what is missing. */
 export async function checkServer(database: Postgres): Promise<{ id: string; version: number; isStandby: boolean }> {
   const [[level, version, id, isStandby]] = await database.query(
     "SELECT current_setting('wal_level'), current_setting('server_version_num'), (SELECT oid FROM pg_database WHERE datname = current_database()), pg_is_in_recovery()",
@@ -60,7 +60,7 @@ export async function slotState(database: Postgres, name: string): Promise<SlotS
   };
 }
 
-/** Gives the place from which the new slot has every transaction. It waits for those that are open to end. */
+/** Returns the position from which the new slot has every transaction. It waits for those that are open to end. */
 export async function createSlot(
   database: Postgres,
   client: Client,
@@ -78,15 +78,15 @@ export async function createSlot(
   return lsnOf(String(start));
 }
 
-/** Makes sure that the slot still has all that comes after `place`. */
-export function assertHolds(name: string, state: SlotState | undefined, place: bigint): void {
+/** Makes sure that the slot still has all that comes after `position`. */
+export function assertHolds(name: string, state: SlotState | undefined, position: bigint): void {
   if (state === undefined)
     throw new CdcError(
-      `the slot ${quote(name)} is gone, and with it the changes since ${lsnText(place)}; check the database and --slot, or start a new job`,
+      `the slot ${quote(name)} is gone, and with it the changes since ${lsnText(position)}; check the database and --slot, or start a new job`,
     );
-  if (state.confirmed > place)
+  if (state.confirmed > position)
     throw new CdcError(
-      `another reader has moved the slot ${quote(name)} past this job's place, ${lsnText(place)}; start a new job, with a slot of its own`,
+      `another reader has moved the slot ${quote(name)} past this job's place, ${lsnText(position)}; start a new job, with a slot of its own`,
     );
 }
 
