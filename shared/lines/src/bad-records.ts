@@ -54,7 +54,7 @@ export class BadRecords {
     return !this.#skips;
   }
 
-  /** A line of the input is bad. */
+  /** Handles a bad line of the input. */
   line(problem: string, bytes: Buffer, lineNumber: number): void {
     const row = parseObject(bytes);
     const members = row?.get(META_KEY) ?? new Map();

@@ -1,6 +1,6 @@
 import { CdcError } from "@cdc/base";
 
-/** Whoever counts lines adds the place. */
+/** The caller that counts lines adds the place, with `at`. */
 export class LineTooLong extends CdcError {
   constructor(maxLineBytes: number) {
     super(`a line is longer than ${maxLineBytes} bytes; raise --max-line-bytes if that is meant`);

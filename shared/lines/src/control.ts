@@ -16,7 +16,7 @@ export interface Begin {
   readonly stages?: number;
   /** Where the run's files are, if not in the job's folder. */
   readonly folder?: string;
-  /** Set if copies share the job: this one's partitions from here on, each as `TOPIC/NUMBER`. */
+  /** Set if workers share the job: this worker's partitions from here on, each as `TOPIC/NUMBER`. */
   readonly assignment?: readonly string[];
   /** The loader will commit nothing. */
   readonly dry?: boolean;
@@ -35,7 +35,7 @@ export interface Checkpoint {
   readonly flush: boolean;
   /** The source has ended by itself, and not by a signal. */
   readonly final?: boolean;
-  /** The column types that the source has newly told of: by table, what `_cdc.types` holds outside a job. */
+  /** The column types that the source has newly reported: by table, what `_cdc.types` holds outside a job. */
   readonly types?: JsonObject;
 }
 
@@ -54,7 +54,7 @@ const NAMES_IN_CODE = new Map(Object.entries(NAMES_IN_LINE).map(([inCode, inLine
 
 const FOREIGN_STAGE = 'make every stage pass the lines whose _cdc.op is "begin", "checkpoint" or "end" on unchanged';
 
-/** FNV-1a over the sorted members, so that a stage may respell the line and not change it. */
+/** FNV-1a over the sorted members, so that a stage may reformat the line without changing the sum. */
 function checksum(members: JsonObject): string {
   const canonical = (value: Json): Json =>
     value instanceof Map ? [...value.keys()].sort().map((name) => [name, canonical(value.get(name) ?? null)]) : value;

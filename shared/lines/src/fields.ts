@@ -36,7 +36,7 @@ export function valueIn(row: Json, field: Field): Json | undefined {
   return follow(row, field, 0);
 }
 
-/** Null where the row lacks it. */
+/** The field's value in the scanned line, or null if the row lacks it. */
 export function valueInScanned(input: Input, scanner: LineScanner, field: Field): Json {
   return follow(scanner.row.cell(field.path[0]).value(input), field, 1) ?? null;
 }

@@ -45,7 +45,10 @@ export function keptBytes(members: Json | undefined, name: string): Buffer | und
       : undefined;
 }
 
-/** The general way to read a line. Undefined for a blank one. A dead letter is read as the record that it keeps. */
+/**
+ * The general path for reading a line. It returns undefined for a blank one. A dead letter is read as the record that
+ * it keeps.
+ */
 export function parseLine(bytes: Buffer): Change | Numbered | undefined {
   const text = decodeUtf8(bytes);
   // Files that were joined with `cat` have byte order marks in the middle.

@@ -4,7 +4,7 @@ import { META_KEY, OPS, type Op } from "./meta.ts";
 
 const OP_TOKENS = OPS.map((op) => new Literal(`"${op}"`));
 
-/** The quick way to read a line: it finds the members of a whole row with ordinary metadata, and builds nothing. */
+/** The fast path for reading a line: it finds the members of a whole row with ordinary metadata, and builds nothing. */
 export class LineScanner {
   /** The members of the line, `_cdc` among them. */
   readonly row = new Picker();
@@ -25,7 +25,7 @@ export class LineScanner {
     this.#members.wantsAll = false;
   }
 
-  /** False for all else, from control lines to invalid JSON: use `parseLine` then. */
+  /** Returns false for anything else, such as a control line or invalid JSON. Use `parseLine` then. */
   scan(input: Input, start: number, end: number): boolean {
     if (!this.row.pick(input, start, end)) return false;
     this.op = "insert";

@@ -1,7 +1,10 @@
 import { closeSync, fsyncSync, openSync, readSync } from "node:fs";
 import { CdcError, codeOf, messageOf, statOf, UsageError, writeAll } from "@cdc/base";
 
-/** A file of lines that a stage sets aside. Its failures name it, so that none is taken for one of the input or the sink. */
+/**
+ * A file of lines that a stage sets aside. Its failures name it, so that none is taken for one of the input or the
+ * sink.
+ */
 export class SideFile {
   readonly #name: string;
   readonly #fd: number;

@@ -152,7 +152,7 @@ function expression(random: Random, depth: number): string {
 
 afterEach(() => vi.restoreAllMocks());
 
-test("a program gives the same on bytes as on parsed values, on invalid lines too", () => {
+test("a program gives the same on the fast path as on the general path, on invalid lines too", () => {
   const { random, rounds } = fuzzing(1, 1200);
   const run = vi.spyOn(ByteProgram.prototype, "run");
   // Text times a large number is within the language's limit, but would fill the heap. Both paths get the same short text.
@@ -160,7 +160,7 @@ test("a program gives the same on bytes as on parsed values, on invalid lines to
   vi.spyOn(String.prototype, "repeat").mockImplementation(function (times) {
     return times > MAX_REPEATS ? `${repeat.call(this, 2)}*${times}` : repeat.call(this, times);
   });
-  let quickOutputs = 0;
+  let fastOutputs = 0;
   for (let round = 0; round < rounds; round++) {
     const program = `.b as $v | ${expression(random, 1 + random.below(3))}`;
     const style = {
@@ -169,21 +169,21 @@ test("a program gives the same on bytes as on parsed values, on invalid lines to
       raw: random.chance(0.1),
       zone: random.pick(["UTC", "Asia/Kolkata"]),
     };
-    const [quick, general] = [true, false].map((usesFastPath) => transformer(program, style, usesFastPath));
+    const [fast, general] = [true, false].map((usesFastPath) => transformer(program, style, usesFastPath));
     for (let row = 0; row < 25; row++) {
       const input = line(random);
-      const got = quick(input);
+      const got = fast(input);
       const wanted = general(input);
       if (JSON.stringify(got) !== JSON.stringify(wanted))
         expect({ program, style, input, ...got }).toEqual({ program, style, input, ...wanted });
     }
-    quickOutputs += run.mock.results.filter(({ value }) => value === "output").length;
+    fastOutputs += run.mock.results.filter(({ value }) => value === "output").length;
     run.mockClear();
   }
-  expect(quickOutputs).toBeGreaterThan(4 * rounds);
+  expect(fastOutputs).toBeGreaterThan(4 * rounds);
 });
 
-test("the wager program never leaves the bytes", async () => {
+test("the wager program never leaves the fast path", async () => {
   const input = await new Shell().out("cdc-read gen wagers --rows 2000");
   const program = readFileSync(`${ROOT}/examples/wagers-starrocks/wager.jq`, "utf8");
   vi.spyOn(Date, "now").mockReturnValue(1_750_000_000_123);
@@ -192,7 +192,7 @@ test("the wager program never leaves the bytes", async () => {
   expect(run.mock.results.filter(({ value }) => value !== "gave-up").length).toBe(2000);
 });
 
-test("strings and keys lose their needless escapes as with JSON.stringify, without leaving the bytes", () => {
+test("strings and keys lose their needless escapes as with JSON.stringify, without leaving the fast path", () => {
   const { random, rounds } = fuzzing(2, 3000);
   const run = vi.spyOn(ByteProgram.prototype, "run");
   let map = transformer(".b = 1");

@@ -21,7 +21,7 @@ async function bySql(expression: string, type: string): Promise<unknown[]> {
   return (await readWithDuck(`SELECT ${expression} FROM (VALUES ${values}) t(place, a, b) ORDER BY place`)).flat();
 }
 
-describe.for([true, false])("on bytes: %s", (usesFastPath) => {
+describe.for([true, false])("on the fast path: %s", (usesFastPath) => {
   const results = (program: string) => {
     const { output, problems } = transformer(`{x: (${program})}`, {}, usesFastPath)(lines(...ROWS));
     expect(problems).toEqual([]);

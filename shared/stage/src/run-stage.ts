@@ -7,7 +7,9 @@ import type { InputOptions, Stage } from "./stage.ts";
 const GRACE_MS = 3000;
 const STOP_POLL_MS = 500;
 
-/** Runs a stage as a tool, from stdin to stdout. After a signal it asks the job's reader to stop, and drains the pipe. */
+/**
+ * Runs a stage as a tool, from stdin to stdout. After a signal it asks the job's reader to stop, and drains the pipe.
+ */
 export function runStage(stage: Stage, io: Io, input: InputOptions): Promise<void> {
   return runLoop(stage, io, input, (job, interrupt) => {
     let isSignalled = false;

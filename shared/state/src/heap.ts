@@ -1,7 +1,10 @@
-/** Between collections the process holds more than the heap does, and LevelDB has its own share. */
-const HEAP_SHARE = 0.6;
+/** Between collections the process holds more than the heap does, and LevelDB needs memory too. */
+const HEAP_FRACTION = 0.6;
 
-/** Tells when the heap has grown by a stage's share of memory. Values change in place, so adding up their sizes would not. */
+/**
+ * Detects that the heap has grown by a stage's memory limit. Values change in place, so adding up their sizes would
+ * not.
+ */
 export class HeapGauge {
   readonly #limitBytes: number;
   readonly #v8: typeof import("node:v8");
@@ -16,7 +19,7 @@ export class HeapGauge {
     const { used_heap_size: used, heap_size_limit: most } = v8.getHeapStatistics();
     this.#v8 = v8;
     this.#baseBytes = used;
-    this.#limitBytes = HEAP_SHARE * Math.min(memoryBytes, most);
+    this.#limitBytes = HEAP_FRACTION * Math.min(memoryBytes, most);
   }
 
   get isFull(): boolean {
@@ -25,7 +28,7 @@ export class HeapGauge {
     return used - this.#baseBytes > this.#limitBytes;
   }
 
-  /** Call it once state has left memory. V8 would let the heap grow to several times its size before it looked. */
+  /** Call it once state has left memory. V8 would let the heap grow to several times its size before it collected. */
   async reset(): Promise<void> {
     if (this.#collect === undefined) {
       this.#v8.setFlagsFromString("--expose-gc");

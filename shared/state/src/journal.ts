@@ -23,7 +23,7 @@ export class Journal {
   readonly #store: CheckpointStore;
   readonly #folder: string;
   readonly #held = new Map<string, Buffer[]>();
-  /** Those that have left the chain, by the checkpoint that says so. The newest have none yet. */
+  /** The segments that have left the chain, each with the checkpoint that records this. The newest have none yet. */
   #dropped: { readonly name: string; checkpoint?: number }[] = [];
 
   constructor(store: CheckpointStore, position: string, chain: readonly Segment[]) {
@@ -46,7 +46,7 @@ export class Journal {
     if (this.chain.some(([, , checksum]) => checksum === undefined)) this.chain = checked;
   }
 
-  /** No key may come twice. They are durable when it settles. */
+  /** Adds a segment, in which no key may come twice. The writes are durable when the promise resolves. */
   async append(writes: readonly Write[]): Promise<void> {
     const lines = writes.map(lineOf).sort();
     let bytes = lines.reduce((sum, { length }) => sum + length + 1, 0);
@@ -75,7 +75,9 @@ export class Journal {
     this.chain = [...this.chain.slice(0, kept), [name, size, checksum.value]];
   }
 
-  /** The chain goes out with `checkpoint`. The job will never go back to before `committed`. */
+  /**
+   * Deletes the segments that no checkpoint from `committed` on needs. The current chain is recorded in `checkpoint`.
+   */
   async removeObsolete(checkpoint: number, committed: number): Promise<void> {
     for (const dropped of this.#dropped) dropped.checkpoint ??= checkpoint;
     const done = this.#dropped.filter((dropped) => Number(dropped.checkpoint) <= committed);

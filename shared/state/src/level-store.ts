@@ -16,7 +16,7 @@ export class LevelStore {
   /** When each of LevelDB's finished files was last written, as first seen. */
   #written = new Map<string, bigint>();
 
-  /** `openCount` is how many the process has open, which share its memory. */
+  /** `openCount` is how many stores the stage has open. They divide the memory for buffers among them. */
   static async open(folder: string, openCount = 1, createIfMissing = true): Promise<LevelStore> {
     const { ClassicLevel } = await import("classic-level");
     const portion = (mib: number): number => Math.ceil(mib / openCount) * MIB;
@@ -62,7 +62,7 @@ export class LevelStore {
     await send();
   }
 
-  /** The keys that start so, as they are when it is called. */
+  /** The keys with this prefix, as of the time of the call. */
   async *keys(prefix: string): AsyncGenerator<string[]> {
     const iterator = this.#level.keys({ gte: prefix, lt: `${prefix}\u{10ffff}\u{10ffff}` });
     try {

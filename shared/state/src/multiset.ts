@@ -7,7 +7,7 @@ const MAX_PAGE_VALUES = 256;
 /** Distinct values in order, and how often each is held. */
 export type Page = [values: Json[], counts: number[]];
 
-/** Where a bag keeps the pages that it does not hold itself. */
+/** Where a multiset keeps the pages that it does not hold itself. */
 export interface Pages {
   newId(): string;
   get(id: string): Page | undefined;
@@ -15,7 +15,7 @@ export interface Pages {
   delete(id: string): void;
 }
 
-/** For a bag that is not stored. */
+/** Pages for a multiset that is never stored. */
 export function memoryPages(): Pages {
   const pages = new Map<string, Page>();
   let count = 0;
@@ -46,7 +46,7 @@ function placeIn(values: readonly Json[], value: Json, order: Order): number {
 
 /**
  * Values in order, with repeats. It holds its last page itself, and the others are entries of their own, so a change
- * to a large bag rewrites little. Whoever holds it must store it again after a change.
+ * to a large multiset rewrites little. Whoever holds it must store it again after a change.
  */
 export class Multiset {
   size: number;
@@ -54,7 +54,7 @@ export class Multiset {
   readonly #pages: Pages;
   readonly #order: Order;
   readonly #last: Page;
-  /** For each earlier page: a value that none of its own passes, its id, and how many it holds. */
+  /** For each earlier page: an upper bound of its values, its id, and how many it holds. */
   readonly #bounds: Json[];
   readonly #ids: string[];
   readonly #sizes: number[];
@@ -124,12 +124,12 @@ export class Multiset {
     return values[at];
   }
 
-  /** Each distinct value, in order. The bag must not change meanwhile. */
+  /** Each distinct value, in order. The multiset must not change meanwhile. */
   *values(): Generator<Json> {
     for (let index = 0; index <= this.#ids.length; index++) yield* this.#page(index)[0];
   }
 
-  /** The same values in another order. This bag is given up. */
+  /** The same values in another order. This multiset must not be used afterwards. */
   reordered(order: Order): Multiset {
     const multiset = new Multiset(this.#pages, undefined, order);
     for (let index = 0; index <= this.#ids.length; index++) {
@@ -140,7 +140,7 @@ export class Multiset {
     return multiset;
   }
 
-  /** Call it when the bag is given up. */
+  /** Deletes its pages. Call it when the multiset is no longer needed. */
   dispose(): void {
     for (const id of this.#ids) this.#pages.delete(id);
   }

@@ -40,7 +40,9 @@ export function* chunksOf(lines: Iterable<string>, isFirst: boolean): Generator<
   yield Buffer.from(text);
 }
 
-/** Where both have a key, the newer counts. A tab sorts before all that a key can hold, so lines sort as their keys do. */
+/**
+ * Where both have a key, the newer counts. A tab sorts before all that a key can hold, so lines sort as their keys do.
+ */
 export function* merged(older: Iterator<string, undefined>, newer: Iterable<string>): Generator<string, undefined> {
   let old = older.next().value;
   for (const line of newer) {

@@ -5,7 +5,7 @@ import { LevelStore, type Write } from "./level-store.ts";
 import { Multiset, type Page, type Pages } from "./multiset.ts";
 import { asJson, type Codec, Table } from "./table.ts";
 
-/** A key that is touched often is stamped only this many times in a lifetime, so it may live that share longer. */
+/** A key's deadline is rewritten at most this many times within one TTL, so the key may live that fraction longer. */
 const STAMPS_PER_TTL = 16;
 const SCAN_KEYS = 1000;
 
@@ -87,7 +87,7 @@ export class State {
     return this.single(name, Multiset.codec(this.pages), new Multiset(this.pages));
   }
 
-  /** The table's keys that start so. It may change meanwhile, and a key that comes then is left out. */
+  /** The table's keys with this prefix. The table may change meanwhile, and a key that is added then is left out. */
   async *keys<T>(table: Table<T>, prefix = ""): AsyncGenerator<string[]> {
     if (this.#backend === undefined) {
       const keys = table.heldKeys().filter((key) => key.startsWith(prefix));
@@ -99,7 +99,7 @@ export class State {
       yield keys.map((key) => key.slice(table.prefix.length));
   }
 
-  /** Ends one entry's life, or puts that off if it was touched since. False if none is due. */
+  /** Expires one entry, or reschedules it if it was changed since. It returns false if none is due. */
   expireNext(nowMs: number): boolean {
     const first = this.#expiries.at(0) as [number, string] | undefined;
     if (first === undefined || first[0] > nowMs || this.#options.ttlMs === undefined) return false;

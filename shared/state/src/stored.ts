@@ -28,11 +28,11 @@ export interface StoredStateOptions {
   readonly run: Run;
   readonly stage: number;
   readonly shape: Shape;
-  /** Where the run starts. */
+  /** The positions that the run resumes from. */
   readonly positions: StoredPositions;
 }
 
-/** Throws if the job has read rows that no state has seen. */
+/** Throws if the job has read rows that are missing from this stage's state. */
 function assertNew({ run, stage, positions }: StoredStateOptions, partition: string | undefined): void {
   const job = quote(run.store.job);
   if (
@@ -64,7 +64,7 @@ export class StoredState implements StateBackend {
   readonly #journal: Journal;
   #reportedChain: Journal["chain"];
   /** Whether the copy holds what the journal does. */
-  #isWhole = true;
+  #isInSync = true;
 
   static async open(options: StoredStateOptions, partition: string | undefined): Promise<StoredState> {
     const { run, stage, positions } = options;
@@ -80,10 +80,10 @@ export class StoredState implements StateBackend {
       : await takeCopy(run, position, journal);
     const stored = new StoredState(options, position, journal, disk);
     try {
-      stored.#isWhole = isFilled;
+      stored.#isInSync = isFilled;
       if (!isFilled) await journal.replay((writes) => stored.disk.write(writes));
       disk.assertUntouched();
-      stored.#isWhole = true;
+      stored.#isInSync = true;
       await stored.#checkHeader();
       return stored;
     } catch (thrown) {
@@ -104,23 +104,23 @@ export class StoredState implements StateBackend {
     if (this.#options.run.isDry) return this.disk.write(writes);
     const some: Write[] = [];
     const send = async (): Promise<void> => {
-      this.#isWhole = false;
+      this.#isInSync = false;
       const results = await Promise.allSettled([this.#journal.append(some), this.disk.write(some)]);
       for (const result of results) if (result.status === "rejected") throw result.reason;
-      this.#isWhole = true;
+      this.#isInSync = true;
       some.length = 0;
     };
     for (const write of writes) if (some.push(write) === WRITES_PER_SEGMENT) await send();
     if (some.length > 0) await send();
   }
 
-  /** Gives the position's value for the checkpoint, if that has changed. The job has committed up to `committed`. */
+  /** Returns the position's value for the checkpoint, if that has changed. The job has committed up to `committed`. */
   async checkpoint(checkpoint: number, committed: number): Promise<string | undefined> {
     const { chain } = this.#journal;
     // What was computed from a damaged copy must not be committed.
-    this.#isWhole = false;
+    this.#isInSync = false;
     this.disk.assertUntouched();
-    this.#isWhole = true;
+    this.#isInSync = true;
     await this.#journal.removeObsolete(checkpoint, committed);
     const hasChanged = chain !== this.#reportedChain;
     this.#reportedChain = chain;
@@ -130,7 +130,7 @@ export class StoredState implements StateBackend {
   async close(): Promise<void> {
     const { run } = this.#options;
     const [last] = this.#journal.chain.at(-1) ?? [];
-    if (run.isDry || !this.#isWhole || last === undefined) return discard(this.disk);
+    if (run.isDry || !this.#isInSync || last === undefined) return discard(this.disk);
     await new WorkingCopies(run, this.position).keep(this.disk, last);
   }
 

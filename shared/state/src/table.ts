@@ -17,14 +17,17 @@ export interface TableHooks {
   readonly touch: ((key: string) => void) | undefined;
 }
 
-/** Values by key, in memory before the disk. A value may be changed in place and then `put`, but not kept past an `await`. */
+/**
+ * Values by key, in memory before the disk. A value may be changed in place and then `put`, but not kept past an
+ * `await`.
+ */
 export class Table<T> {
   readonly prefix: string;
   readonly #codec: Codec<T>;
   readonly #hooks: TableHooks;
-  /** Undefined for a key that was deleted. */
+  /** The values that are in memory. A deleted key is absent here, and present in `#changed`. */
   #values = new Map<string, T | undefined>();
-  /** Whether the disk is known to lack the key. */
+  /** The changed keys, each with whether the disk is known to lack it. */
   #changed = new Map<string, boolean>();
   #missed: string | undefined;
 
@@ -59,7 +62,7 @@ export class Table<T> {
     else this.#changed.set(key, false);
   }
 
-  /** Those in memory, in the order of their coming. */
+  /** The keys that are in memory, in order of insertion. */
   heldKeys(): string[] {
     return [...this.#values.keys()];
   }
@@ -75,7 +78,7 @@ export class Table<T> {
     }
   }
 
-  /** Only once its changes are on disk. */
+  /** Drops the values from memory. Call it only once the changes are on disk. */
   release(): void {
     this.#values = new Map();
   }

@@ -88,7 +88,7 @@ export class WorkingCopies {
       throw thrown;
     }
     await disk.close();
-    // A newer run may have removed it. It needs no fsync: after a power cut, its checksums tell.
+    // A newer run may have removed it. It needs no fsync: after a power cut, its checksums show any damage.
     await unlessMissing(
       checksumsIn(folder)
         .then((checksums) => fs.writeFile(join(folder, CHECKSUMS_FILE), checksums))

@@ -17,7 +17,7 @@ function scratch(): string {
   return folder;
 }
 
-test("a bag is a sorted list, as it grows to many pages and shrinks again", () => {
+test("a multiset is a sorted list, as it grows to many pages and shrinks again", () => {
   const random = seeded(1);
   const pages = memoryPages();
   let multiset = new Multiset(pages);

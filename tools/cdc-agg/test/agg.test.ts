@@ -245,7 +245,7 @@ test.for(["", "--append-only"])("min and max go by time, up to the last day of 9
   expect(rowsOf(stdout)).toEqual([`0 ${times[1]} ${times[0]}`, `1 ${times[3]} ${times[2]}`]);
 });
 
-test("min and max reorder a bag of times that was stored in the order of text", () => {
+test("min and max reorder a multiset of times that was stored in the order of text", () => {
   const times = range(0, 3000).map((ms) => new Date(ms).toISOString().replace(".000", ""));
   const pages = memoryPages();
   const stored = new Multiset(pages);

@@ -72,7 +72,7 @@ describe("cdc-job verify", () => {
     };
   }
 
-  test("applies changes first, and leaves alone what it is not told about", async () => {
+  test("applies changes first, and leaves alone what the input does not mention", async () => {
     const { verify, shell, load, sql } = await withTable("VALUES (1, 'x', 'own'), (2, 'y', 'own'), (50, 'far', 'own')");
     const change = (op: string, values: object, partial?: boolean) => ({ _cdc: { op, partial }, ...values });
     const input = [

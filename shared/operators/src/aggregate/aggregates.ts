@@ -6,10 +6,10 @@ import { Multiset, type Pages } from "@cdc/state";
 import { Decimal, isNumber, type Json, readBitmap, stringify, toDecimal, toDouble, writeBitmap } from "@cdc/values";
 import { normalizeNumber, Sum } from "./sum.ts";
 
-/** Where a value stands among its group's: by time, and then in the order of coming. */
+/** A value's place in its group: by time, and then in order of arrival. */
 export interface Order {
   readonly time: number;
-  /** 0 where a row without a key is removed. */
+  /** It is 0 when a row without a key is removed. */
   readonly seq: number;
 }
 
@@ -34,7 +34,7 @@ export interface Aggregate {
 export interface AggregateDefinition {
   /** The place of the argument that is evaluated for each row. The other one, if any, is a constant. */
   readonly valueAt: number;
-  /** `isAppendOnly` allows keeping less. */
+  /** With `isAppendOnly` nothing is retracted, so the aggregate may keep less state. */
   aggregate(constant: Json, isAppendOnly: boolean): Aggregate;
 }
 
@@ -98,7 +98,7 @@ class Averaging extends Summing {
   }
 }
 
-/** Keeps every value, so that any can be taken back. */
+/** Keeps every value, so that any can be retracted. */
 class AllValues implements Accumulator {
   protected readonly multiset: Multiset;
   readonly #pick: (multiset: Multiset) => Json | undefined;
@@ -125,7 +125,7 @@ class AllValues implements Accumulator {
   }
 }
 
-/** The first item of a `Ranking` as it is stored. State without it holds a bag in jq's order. */
+/** The first item of a `Ranking` as it is stored. State without it holds a multiset in jq's order. */
 const BY_TIME = "by time";
 
 /** Keeps every value, with times in the order of time. */
@@ -180,7 +180,7 @@ class BitmapMembers extends AllValues {
   }
 }
 
-/** Keeps only the least or the greatest, where nothing is ever taken back. */
+/** Keeps only the least or the greatest, for input in which nothing is retracted. */
 class ExtremeValue implements Accumulator {
   #best: Json;
   readonly #direction: number;

@@ -14,14 +14,14 @@ const NO_WINDOW: readonly undefined[] = [undefined];
 
 interface Group {
   rows: number;
-  /** A row from before this was in an earlier group of the key, which has expired. */
+  /** A row with a lower `seq` was in an earlier group of the same key, which has expired. */
   readonly createdSeq: number;
-  /** Its values, where they are not spelled as in its name. */
-  readonly spelled: string | null;
-  /** Whether its row is out. The one group that has no key keeps the row itself, to retract it. */
+  /** Its values as the first row wrote them, if that differs from the group's name. */
+  readonly groupText: string | null;
+  /** Whether its row has been written. The one group that has no key keeps the row itself, to retract it. */
   written: boolean | string;
   readonly accumulators: readonly Accumulator[];
-  /** It is among the changed, and stored as changed too. */
+  /** It is in `#changed`, and the table knows that it has changed. */
   isChanged: boolean;
 }
 
@@ -39,7 +39,9 @@ export function prepared({ aggregates }: Query, values: Entry["values"]): Json[]
   return aggregates.map(({ prepare }, at) => (prepare ? values[at].map(prepare) : values[at]));
 }
 
-/** Totals, and windows whose borders follow from a row's time. A group's name is its window, if any, then its values. */
+/**
+ * Totals, and windows whose borders follow from a row's time. A group's name is its window, if any, then its values.
+ */
 export class Groups implements EventConsumer {
   readonly #parts: GroupParts;
   readonly #groups: Table<Group>;
@@ -51,22 +53,22 @@ export class Groups implements EventConsumer {
   constructor(parts: GroupParts) {
     const { state } = parts.context;
     this.#parts = parts;
-    const save = ({ rows, createdSeq, spelled, written, accumulators }: Group): Json => [
+    const save = ({ rows, createdSeq, groupText, written, accumulators }: Group): Json => [
       rows,
       createdSeq,
-      spelled,
+      groupText,
       written,
       ...accumulators.map((one) => one.save()),
     ];
     const load = (saved: Json): Group => {
-      const [rows, createdSeq, spelled, written, ...states] = saved as [
+      const [rows, createdSeq, groupText, written, ...states] = saved as [
         number,
         number,
         string | null,
         boolean | string,
         ...Json[],
       ];
-      return { rows, createdSeq, spelled, written, accumulators: this.#accumulators(states), isChanged: false };
+      return { rows, createdSeq, groupText, written, accumulators: this.#accumulators(states), isChanged: false };
     };
     this.#groups = state.table("group", { save, load }, (name) => this.#close(name));
     this.#timers = state.multiset("timers");
@@ -92,7 +94,7 @@ export class Groups implements EventConsumer {
     for (const span of this.#spans(entry.time)) {
       const name = nameOf(span, entry.group);
       if (sign < 0 && entry.seq > 0 && (this.#groups.get(name)?.createdSeq ?? Infinity) > entry.seq) continue;
-      const group = this.#touch(name, span, entry.spelled === entry.group ? null : entry.spelled, entry.seq);
+      const group = this.#touch(name, span, entry.groupText === entry.group ? null : entry.groupText, entry.seq);
       group.rows += sign;
       for (const [at, accumulator] of group.accumulators.entries())
         for (const value of values[at]) accumulator.add(value, sign, entry);
@@ -162,12 +164,12 @@ export class Groups implements EventConsumer {
     return windows?.of(time, clock.zone).filter(([, end]) => end > clock.watermark) ?? NO_WINDOW;
   }
 
-  /** Gives the group, which is about to change. */
-  #touch(name: string, span: Span | undefined, spelled: string | null, createdSeq: number): Group {
+  /** Finds or creates the group, and marks it as changed. */
+  #touch(name: string, span: Span | undefined, groupText: string | null, createdSeq: number): Group {
     let group = this.#groups.get(name);
     if (group?.isChanged && !this.#parts.context.state.expires) return group;
     if (group === undefined && span !== undefined) this.#timers.add([span[1], name]);
-    group ??= { rows: 0, createdSeq, spelled, written: false, accumulators: this.#accumulators(), isChanged: true };
+    group ??= { rows: 0, createdSeq, groupText, written: false, accumulators: this.#accumulators(), isChanged: true };
     group.isChanged = true;
     this.#changed.set(name, group);
     this.#groups.put(name, group);
@@ -204,7 +206,7 @@ export class Groups implements EventConsumer {
 
   #write(name: string, group: Group): void {
     const { query, windows, isGlobal, clock, results } = this.#parts;
-    const key = results.keyOf(group.spelled ?? (windows ? name.slice(name.indexOf(":") + 1) : name));
+    const key = results.keyOf(group.groupText ?? (windows ? name.slice(name.indexOf(":") + 1) : name));
     if (windows !== undefined) addWindow(key, spanIn(name), clock);
     const { written, rows, accumulators } = group;
     const row =

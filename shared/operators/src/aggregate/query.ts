@@ -5,7 +5,7 @@ import type { Json } from "@cdc/values";
 import { compileSpec, type ProgramSpec } from "../program/spec.ts";
 import { AGGREGATES, type Aggregate } from "./aggregates.ts";
 
-/** No program can spell this name. */
+/** The space keeps any program from using this variable. */
 const RESULTS = " results";
 
 export interface Query {
@@ -14,7 +14,7 @@ export interface Query {
   readonly inputs: readonly Program[];
   /** Takes the group's key and the list of the aggregates' results, in an array. */
   readonly output: Program;
-  /** The same for programs whose aggregates are. */
+  /** It is equal for two programs that have the same aggregates, and so can share state. */
   readonly shape: string;
 }
 
@@ -22,7 +22,9 @@ function isAggregate(node: Node): boolean {
   return node.kind === "call" && AGGREGATES.has(`${node.name}/${node.args.length}`);
 }
 
-/** As in SQL, arithmetic on a null is null. So is a division by zero, which would else stop a job for one group. */
+/**
+ * As in SQL, arithmetic on a null is null. So is a division by zero, which would otherwise stop a job for one group.
+ */
 function nullSafe({ operator, at }: Extract<Node, { kind: "binary" }>, left: Node, right: Node): Node {
   const isZero = /[/%]/.test(operator) ? " or $r == 0" : "";
   const { body } = parseModule({

@@ -50,7 +50,7 @@ export class Sum {
   }
 }
 
-/** A whole number has one form, whatever made it. */
+/** Gives a whole number the same representation, however it was computed. */
 export function normalizeNumber(value: Decimal): Json {
   return value.scale === 0 ? fromBigInt(value.unscaled) : value;
 }

@@ -11,7 +11,10 @@ export interface WindowOptions {
   readonly sizeMs: number;
   /** Only for `hop`: a window starts at each step. */
   readonly stepMs?: number;
-  /** How the user wrote it, which a job's state records. By default it is written in the largest whole unit, as in `1h/5m`. */
+  /**
+   * How the user wrote it, which a job's state records. By default it is written in the largest whole unit, as in
+   * `1h/5m`.
+   */
   readonly text?: string;
 }
 
@@ -47,7 +50,10 @@ export class Windows {
     this.#stepMs = stepMs;
   }
 
-  /** The windows that contain the time, latest first. Steps count from the zone's midnight, and whole days are the zone's own. */
+  /**
+   * The windows that contain the time, latest first. Steps count from the zone's midnight, and whole days are the
+   * zone's own.
+   */
   of(time: number, zone: Zone): Span[] {
     const size = this.#sizeMs;
     const step = this.#stepMs;

@@ -8,13 +8,16 @@ import { keyMissing, rowId, rowIdPrefix } from "../keyed/rows.ts";
 import { WHOLE_ROWS } from "../program/change-mapper.ts";
 
 /**
- * The id of the row that has passed for some values, or "" for a row that only those values tell from others. Older
- * state holds `true`, under a name without a table until a row of some table meets it.
+ * The id of the row that has passed for a group, or "" if that row has no id. Legacy
+ * state holds `true`, under a name without a table until a row of some table matches it.
  */
 type Holder = string | true;
 
-/** What is known of a row: its values of the fields, a digest of its last image, and the row itself while it is held back. */
-type Known = [values: Json[], digest: string, waiting: Waiting | null];
+/**
+ * What is known of a row: its values of the fields, a digest of its last image, and the row itself while it is held
+ * back.
+ */
+type RowState = [values: Json[], digest: string, waiting: Waiting | null];
 type Queued = [values: Json[], digest: string, waiting: Waiting];
 type Waiting = [seq: number, members: JsonObject, row: JsonObject];
 
@@ -37,22 +40,24 @@ function groupOf(table: string | undefined, values: Json[]): string | undefined 
   return values.every((value) => value === null) ? undefined : prefixOf(table) + canonical(values);
 }
 
-/** A row of a table that has no key goes by all of its columns. */
+/** A row of a table that has no key is identified by all of its columns. */
 function idOf({ row, meta: { table, key, partial } }: Change): string | undefined {
   if (key !== undefined) return rowId(table, key);
   return table === undefined || partial ? undefined : rowIdPrefix(table) + digestOf(canonical(row));
 }
 
-/** Lets one row of each group through. The others wait in the order of their coming, and the first takes its place if it leaves. */
+/**
+ * Lets one row of each group through. The others wait in order of arrival, and the first replaces it if it is removed.
+ */
 export class Deduplicator implements Operator {
   readonly #options: DeduplicatorOptions;
   readonly #context: OperatorContext;
   readonly #holders: Table<Holder>;
-  readonly #rows: Table<Known>;
+  readonly #rows: Table<RowState>;
   /** `[seq, id]` of each group's waiting rows. */
   readonly #queues: Table<Multiset>;
-  /** Whether entries of older state may be left. */
-  readonly #mayHaveOlder: [boolean];
+  /** Whether entries of legacy state, which an earlier version wrote, may be left. */
+  readonly #mayHaveLegacy: [boolean];
   /** The group whose row was just retracted. Its update has the first claim to it. */
   #vacated: string | undefined;
   #repeats = 0;
@@ -67,28 +72,28 @@ export class Deduplicator implements Operator {
       if (this.#rows.get(id)?.[0].every((value) => value === null)) this.#rows.delete(id);
     });
     this.#queues = state.table("queue", Multiset.codec(state.pages));
-    this.#mayHaveOlder = state.single("older", asJson(), [context.isJob]);
+    this.#mayHaveLegacy = state.single("older", asJson(), [context.isJob]);
   }
 
   take(change: Change, line: Buffer): Promise<void> | undefined {
     const { op, key, partial } = change.meta;
-    if (op !== "update") this.#fillVacated();
+    if (op !== "update") this.#promoteForVacated();
     if (op === "truncate") return this.#truncate(change, line);
     if (removes(op)) return this.#remove(change, line);
     if (key === undefined && (op === "upsert" || partial)) throw keyMissing(op);
-    const mayFreeOlder = this.#mayHaveOlder[0] && op === "upsert" && this.#mayHaveLeftOlder(change);
+    const mayFreeLegacy = this.#mayHaveLegacy[0] && op === "upsert" && this.#mayHaveLeftLegacy(change);
     this.#add(change, line);
-    this.#fillVacated();
-    return mayFreeOlder ? this.#forgetOlder() : undefined;
+    this.#promoteForVacated();
+    return mayFreeLegacy ? this.#forgetLegacy() : undefined;
   }
 
   /** No checkpoint comes between a retract and its update. */
   onCheckpoint(): void {
-    this.#fillVacated();
+    this.#promoteForVacated();
   }
 
   async finish(): Promise<void> {
-    this.#fillVacated();
+    this.#promoteForVacated();
   }
 
   close(): void {
@@ -115,7 +120,7 @@ export class Deduplicator implements Operator {
       );
     if (isTaken && !isIdentified) {
       this.#repeats++;
-      if (holder === true) this.#moveOlder(group as string, values);
+      if (holder === true) this.#migrateLegacy(group as string, values);
       return;
     }
     if (holder === id && known?.[1] === digest && group !== undefined && meta.op !== "update" && !meta.partial) {
@@ -124,7 +129,7 @@ export class Deduplicator implements Operator {
     }
     const whole = waiting && meta.partial ? new Map([...waiting[2], ...(row as JsonObject)]) : row;
     if (known !== undefined && (group !== oldGroup || waiting !== undefined))
-      this.#leave(id as string, known, oldGroup);
+      this.#release(id as string, known, oldGroup);
     if (isTaken) {
       if (known !== undefined && waiting === undefined && meta.key !== undefined && this.#options.keepsMeta)
         this.#context.write(withMembers(meta.members, Object.entries({ op: "delete", partial: true })), meta.key);
@@ -141,7 +146,7 @@ export class Deduplicator implements Operator {
       if (group !== undefined) this.#hold(group, id, [values, digest, null]);
       else if (id !== undefined && meta.key !== undefined) this.#rows.put(id, [values, digest, null]);
     }
-    if (oldGroup !== undefined) this.#fill(oldGroup);
+    if (oldGroup !== undefined) this.#promoteNext(oldGroup);
   }
 
   #remove(change: Change, line: Buffer): Promise<void> | undefined {
@@ -150,11 +155,11 @@ export class Deduplicator implements Operator {
     const known = id === undefined ? undefined : this.#rows.get(id);
     if (id !== undefined && known !== undefined) {
       const group = groupOf(meta.table, known[0]);
-      this.#leave(id, known, group);
+      this.#release(id, known, group);
       if (known[2] !== null) return undefined;
       this.#pass(change, line);
       this.#vacated = group;
-      if (meta.op === "delete") this.#fillVacated();
+      if (meta.op === "delete") this.#promoteForVacated();
       return undefined;
     }
     // Beside its key, a partial delete may hold fillers.
@@ -163,7 +168,7 @@ export class Deduplicator implements Operator {
       meta.partial && this.#options.fields.some(({ path }) => !(given instanceof Map && given.has(path[0])));
     if (isUnsure && meta.key === undefined) throw keyMissing(meta.op);
     this.#pass(change, line);
-    if (isUnsure) return this.#mayHaveOlder[0] ? this.#forgetOlder() : undefined;
+    if (isUnsure) return this.#mayHaveLegacy[0] ? this.#forgetLegacy() : undefined;
     const values = this.#options.fields.map((field) => valueIn(given, field) ?? null);
     const group = groupOf(meta.table, values);
     if (group === undefined) return undefined;
@@ -171,10 +176,10 @@ export class Deduplicator implements Operator {
     if (holder === true) this.#holders.delete(canonical(values));
     if (holder === true || holder === "") this.#forget(group);
     else if (holder !== undefined && meta.key === undefined) {
-      // It names its row by the fields alone, as far as can be told.
+      // The removal has no key, so the fields alone must identify its row.
       this.#rows.delete(holder);
       this.#holders.delete(group);
-      this.#fill(group);
+      this.#promoteNext(group);
     }
     return undefined;
   }
@@ -191,7 +196,7 @@ export class Deduplicator implements Operator {
       for (const id of ids) this.#rows.delete(id);
       await backpressure();
     }
-    if (this.#mayHaveOlder[0]) await this.#forgetOlder();
+    if (this.#mayHaveLegacy[0]) await this.#forgetLegacy();
   }
 
   /** A partial row keeps the values that it lacks. */
@@ -204,24 +209,24 @@ export class Deduplicator implements Operator {
 
   #holderOf(group: string, values: Json[]): Holder | undefined {
     const holder = this.#holders.get(group);
-    if (holder !== undefined || !this.#mayHaveOlder[0] || group[0] === "[") return holder;
+    if (holder !== undefined || !this.#mayHaveLegacy[0] || group[0] === "[") return holder;
     return this.#holders.get(canonical(values)) === true ? true : undefined;
   }
 
-  /** The first table to meet an entry of older state is taken for the one that made it. */
-  #moveOlder(group: string, values: Json[]): void {
+  /** The first table whose row matches a legacy entry is assumed to be the one that made it. */
+  #migrateLegacy(group: string, values: Json[]): void {
     if (this.#holders.get(group) === true) return;
     this.#holders.delete(canonical(values));
     this.#holders.put(group, true);
   }
 
   /** Whether the upsert's row is unknown, and may have had other values. */
-  #mayHaveLeftOlder({ meta: { table, key = new Map() } }: Change): boolean {
+  #mayHaveLeftLegacy({ meta: { table, key = new Map() } }: Change): boolean {
     const isKeyedByFields = this.#options.fields.every((field) => valueIn(key, field) !== undefined);
     return !isKeyedByFields && this.#rows.get(rowId(table, key)) === undefined;
   }
 
-  #hold(group: string, id: string | undefined, known: Known): void {
+  #hold(group: string, id: string | undefined, known: RowState): void {
     this.#holders.put(group, id ?? "");
     if (id !== undefined) this.#rows.put(id, known);
   }
@@ -234,7 +239,7 @@ export class Deduplicator implements Operator {
     this.#repeats++;
   }
 
-  #leave(id: string, [, , waiting]: Known, group: string | undefined): void {
+  #release(id: string, [, , waiting]: RowState, group: string | undefined): void {
     this.#rows.delete(id);
     if (group === undefined) return;
     if (waiting === null) return this.#holders.delete(group);
@@ -245,19 +250,19 @@ export class Deduplicator implements Operator {
   }
 
   /** Lets the first waiting row through, if the group has lost its row. */
-  #fill(group: string): void {
+  #promoteNext(group: string): void {
     const first = this.#holders.get(group) === undefined ? this.#queues.get(group)?.at(0) : undefined;
     if (first === undefined) return;
     const [, id] = first as [number, string];
     const known = this.#rows.get(id) as Queued;
     const [values, digest, [, members, row]] = known;
-    this.#leave(id, known, group);
+    this.#release(id, known, group);
     this.#hold(group, id, [values, digest, null]);
     this.#context.write(withMembers(members, Object.entries({ op: "insert", partial: undefined })), row);
   }
 
-  #fillVacated(): void {
-    if (this.#vacated !== undefined) this.#fill(this.#vacated);
+  #promoteForVacated(): void {
+    if (this.#vacated !== undefined) this.#promoteNext(this.#vacated);
     this.#vacated = undefined;
   }
 
@@ -272,17 +277,17 @@ export class Deduplicator implements Operator {
     this.#queues.delete(group);
   }
 
-  /** Older state knows neither tables nor keys, so any of its entries may be that of a row which is now gone. */
-  async #forgetOlder(): Promise<void> {
+  /** Legacy state records neither tables nor keys, so any of its entries may be that of a row which is now gone. */
+  async #forgetLegacy(): Promise<void> {
     const { state, backpressure, warn } = this.#context;
     let count = 0;
     for await (const groups of state.keys(this.#holders)) {
-      const older = groups.filter((group) => this.#holders.get(group) === true);
-      for (const group of older) this.#holders.delete(group);
-      count += older.length;
+      const legacy = groups.filter((group) => this.#holders.get(group) === true);
+      for (const group of legacy) this.#holders.delete(group);
+      count += legacy.length;
       await backpressure();
     }
-    this.#mayHaveOlder[0] = false;
+    this.#mayHaveLegacy[0] = false;
     if (count > 0)
       warn(
         `forgot ${count} values from an older version, since a change may have freed any of them; each may pass once more`,

@@ -1,4 +1,4 @@
-// Event time: reading it from rows, and knowing how far it has come.
+// Event time: reading it from rows, and advancing the watermark.
 import { BadRecord, clip } from "@cdc/base";
 import type { Checkpoint } from "@cdc/lines";
 import type { State } from "@cdc/state";
@@ -20,7 +20,7 @@ import {
 const MS_PER_UNIT = { s: 1000, ms: 1, us: 0.001 };
 const KAFKA_LATENESS_MS = 60_000;
 const KAFKA_POSITION = /^kafka\/(.*\/\d+)$/;
-/** A stage that is held up for longer has not seen its partitions idle. */
+/** A longer gap between ticks means that the stage was blocked, so it does not count as idle time. */
 const MAX_STEP_MS = 1000;
 
 export interface ClockOptions {
@@ -45,7 +45,7 @@ export class Clock {
   readonly #options: ClockOptions;
   readonly #stored: ClockState;
   readonly #isJob: boolean;
-  /** When each partition last had a row, by a clock that stands while the stage is held up. */
+  /** When each partition last had a row, by a clock that pauses while the stage is blocked. */
   readonly #lastRowMs = new Map<string, number>();
   #runningMs = 0;
   #lastTickMs = Date.now();

@@ -1,26 +1,29 @@
 import type { Register } from "@cdc/values";
 import type { Values } from "./projection.ts";
 
-/** One row, as far as the stage needs it. */
+/** The parts of one row that the stage needs. */
 export interface Entry {
   /** The canonical JSON of the values that it is grouped by, with commas between. */
   readonly group: string;
-  /** The same as the row spells them. */
-  readonly spelled: string;
+  /** The same values as the row wrote them, for example `1.0` where `group` has `1`. */
+  readonly groupText: string;
   readonly time: number;
-  /** Rises in the order of coming. It is 0 in the removal of a row without a key. */
+  /** Numbers the rows in order of arrival. It is 0 in the removal of a row without a key. */
   readonly seq: number;
   readonly values: Values;
 }
 
-/** Where the rows go. */
+/** Computes results from the rows that are added and removed. */
 export interface EventConsumer {
-  /** Whether all that a row of this time belongs to is closed. */
+  /** Whether every result that a row of this time would belong to is closed. */
   isLate(time: number): boolean;
   /** Throws a BadRecord for values that it cannot take, or a removal of what it does not have. */
   check(entry: Entry, sign: 1 | -1): void;
   apply(entry: Entry, sign: 1 | -1): void;
-  /** Adds a row whose other values lie in the registers from `first` on. False leaves it to `apply`. */
+  /**
+   * The fast path. It adds a row whose values are in the registers from `first` on, or returns false to leave it to
+   * `apply`.
+   */
   addFast?(group: string, time: number, registers: readonly Register[], first: number): boolean;
   /** Closes what the watermark has passed. */
   advance(): Promise<void>;

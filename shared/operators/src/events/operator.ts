@@ -1,4 +1,4 @@
-// Turns changes into additions and removals of rows, for stages that sum rows up by key and by time.
+// Turns changes into additions and removals of rows, for stages that summarize rows by key and by time.
 import { BadRecord, quote } from "@cdc/base";
 import { FALSE, NULL, OBJECT } from "@cdc/kernel";
 import { type Change, type Checkpoint, type Op, removes, SideFile } from "@cdc/lines";
@@ -11,7 +11,7 @@ import type { Entry, EventConsumer } from "./consumer.ts";
 import type { EventPlan } from "./options.ts";
 import type { Values } from "./projection.ts";
 
-/** What a change says besides its values. */
+/** A change's metadata. */
 interface ChangeInfo {
   readonly op: Op;
   readonly id: string | undefined;
@@ -132,7 +132,7 @@ export class EventOperator implements Operator {
       );
   }
 
-  /** A keyed row first takes back what it added last, whatever the change says that was. So a repeat changes nothing. */
+  /** A keyed row first retracts what it added last, as the state remembers it. So a repeated change has no effect. */
   #change(
     { op, id, table, partition }: ChangeInfo,
     valuesOf: (old: Values | undefined) => Values | undefined,
@@ -172,7 +172,7 @@ export class EventOperator implements Operator {
     const time = timeAt === undefined ? 0 : this.#clock.read(values[timeAt][0] ?? null);
     return {
       group: by.map(canonical).join(),
-      spelled: by.map(stringify).join(),
+      groupText: by.map(stringify).join(),
       time,
       seq,
       values: values.slice(firstOther),
@@ -209,7 +209,7 @@ function partitionOf(topic: Json, partition: Json): string {
   return partition === null ? "" : `${textOf(topic)}/${textOf(partition)}`;
 }
 
-/** Undefined unless each value is spelled as its canonical JSON. */
+/** The group's name, or undefined if a value is not written as its canonical JSON. */
 function fastGroup(registers: readonly Register[], first: number, end: number): string | undefined {
   let group = "";
   for (let at = first; at < end; at++) {

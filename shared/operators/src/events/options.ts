@@ -24,13 +24,18 @@ export interface EventOptions extends StatefulOptions, JqOptions {
   readonly time?: Field | typeof SOURCE_TIME;
   /** The unit of a time that is an epoch number. The default is `ms`. */
   readonly timeUnit?: ClockOptions["unit"];
-  /** How far a row may trail its partition's newest. The default is a minute in a Kafka job, and otherwise unlimited. */
+  /**
+   * How far a row may trail its partition's newest. The default is a minute in a Kafka job, and otherwise unlimited.
+   */
   readonly latenessMs?: number;
   /** A partition without rows for this long no longer holds the watermark back. The default is a minute. */
   readonly idleMs?: number;
   /** The rows that come too late are added to this file. By default they are only counted. */
   readonly lateFile?: string;
-  /** In a job or with `everyMs`: whether each change of a result is written, which is the default, or only its final value. */
+  /**
+   * In a job or with `everyMs`: whether each change of a result is written, which is the default, or only its final
+   * value.
+   */
   readonly emit?: "changes" | "closed";
   /** In a job, whether all results are closed when the input ends. The default is false. */
   readonly isFinal?: boolean;

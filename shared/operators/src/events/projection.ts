@@ -10,7 +10,7 @@ import { compileSpec, type ProgramSpec } from "../program/spec.ts";
 export type Values = Json[][];
 
 export interface ProjectionSpec {
-  /** The rows that count; all without it. */
+  /** Chooses the rows that count. Without it, all do. */
   readonly where: Program | undefined;
   readonly by: readonly Field[];
   readonly time: Program | undefined;
@@ -22,7 +22,7 @@ export function fieldProgram(spec: ProgramSpec, { path }: Field): Program {
   return compileSpec({ ...spec, source: { name: `the field ${quote(path.join("."))}`, text: `.${steps}` } });
 }
 
-/** Their order is: the condition, the fields to group by, the time, and the others. */
+/** The expressions, in this order: the condition, the fields to group by, the time, and the others. */
 export class Projection {
   readonly firstBy: number;
   readonly timeAt: number | undefined;
@@ -43,7 +43,10 @@ export class Projection {
     for (const { host } of this.#programs) host.meta = () => this.#meta();
   }
 
-  /** Undefined for a row that the condition rejects. A partial row keeps those of `old` that it cannot have changed. */
+  /**
+   * The row's values, or undefined if the condition rejects it. A partial row keeps the `old` values that it cannot
+   * have changed.
+   */
   of({ row, meta }: Change, old: Values | undefined): Values | undefined {
     const input = meta.partial && row instanceof Map ? new PartialRow(row) : row;
     const values: Values = [];

@@ -5,7 +5,7 @@ import { type Json, type JsonObject, parse, stringify } from "@cdc/values";
 import type { OperatorContext } from "../keyed/operator.ts";
 import type { EventPlan } from "./options.ts";
 
-/** Writes the results of a stage that sums rows up. Each has a key, whose columns start its row. */
+/** Writes the results of a stage that summarizes rows. Each has a key, whose columns start its row. */
 export class Results {
   /** Whether results are written while they may still change. */
   readonly isLive: boolean;
@@ -20,12 +20,15 @@ export class Results {
     this.isLive = !this.#isPlain && !emitsClosed;
   }
 
-  /** From an entry's `spelled`. */
-  keyOf(spelled: string): JsonObject {
-    return new Map((parse(`[${spelled}]`) as Json[]).map((value, at) => [this.#names[at], value]));
+  /** Makes the key's columns from an entry's `groupText`. */
+  keyOf(groupText: string): JsonObject {
+    return new Map((parse(`[${groupText}]`) as Json[]).map((value, at) => [this.#names[at], value]));
   }
 
-  /** The key's columns and the program's. Undefined if it has no output, or fails where that may be skipped. */
+  /**
+   * Joins the key's columns and the program's. It is undefined if the program has no output, or fails and that is
+   * skipped.
+   */
   rowOf(key: JsonObject, program: Program, input: Json): JsonObject | undefined {
     const outputs: Json[] = [];
     try {
@@ -49,7 +52,7 @@ export class Results {
     }
   }
 
-  /** A result that was not written before, and will not change. */
+  /** Writes a result that was not written before, and will not change. */
   final(key: JsonObject, row: JsonObject): void {
     this.#context.write(this.#isPlain ? undefined : membersOf("insert", key), row);
   }

@@ -1,5 +1,5 @@
 // Results that depend on the order of a group's rows in time, such as sessions and matches. A row that comes or goes may
-// move their borders, so a group's open rows are kept, and cut again when one has changed.
+// move their borders, so a group's open rows are kept, and divided into ranges again when one has changed.
 import { BadRecord } from "@cdc/base";
 import { equals } from "@cdc/jq";
 import { asJson, type Multiset, type Table } from "@cdc/state";
@@ -12,24 +12,24 @@ import type { Results } from "./results.ts";
 
 export type TimedRow = [time: number, seq: number, values: Values];
 
-/** What becomes of the rows from one on. */
+/** A run of a group's rows that makes at most one result, such as one session. */
 export interface RowRange {
-  /** The index of the first row that it leaves to the next. */
+  /** The index of the first row of the next range. */
   readonly end: number;
   /** No row after this time can change it. */
   readonly horizon: number;
-  /** Adds the columns that tell it from the group's other results to `key`, and gives its row. */
+  /** Adds to `key` the columns that distinguish this result from the group's others, and returns its row. */
   readonly result?: (key: JsonObject) => JsonObject | undefined;
 }
 
 export interface RangeFinder {
   check?(entry: Entry): void;
-  /** The rows are in order, and may be all that there will ever be. */
+  /** Finds the range that starts at `first`. The rows are in time order, and it must assume that no more will come. */
   rangeFrom(rows: readonly TimedRow[], first: number): RowRange;
 }
 
-/** The group as it is spelled, its open rows, the rows written for them by their keys, and when to look at it again. */
-type GroupRows = [spelled: string, rows: TimedRow[], written: Map<string, string>, due: number | null];
+/** A group's text, its open rows, the results written for them by key, and the time of its timer. */
+type GroupRows = [groupText: string, rows: TimedRow[], written: Map<string, string>, due: number | null];
 
 export class Timeline implements EventConsumer {
   readonly #finder: RangeFinder;
@@ -63,7 +63,7 @@ export class Timeline implements EventConsumer {
 
   apply(entry: Entry, sign: 1 | -1): void {
     const { group, time, seq, values } = entry;
-    const groupRows: GroupRows = this.#groups.get(group) ?? [entry.spelled, [], new Map(), null];
+    const groupRows: GroupRows = this.#groups.get(group) ?? [entry.groupText, [], new Map(), null];
     const at = sign > 0 ? -1 : this.#placeOf(entry);
     if (sign < 0 && at < 0) return;
     if (sign > 0) groupRows[1].push([time, seq, values]);
@@ -100,11 +100,11 @@ export class Timeline implements EventConsumer {
     if (watermark === Infinity) this.#clock.watermark = Math.max(this.#clock.watermark, reached + 0.001);
   }
 
-  /** Writes what has changed, and lets go of the rows whose results the watermark has passed. Gives their horizon. */
+  /** Writes what has changed, and drops the rows whose results the watermark has passed. It returns their horizon. */
   #recompute(group: string, watermark: number): number {
     const results = this.#results;
     const groupRows = this.#groups.get(group) as GroupRows;
-    const [spelled, rows, written] = groupRows;
+    const [groupText, rows, written] = groupRows;
     const found: {
       readonly text: string;
       readonly key: JsonObject;
@@ -124,7 +124,7 @@ export class Timeline implements EventConsumer {
       } else due ??= horizon;
       at = end;
       if (result === undefined || !(isClosed || results.isLive)) continue;
-      const key = results.keyOf(spelled);
+      const key = results.keyOf(groupText);
       const row = result(key);
       if (row !== undefined) found.push({ text: stringify(key), key, row, isClosed });
     }
@@ -152,7 +152,7 @@ export class Timeline implements EventConsumer {
     groupRows[3] = due;
   }
 
-  /** Its results are written as they stand. */
+  /** Closes a group that has expired. Its results are written as they are now. */
   #drop(group: string): void {
     if (this.#groups.get(group) !== undefined) this.#recompute(group, Infinity);
   }

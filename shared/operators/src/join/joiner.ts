@@ -7,7 +7,7 @@ import { WHOLE_ROWS } from "../program/change-mapper.ts";
 import { RowStore, type StoredRow } from "./store.ts";
 import { type JoinedTable, tableNamed } from "./tree.ts";
 
-/** A joined row, and what tells it from the others of its first table's row. Undefined where a row in it has no key. */
+/** A joined row, and the ids of the rows that it was made from. The ids are undefined if one of those has no key. */
 interface Result {
   readonly row: JsonObject;
   readonly ids: readonly string[] | undefined;
@@ -82,7 +82,7 @@ export class Joiner implements Operator {
     return this.#stores.get(table) as RowStore;
   }
 
-  /** A name that is mistyped would else join nothing, without a word. */
+  /** Without this check, a mistyped column name would silently join nothing. */
   #assertJoinable(table: JoinedTable, row: JsonObject): void {
     const columns = [
       ...(table.link?.on.map(([, own]) => own) ?? []),
@@ -134,7 +134,7 @@ export class Joiner implements Operator {
     return results;
   }
 
-  /** By what tells them apart. */
+  /** The joined rows of one row of the first table, by a name that identifies each. */
   #outputs(id: string): Map<string, Output> {
     const [first] = this.#tables;
     const stored = this.#store(first).rows.get(id);

@@ -14,7 +14,9 @@ function equalTo(tables: readonly JoinedTable[], first: string): Map<JoinedTable
   return columns;
 }
 
-/** Joined rows share a partition only if one value runs through all the conditions, and the topic is partitioned by it. */
+/**
+ * Joined rows share a partition only if one value runs through all the conditions, and the topic is partitioned by it.
+ */
 export function joinPartitionKey(tables: readonly JoinedTable[]): PartitionKey {
   const [columns] = (tables[1].link?.on ?? []).flatMap(([first]) => equalTo(tables, first) ?? []);
   return {
@@ -22,7 +24,7 @@ export function joinPartitionKey(tables: readonly JoinedTable[]): PartitionKey {
     keyFrom(named) {
       if (columns === undefined)
         throw new UsageError(
-          "copies share this job, and no one column joins all the tables; run one copy, with cdc-read --copies one",
+          "workers share this job, and no one column joins all the tables; run one worker, with cdc-read --copies one",
         );
       if (named.length !== 1)
         throw unpartitioned(

@@ -5,7 +5,7 @@ import type { JoinedTable } from "./tree.ts";
 /** A row, its key if it has one, and how many there are of it if it has none. */
 export type StoredRow = [row: JsonObject, key: JsonObject | null, count: number];
 
-/** Undefined if any is null, which joins nothing. */
+/** The row's values in these columns. It is undefined if any is null, since null joins nothing. */
 export function joinValue(row: JsonObject, columns: readonly string[]): string | undefined {
   const values = columns.map((name) => row.get(name) ?? null);
   return values.includes(null) ? undefined : canonical(values);
@@ -15,7 +15,7 @@ export function joinValue(row: JsonObject, columns: readonly string[]): string |
 export class RowStore {
   readonly rows: Table<StoredRow>;
   readonly #state: State;
-  /** By the child table of the join. */
+  /** The indexes, by the child table of each join. */
   readonly #indexes = new Map<JoinedTable, { readonly columns: readonly string[]; readonly ids: Table<Multiset> }>();
 
   constructor(table: JoinedTable, state: State) {

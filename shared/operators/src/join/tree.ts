@@ -2,7 +2,7 @@
 import { quote, UsageError } from "@cdc/base";
 
 export interface JoinedTable {
-  /** As the user wrote it. */
+  /** The name as the user wrote it. */
   readonly name: string;
   /** Starts the names of its columns in the output. */
   readonly prefix: string;

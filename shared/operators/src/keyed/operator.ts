@@ -6,47 +6,52 @@ import type { PartitionKey } from "./partitioning.ts";
 export interface OperatorContext {
   readonly state: State;
   readonly isJob: boolean;
-  /** Nothing outside the state may be changed. */
+  /** In a dry run, nothing outside the state may be changed. */
   readonly isDry: boolean;
-  /** Without `members` the row is plain. */
+  /** Writes a row. `members` is its `_cdc`, and without them it is a plain insert. */
   write(members: JsonObject | undefined, row: Json): void;
   /** Passes a line on as it is. */
   copy(line: Buffer): void;
   /** Applies `--on-error` to a line that was taken earlier. */
   reject(problem: string, line: Buffer, lineNumber: number): void;
-  /** The same for a result that cannot be made. */
+  /** Applies `--on-error` to a result that cannot be computed. */
   rejectResult(problem: string, place: string, row: JsonObject): void;
-  /** A long loop awaits this between its steps, if it is a promise. Output is written then, and state may leave memory. */
+  /**
+   * A long loop calls this between its steps, and awaits any promise. Output is written then, and state may spill to
+   * disk.
+   */
   backpressure(): Promise<void> | undefined;
   warn(message: string): void;
 }
 
 /** The work of a stateful stage. No two calls overlap. A BadRecord must leave the state as it was. */
 export interface Operator {
-  /** The quick way for a line of a block that is UTF-8. False leaves it to `take`. */
+  /** The fast path, for a line of a block that is valid UTF-8. If it returns false, the line goes to `take`. */
   takeFast?(block: Buffer, start: number, end: number): boolean;
-  /** `line` is valid until the next `processPending` has settled. */
+  /** The general path. `line` is valid until the next `processPending` has finished. */
   take(change: Change, line: Buffer, lineNumber: number): Promise<void> | undefined;
-  /** After each block, before each checkpoint, and now and then while no input comes. */
+  /** Handles buffered rows and due timers. It is called after each write, before each checkpoint, and at each tick. */
   processPending?(): Promise<void>;
-  /** Writes what has changed. Before each checkpoint that is passed on, before state leaves memory, and at `--every`. */
+  /**
+   * Writes the results that have changed. It is called before a checkpoint passes, before a spill, and at `--every`.
+   */
   emit?(): void;
-  /** Each checkpoint that comes, also one that is not passed on. */
+  /** Called for each checkpoint of the input, including those that are merged into a later one. */
   onCheckpoint?(checkpoint: Checkpoint): void;
-  /** The input has ended by itself. */
+  /** Called when the input has ended by itself, and not by a signal. */
   finish?(): Promise<void>;
   close?(): Promise<void> | void;
 }
 
-/** A stateful stage whose settings are checked. */
+/** Describes a stateful stage whose options have been checked. */
 export interface OperatorPlan {
   readonly shape: Shape;
   /** Whether the source's type for a column still holds in the output. By default all do. */
   readonly keepsType?: (column: string) => boolean;
   /** It needs all of its input in one run. */
   readonly refusesJobs?: boolean;
-  /** Absent where a row needs only the earlier changes of itself. */
+  /** It is absent if a row depends only on its own earlier changes. */
   readonly partitionKey?: PartitionKey;
-  /** Where copies share a job, it is called for each partition. */
+  /** Makes the operator. Where workers share a job, it is called once for each partition. */
   start(context: OperatorContext): Operator | Promise<Operator>;
 }

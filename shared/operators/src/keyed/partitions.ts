@@ -2,7 +2,7 @@ import type { Run, StoredPositions } from "@cdc/job";
 import { State, type StateOptions, StoredState } from "@cdc/state";
 import type { Operator, OperatorPlan } from "./operator.ts";
 
-/** An operator with its state. Outside a job that copies share there is one, and it has no name. */
+/** An operator with its state. Unless workers share the job there is only one, and it has no name. */
 export interface Partition {
   readonly name: string | undefined;
   readonly state: State;
@@ -28,7 +28,7 @@ export class Partitions {
     this.#options = options;
   }
 
-  /** Call it once rows or checkpoints come: only then has the loader settled where the job stands. */
+  /** Call it once rows or checkpoints come, because only then has the loader decided where the job resumes. */
   async open(): Promise<void> {
     const { job, shape, start } = this.#options;
     const isDry = job?.run.isDry ?? false;
@@ -49,7 +49,7 @@ export class Partitions {
     return this.#byName.get(name);
   }
 
-  /** Makes the state durable, and gives the positions that say where it is. */
+  /** Makes the state durable, and returns the positions that say where it is stored. */
   async commit(checkpoint: number): Promise<[string, string][]> {
     if (this.#options.job?.run.isDry) return [];
     const saves = await Promise.allSettled(this.#states.map((state) => state.save()));

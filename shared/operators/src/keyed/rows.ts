@@ -3,7 +3,7 @@ import { BadRecord } from "@cdc/base";
 import type { Op } from "@cdc/lines";
 import { canonical, type Json } from "@cdc/values";
 
-/** What names a keyed row in a stage's state. It starts with `rowIdPrefix(table)`. */
+/** The id of a keyed row in a stage's state. It starts with `rowIdPrefix(table)`. */
 export function rowId(table: string | undefined, key: Json): string {
   return rowIdPrefix(table) + canonical(key);
 }

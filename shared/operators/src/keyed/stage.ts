@@ -32,7 +32,10 @@ export function statefulStage(plan: OperatorPlan, options: StatefulOptions): Sta
   return { start: (context) => new RunningOperator(plan, options, context) };
 }
 
-/** Runs an operator over the input. In a job it merges checkpoints, and passes one on once the state is durable under it. */
+/**
+ * Runs an operator over the input. In a job it merges checkpoints, and passes one on once the state is durable under
+ * it.
+ */
 class RunningOperator implements RunningStage {
   linesRead = 0;
   readonly #context: StageContext;

@@ -20,11 +20,11 @@ interface Cached {
   readonly bytes: number;
 }
 
-/** Asks a side for many keys at once, and keeps its answers for a while. */
+/** Asks a table for many keys at once, and keeps its answers for a while. */
 export class LookupCache {
   readonly #table: LookupTable;
   readonly #options: LookupCacheOptions;
-  /** The oldest first. */
+  /** The oldest entry comes first. */
   readonly #entries = new Map<string, Cached>();
   #bytes = 0;
 
@@ -33,7 +33,7 @@ export class LookupCache {
     this.#options = options;
   }
 
-  /** Makes `rowsOf` know these keys, until the next call. */
+  /** Fetches the keys that are not cached. `rowsOf` can answer for all of them until the next call. */
   async load(keys: readonly Json[][]): Promise<void> {
     const { retry, inserts, lifetimeMs, maxBytes } = this.#options;
     for (const [name, { untilMs, bytes }] of this.#entries) {

@@ -23,7 +23,7 @@ type Added = JsonObject | null;
 
 export interface EnricherOptions {
   readonly fields: readonly Field[];
-  /** The side's columns, each with its name in the output. */
+  /** The table's columns, each with its name in the output. */
   readonly columns: readonly (readonly [column: string, name: string])[];
   readonly asOf: { readonly field: Field; readonly column: string; readonly zone: Zone } | undefined;
   readonly isInner: boolean;
@@ -45,7 +45,7 @@ export class Enricher implements Operator {
   readonly #options: EnricherOptions;
   readonly #cache: LookupCache;
   readonly #context: OperatorContext;
-  /** By the row's key. Rows without one go by a digest, and equal ones share a list. */
+  /** What was added, by the row's key. Rows without a key are stored under a digest, and equal ones share a list. */
   readonly #added: Table<Added[]>;
   #waiting: (readonly [change: Change, line: Buffer, lineNumber: number])[] = [];
 

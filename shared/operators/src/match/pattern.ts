@@ -16,7 +16,10 @@ export interface PatternOptions {
   readonly select: Program;
 }
 
-/** One try at a match, from one row on. A row goes to the earliest step that will have it, and is never taken back. */
+/**
+ * One attempt at a match, from one row on. A row goes to the earliest step that accepts it, and there is no
+ * backtracking.
+ */
 class Attempt {
   /** For each step, its row, or its rows if it may take more than one. */
   readonly taken: Json[];
@@ -33,7 +36,7 @@ class Attempt {
   }
 
   /** Whether it is a match if no more rows come. */
-  get isWhole(): boolean {
+  get isComplete(): boolean {
     return this.#steps.every(({ min }, at) => this.#counts[at] >= min);
   }
 
@@ -89,12 +92,12 @@ export class Pattern implements RangeFinder {
       const verdict = attempt.offer(row);
       if (verdict === "taken") last = at;
       if (verdict === "forbidden" || (verdict === "other" && at === first)) return { end: first + 1, horizon: time };
-      if (verdict === "taken" ? attempt.isOver : isStrict && !(attempt.isWhole && attempt.forbidsAtEnd)) {
+      if (verdict === "taken" ? attempt.isOver : isStrict && !(attempt.isComplete && attempt.forbidsAtEnd)) {
         horizon = time;
         break;
       }
     }
-    if (!attempt.isWhole) return { end: first + 1, horizon };
+    if (!attempt.isComplete) return { end: first + 1, horizon };
     const result = (key: JsonObject): JsonObject | undefined => {
       key.set("match_start", this.#clock.format(start)).set("match_end", this.#clock.format(rows[last][0]));
       // Two matches can have the same times only if all their rows do.

@@ -40,7 +40,7 @@ export class ChangeMapper {
     this.#routes = program.calls.has("set_table") || program.calls.has("set_key");
   }
 
-  /** A filter gives the same object back for a change that it keeps. */
+  /** A filter returns the same object for a change that it keeps. */
   apply(change: Change): Change[] {
     const { meta, row } = change;
     if (meta.op === "truncate") return this.#truncate(change);
@@ -115,7 +115,7 @@ export class ChangeMapper {
     return [{ meta: removal.meta, row: new Map() }];
   }
 
-  /** For an upsert without a key. One that the program gives a key is taken at the program's word. */
+  /** For an upsert without a key. If the program sets a key, that key is trusted. */
   #mayHaveMoved({ meta }: Change, results: readonly Change[]): boolean {
     if (this.#program.calls.has("set_key")) return false;
     const removal = { row: new Map(), meta: toMeta(withMembers(meta.members, [["op", "delete"]])) };

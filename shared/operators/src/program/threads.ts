@@ -10,7 +10,7 @@ export const THREAD_ARGUMENT = "--worker-thread";
 /** A thread works on one block, and has enough queued to stay busy while the main thread does one itself. */
 const BLOCKS_PER_THREAD = 3;
 const SLOT_BYTES = 1024 * 1024;
-/** V8 copies shared memory byte by byte, unless both sides are equally far into a word. */
+/** V8 workers shared memory byte by byte, unless both sides are equally far into a word. */
 const WORD_BYTES = 8;
 
 type Reply = Transformed | { readonly failure: string };
@@ -30,7 +30,10 @@ function into(slot: ArrayBufferLike | undefined, pieces: readonly Uint8Array[]):
   return joined;
 }
 
-/** Transformers on several threads. The main thread, which also reads and writes, takes what the others have no room for. */
+/**
+ * Transformers on several threads. The main thread, which also reads and writes, takes what the others have no room
+ * for.
+ */
 export class ThreadPool {
   readonly #own: Transformer;
   readonly #threads: { readonly worker: Worker; readonly waiting: ((reply: Reply) => void)[] }[];

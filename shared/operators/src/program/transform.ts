@@ -40,7 +40,7 @@ export class Transformer {
   readonly #fastPath: ByteProgram | undefined;
   readonly #fastMeta: Host["meta"];
   /** A filter passes kept lines on as they are. */
-  readonly #copies: boolean;
+  readonly #copiesLines: boolean;
   #misses = 0;
   #events: LineEvent[] = [];
   #rowsIn = 0;
@@ -50,10 +50,10 @@ export class Transformer {
     this.#spec = spec;
     this.#program = compileSpec(spec, { log });
     this.#mapper = new ChangeMapper(this.#program, spec);
-    this.#copies = spec.filters && spec.keepsMeta;
+    this.#copiesLines = spec.filters && spec.keepsMeta;
     const bytes =
       fastPath && ByteProgram.suits(this.#program)
-        ? new ByteProgram(this.#program, this.#copies ? undefined : spec)
+        ? new ByteProgram(this.#program, this.#copiesLines ? undefined : spec)
         : undefined;
     this.#fastPath = bytes;
     this.#fastMeta = () => metaValue(bytes?.scanner.meta.value(bytes.input));
@@ -110,7 +110,7 @@ export class Transformer {
     this.#rowsIn++;
     if (outcome === "none") return true;
     this.#rowsOut++;
-    if (this.#copies) this.#out.copy(input, start, end + 1);
+    if (this.#copiesLines) this.#out.copy(input, start, end + 1);
     return true;
   }
 
@@ -129,7 +129,7 @@ export class Transformer {
       this.#rowsIn++;
       for (const result of this.#mapper.apply(parsed)) {
         this.#rowsOut++;
-        if (this.#copies && result === parsed && !parsed.rewritten) this.#copy(bytes);
+        if (this.#copiesLines && result === parsed && !parsed.rewritten) this.#copy(bytes);
         else writeChange(out, result, this.#spec);
       }
     } catch (thrown) {

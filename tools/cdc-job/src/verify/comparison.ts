@@ -4,7 +4,7 @@ import type { Operator, OperatorContext } from "@cdc/operators";
 import type { DatabaseTable, TableLayout } from "@cdc/sql";
 import { asJson, type Table } from "@cdc/state";
 import type { Json, JsonObject, Zone } from "@cdc/values";
-import { type Spelling, spellingFor } from "./values.ts";
+import { type Normalizer, normalizerFor } from "./values.ts";
 
 export type Finding = "missing" | "extra" | "different" | "repeated";
 
@@ -18,17 +18,17 @@ export interface ComparisonOptions {
   readonly where: string | undefined;
   readonly zone: Zone;
   readonly allowsEmpty: boolean;
-  /** Filled in as they are found. */
+  /** The comparison adds its findings to these counts. */
   readonly counts: Record<Finding | "equal", number>;
 }
 
-/** Applies the changes to a table of its own, and at their end goes through the real one beside that. */
+/** Applies the changes to a table in its state. When the input ends, it scans the real table and compares each row. */
 export class Comparison implements Operator {
   readonly #options: ComparisonOptions;
   readonly #context: OperatorContext;
   /** Each row, whether only a part of it is known, and how often the real table has had its key. */
   readonly #rows: Table<[row: JsonObject, isPartial: boolean, seen: number]>;
-  readonly #spellings: ReadonlyMap<string, Spelling>;
+  readonly #normalizers: ReadonlyMap<string, Normalizer>;
   /** The columns by the names that fields may have for them. */
   readonly #columns: ReadonlyMap<string, string>;
   readonly #key: readonly string[];
@@ -40,7 +40,7 @@ export class Comparison implements Operator {
     this.#options = options;
     this.#context = context;
     this.#rows = context.state.table("row", asJson());
-    this.#spellings = new Map(columns.map(({ name, type }) => [name, spellingFor(type, options.zone)]));
+    this.#normalizers = new Map(columns.map(({ name, type }) => [name, normalizerFor(type, options.zone)]));
     this.#columns = new Map([
       ...columns.map(({ name }) => [name.toLowerCase(), name] as const),
       ...columns.map(({ name }) => [name, name] as const),
@@ -107,7 +107,7 @@ export class Comparison implements Operator {
     if (seen > 0) return this.#report("repeated", row, isPartial);
     const compared = [...row].filter(([name]) => !this.#ignored.has(name));
     const differing = compared.filter(
-      ([name, value]) => this.#spell(name, value) !== this.#spell(name, found.get(name)),
+      ([name, value]) => this.#normalize(name, value) !== this.#normalize(name, found.get(name)),
     );
     if (differing.length === 0) return void this.#options.counts.equal++;
     // The columns that were not compared keep their values.
@@ -142,8 +142,8 @@ export class Comparison implements Operator {
     return this.#columns.get(field) ?? this.#columns.get(field.toLowerCase());
   }
 
-  #spell(column: string, value: Json | undefined): string | undefined {
-    return this.#spellings.get(column)?.(value ?? null);
+  #normalize(column: string, value: Json | undefined): string | undefined {
+    return this.#normalizers.get(column)?.(value ?? null);
   }
 
   #keyOf(row: JsonObject): JsonObject {
@@ -151,6 +151,6 @@ export class Comparison implements Operator {
   }
 
   #idOf(row: JsonObject): string {
-    return this.#key.map((name) => this.#spell(name, row.get(name))).join();
+    return this.#key.map((name) => this.#normalize(name, row.get(name))).join();
   }
 }

@@ -18,8 +18,8 @@ import {
 
 const NUMBER = /^([+-]?)0*(\d+(?:\.\d+)?(?:[eE][+-]?\d{1,4})?)$/;
 
-/** Equal for values that agree. */
-export type Spelling = (value: Json) => string;
+/** Gives the same text for two values that agree. */
+export type Normalizer = (value: Json) => string;
 
 function asNumber(value: Json): Json {
   if (typeof value === "boolean" || value === "true" || value === "false") return Number(String(value) === "true");
@@ -68,7 +68,7 @@ function converter(typeName: string | undefined, zone: Zone): (value: Json) => J
   }
 }
 
-export function spellingFor(typeName: string | undefined, zone: Zone): Spelling {
+export function normalizerFor(typeName: string | undefined, zone: Zone): Normalizer {
   const convert = converter(typeName, zone);
   return (value) => (value === null ? "null" : canonical(convert(value)));
 }

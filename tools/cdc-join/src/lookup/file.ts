@@ -19,7 +19,7 @@ export class FileTable implements LookupTable {
   /** The lines of each key. */
   #rows = new Map<string, string[]>();
 
-  /** `flags` are for the reader. */
+  /** `flags` are passed to cdc-read. */
   constructor(path: string, key: readonly string[], flags: readonly string[]) {
     this.#path = path;
     this.#key = key;

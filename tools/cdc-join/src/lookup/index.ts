@@ -54,7 +54,7 @@ export const lookup: JoinKind = {
     table: { value: "NAME", describe: "The table, in a database or a DuckDB file" },
     on: { value: "FIELDS", describe: "What to look for, as FIELD or FIELD=COLUMN" },
     columns: { value: "NAMES", describe: "What to add, as COLUMN or COLUMN:NAME (default: all but those of --on)" },
-    inner: { describe: "Drop a row that has no match; else its added columns are null" },
+    inner: { describe: "Drop a row that has no match; otherwise its added columns are null" },
     "as-of": {
       value: "FIELD=COLUMN",
       describe: "Of several versions, take the last whose COLUMN is not after the row's FIELD",
