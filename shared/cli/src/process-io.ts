@@ -19,6 +19,8 @@ const PROGRESS_MS = 1000;
 const STREAMS = ["stdin", "stdout", "stderr"] as const;
 const CLEAR_LINE = "\r\x1b[K";
 
+function ignore(): void {}
+
 function writeFailure(cause: unknown): Error {
   if (/EPIPE|ECONNRESET|ERR_STREAM_DESTROYED/.test(codeOf(cause) ?? "")) return new QuietExit(0);
   return new CdcError(`cannot write the output: ${messageOf(cause)}`, { cause });
@@ -58,7 +60,7 @@ export class ProcessIo implements Io {
   async write(bytes: Uint8Array): Promise<void> {
     if (this.#output === "file" || bytes.length === 0) return this.writeNow(bytes);
     // A failed write also reports to its callback, which is where it is handled.
-    if (process.stdout.listenerCount("error") === 0) process.stdout.on("error", () => {});
+    if (!process.stdout.listeners("error").includes(ignore)) process.stdout.on("error", ignore);
     this.counts.bytesOut += bytes.length;
     await this.counts.blocked.time(
       new Promise<void>((resolve, reject) => {

@@ -116,12 +116,13 @@ describe("cdc-map", () => {
     expect([running.stdout, running.status]).toEqual(["1\n", "running"]);
   });
 
-  test.for(["cdc-read gen wagers --rows 100000000 | cdc-map -e .version", "cdc-map -n -e 'repeat(1)'"])(
-    "ends quietly under head: %s",
-    async (pipe) => {
-      expect(await new Shell().run(`${pipe} | head -1`)).toEqual({ status: 0, stdout: "1\n", stderr: "" });
-    },
-  );
+  test.for([
+    "cdc-read gen wagers --rows 100000000 | cdc-map -e .version",
+    "cdc-read gen wagers --rows 100000000 | cdc-map -e .version --threads 2",
+    "cdc-map -n -e 'repeat(1)'",
+  ])("ends quietly under head: %s", async (pipe) => {
+    expect(await new Shell().run(`${pipe} | head -1`)).toEqual({ status: 0, stdout: "1\n", stderr: "" });
+  });
 
   test("takes a setting from a flag, then the environment, then an env file", async () => {
     const shell = new Shell();
