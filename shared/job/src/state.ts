@@ -39,7 +39,7 @@ export interface Pending extends Spooled {
   /** The rows of the next load that are being tried alone, to find those that the server rejects. */
   readonly slice?: { readonly from: number; readonly size: number };
   /** What the sink noted before the batch was first sent. It helps the sink find out later whether the batch went in. */
-  readonly witness?: string;
+  readonly retentionProof?: string;
   /** Set when the loader could not find out whether a load went in, and has to ask the user. */
   readonly question?: { readonly load: string; readonly reason: string; readonly parts: readonly number[] };
   /** The user's decision about that load. It holds for one attempt. */
@@ -94,15 +94,28 @@ export interface JobState {
 }
 
 /** A state as its file spells it. There an assignment is a lease, an epoch is a term, and a partition is a share. */
-interface StoredState extends Omit<JobState, "assignments" | "epoch"> {
+interface StoredState extends Omit<JobState, "assignments" | "epoch" | "pending"> {
   readonly job: string;
   readonly leases?: readonly { readonly term: number; readonly shares: readonly string[] }[];
   readonly term?: number;
+  readonly pending?: StoredPending;
+}
+
+/** In the file, the retention proof is called `witness`. */
+type StoredPending = Omit<Pending, "retentionProof"> & { readonly witness?: string };
+
+function toStoredPending({ retentionProof, ...rest }: Pending): StoredPending {
+  return { ...rest, witness: retentionProof };
+}
+
+function fromStoredPending({ witness, ...rest }: StoredPending): Pending {
+  return { ...rest, retentionProof: witness };
 }
 
 export function formatState(job: string, { assignments, epoch, ...state }: JobState): string {
   const leases = assignments?.map((assignment) => ({ term: assignment.epoch, shares: assignment.partitions }));
-  return formatRecord(STATE_FORMAT, { job, ...state, leases, term: epoch } satisfies StoredState);
+  const pending = state.pending && toStoredPending(state.pending);
+  return formatRecord(STATE_FORMAT, { job, ...state, pending, leases, term: epoch } satisfies StoredState);
 }
 
 /** Format 1 has only the id of the last batch's last load, which says nothing of a batch that is half in. */
@@ -118,7 +131,8 @@ export function parseState(text: string, path: string, version: number): JobStat
   if (typeof fields.id !== "string" || !Number.isInteger(fields.batch) || !Array.isArray(fields.positions))
     throw new Damaged(path, "it lacks a field");
   const assignments = leases?.map((lease) => ({ epoch: lease.term, partitions: lease.shares }));
-  const state = { ...fields, assignments, epoch: term } as JobState;
+  const pending = fields.pending && fromStoredPending(fields.pending);
+  const state = { ...fields, pending, assignments, epoch: term } as JobState;
   if (format === 1) return { ...state, version, mark: markOfFormat1(state) };
   if (state.version !== version) throw new Damaged(path, `it holds version ${state.version} of the state`);
   return state;

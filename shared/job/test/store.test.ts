@@ -64,6 +64,14 @@ test("a snapshot takes a worker's positions only in the epoch of its assignment"
   expect(readJson(store.place, "lanes/t/0", FIRST_STATE).term).toBe(4);
 });
 
+test("a pending batch keeps its stored field names", async () => {
+  const store = newStore();
+  const pending = { batch: 1, spool: "spool-1-a", delivered: 0, checkpoint: 1, positions: [] };
+  await store.swap({ ...firstState("run", "table"), pending: { ...pending, retentionProof: "label" } });
+  expect(readJson(store.place, FIRST_STATE).pending).toEqual({ ...pending, witness: "label" });
+  expect((await store.read()).pending).toEqual({ ...pending, retentionProof: "label" });
+});
+
 test.for(["..", "a/b", "ä %41"])("the job %j gets one folder in the store, and is listed by its name", async (name) => {
   const store = newStore(name);
   await store.swap(firstState("run", "table"));

@@ -119,7 +119,7 @@ export class Compiler {
       );
       return made;
     };
-    const scope: Scope = { name: `${name}/${params.length}`, meaning: { kind: "function", global, bodyFor }, outer };
+    const scope: Scope = { name: `${name}/${params.length}`, binding: { kind: "function", global, bodyFor }, outer };
     bodyFor([]);
     return scope;
   }
@@ -136,8 +136,8 @@ export class Compiler {
       if (name === "cdc") return single(() => this.#host.meta());
       if (name !== "ENV") throw new JqSyntaxError(`$${name} is not defined`, at);
     }
-    if (found?.meaning.kind !== "slot") {
-      const value = found?.meaning.kind === "constant" ? found.meaning.value : environmentOf(this.#host);
+    if (found?.binding.kind !== "slot") {
+      const value = found?.binding.kind === "constant" ? found.binding.value : environmentOf(this.#host);
       return single(() => value);
     }
     return single((_, env) => {
@@ -192,9 +192,9 @@ export class Compiler {
         this.#builtin(node.name, args, node.at)
       );
     }
-    const { meaning, depth } = found;
-    if (meaning.kind === "function") return invocation(meaning, depth, args, node.at);
-    return argumentForm(depth, (meaning.kind === "slot" && meaning.outputs) || "any");
+    const { binding, depth } = found;
+    if (binding.kind === "function") return invocation(binding, depth, args, node.at);
+    return argumentForm(depth, (binding.kind === "slot" && binding.outputs) || "any");
   }
 
   /** The builtins that can do less for simple arguments. */
@@ -240,7 +240,7 @@ export class Compiler {
     let callee = this.#prelude.get(signature);
     if (callee === undefined) {
       const { definition } = parseModule({ name: "", text }).body as NodeOf<"define">;
-      callee = this.define(definition, undefined, true)?.meaning as Callee;
+      callee = this.define(definition, undefined, true)?.binding as Callee;
       this.#prelude.set(signature, callee);
     }
     return callee;

@@ -18,8 +18,8 @@ export function link(
     const file = find(entry, searchPaths);
     const { alias } = entry;
     if (alias?.startsWith("$")) {
-      const meaning = { kind: "constant", value: readData(file, entry) } as const;
-      scope = { name: alias, meaning, outer: { name: `${alias}::${alias.slice(1)}`, meaning, outer: scope } };
+      const binding = { kind: "constant", value: readData(file, entry) } as const;
+      scope = { name: alias, binding, outer: { name: `${alias}::${alias.slice(1)}`, binding, outer: scope } };
       continue;
     }
     if (loading.includes(resolve(file))) throw new JqSyntaxError(`${file} imports itself`, entry.at);
@@ -28,7 +28,7 @@ export function link(
     let node = library.body;
     for (; node.kind === "define"; node = node.body) {
       own = compiler.define(node.definition, own, true);
-      if (own) scope = { name: alias ? `${alias}::${own.name}` : own.name, meaning: own.meaning, outer: scope };
+      if (own) scope = { name: alias ? `${alias}::${own.name}` : own.name, binding: own.binding, outer: scope };
     }
     if (node.kind !== "identity") throw new JqSyntaxError("a module may hold only definitions", node.at);
   }

@@ -48,7 +48,7 @@ export class Program {
     this.variables = new Map([["ARGS", args], ...variables]);
     let scope: Scope;
     for (const [name, value] of this.variables)
-      scope = { name: `$${name}`, meaning: { kind: "constant", value }, outer: scope };
+      scope = { name: `$${name}`, binding: { kind: "constant", value }, outer: scope };
     const compile = (compiler: Compiler): Code =>
       compiler.compile(this.module.body, link(this.module, scope, compiler, searchPaths));
     const compiler = new Compiler(host);

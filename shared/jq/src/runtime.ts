@@ -36,15 +36,15 @@ export interface Code {
   readonly run: (input: Item, env: Env, emit: Emit) => void;
   /** A faster way to run on plain input, where there is always exactly one output. */
   readonly one?: (input: Json, env: Env) => Json;
-  /** The same where there is one or none. Leaving a generator takes a throw, which this spares. */
-  readonly most?: Most;
+  /** Like `one`, where there is one output or none. It saves the throw that leaving a generator takes. */
+  readonly most?: AtMostOne;
   /** For code without `one`: whether its outputs may be taken for one unknown value, where they cannot be computed. */
   readonly isOmissible?: () => boolean;
 }
 
-export type Most = (input: Json, env: Env) => Json | undefined;
+export type AtMostOne = (input: Json, env: Env) => Json | undefined;
 
-export function mostOf(code: Code): Most | undefined {
+export function atMostOneOf(code: Code): AtMostOne | undefined {
   return code.one ?? code.most;
 }
 
@@ -138,7 +138,7 @@ export function single(one: (input: Json, env: Env) => Json): Code {
 
 /** Runs `code` for its values alone. */
 export function each(code: Code, input: Item, env: Env, use: (value: Json) => void): void {
-  const most = mostOf(code);
+  const most = atMostOneOf(code);
   if (most === undefined) return code.run(plain(input), env, use as Emit);
   const value = most(plain(input), env);
   if (value !== undefined) use(value);

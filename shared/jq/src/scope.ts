@@ -2,7 +2,7 @@ import type { Json } from "@cdc/values";
 import type { Code, Env, Frame } from "./runtime.ts";
 
 /** Each `slot` has a frame at run time; the others are known while compiling. */
-export type Meaning =
+export type Binding =
   | { readonly kind: "slot"; readonly outputs?: Outputs }
   | { readonly kind: "constant"; readonly value: Json }
   /** A `global` function uses no frame from outside. */
@@ -17,21 +17,21 @@ export interface Body {
 }
 
 /** Names as `$variable`, `*label` or `function/arity`, innermost first. */
-export type Scope = { readonly name: string; readonly meaning: Meaning; readonly outer: Scope } | undefined;
+export type Scope = { readonly name: string; readonly binding: Binding; readonly outer: Scope } | undefined;
 
 export function withSlots(outer: Scope, names: readonly string[], outputs: readonly Outputs[] = []): Scope {
   return names.reduce<Scope>(
-    (scope, name, at) => ({ name, meaning: { kind: "slot", outputs: outputs[at] }, outer: scope }),
+    (scope, name, at) => ({ name, binding: { kind: "slot", outputs: outputs[at] }, outer: scope }),
     outer,
   );
 }
 
 /** `depth` counts the frames that were added after the name. */
-export function lookUp(scope: Scope, name: string): { meaning: Meaning; depth: number } | undefined {
+export function lookUp(scope: Scope, name: string): { binding: Binding; depth: number } | undefined {
   let depth = 0;
   for (let entry = scope; entry !== undefined; entry = entry.outer) {
-    if (entry.name === name) return { meaning: entry.meaning, depth };
-    if (entry.meaning.kind === "slot") depth++;
+    if (entry.name === name) return { binding: entry.binding, depth };
+    if (entry.binding.kind === "slot") depth++;
   }
   return undefined;
 }

@@ -4,12 +4,12 @@ export { Decimal } from "./json/decimal.ts";
 export { Fixed, POWERS_OF_TEN } from "./json/fixed.ts";
 export { shortestFloat } from "./json/floats.ts";
 export { BLOCK, Input } from "./json/input.ts";
+export { Prefix } from "./json/kernel-data.ts";
 export { Literal } from "./json/literal.ts";
 export { formatNumber, isNumber, toDecimal, toDouble } from "./json/number.ts";
 export { KERNEL_OUTPUT, Output } from "./json/output.ts";
 export { JsonSyntaxError, parse } from "./json/parse.ts";
 export { Cell, Picker } from "./json/picker.ts";
-export { Prefix } from "./json/resident.ts";
 export { Scanner } from "./json/scan.ts";
 export { stringify, stringifyText, textOf } from "./json/stringify.ts";
 export {

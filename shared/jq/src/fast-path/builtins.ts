@@ -20,7 +20,7 @@ import {
 import { findZone, type Json, type Machine, type Register, UTC, type Zone } from "@cdc/values";
 import { typeOf } from "../errors.ts";
 import type { RowMachine } from "./rows.ts";
-import { type Held, held, type Shape } from "./shapes.ts";
+import { type InRegister, inRegister, type Shape } from "./shapes.ts";
 
 interface Call {
   readonly machine: Machine;
@@ -58,7 +58,7 @@ const decimal: Builtin = ({ machine, value, args: [precision, scale], general })
 
 const split: Builtin = ({ machine, value, args: [separator], general }) =>
   typeof separator === "string" && /^[ -~]$/.test(separator)
-    ? machine.compute(OP_SPLIT, { a: value, b: machine.room(4 * MAX_CUTS), x: separator.charCodeAt(0) }, general)
+    ? machine.compute(OP_SPLIT, { a: value, b: machine.allocate(4 * MAX_CUTS), x: separator.charCodeAt(0) }, general)
     : undefined;
 
 const timestamp: Builtin = (call) => {
@@ -113,14 +113,16 @@ export function callBuiltin(
   { signature, apply, zone }: Callee,
   input: Shape,
   args: readonly Shape[],
-): Held {
+): InRegister {
   const constants = args.flatMap((arg): Json[] =>
-    arg.kind === "held" && arg.constant !== undefined ? [arg.constant] : [],
+    arg.kind === "register" && arg.constant !== undefined ? [arg.constant] : [],
   );
   // `now` ignores its input, which then need not be built.
-  const value = machine.hold(signature === "now/0" ? machine.constant(null) : input);
+  const value = machine.toRegister(signature === "now/0" ? machine.constant(null) : input);
   const getters = args.map((arg) => machine.getter(arg));
   const general = (out: Register): boolean => out.set(apply(value.get(), ...getters.map((get) => get())));
   const inKernel = constants.length === args.length ? KERNEL_BUILTINS[signature] : undefined;
-  return held(inKernel?.({ machine, value, args: constants, zone, general }) ?? machine.compute(OP_HOST, {}, general));
+  return inRegister(
+    inKernel?.({ machine, value, args: constants, zone, general }) ?? machine.compute(OP_HOST, {}, general),
+  );
 }

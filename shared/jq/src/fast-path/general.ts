@@ -6,10 +6,10 @@ import { type Scope, withSlots } from "../scope.ts";
 import { contains, type Node } from "../syntax.ts";
 import type { Names } from "./names.ts";
 import type { RowMachine } from "./rows.ts";
-import { type Held, held, type Shape } from "./shapes.ts";
+import { type InRegister, inRegister, type Shape } from "./shapes.ts";
 
 /** A piece of the program for the general path, and what makes its frames for the current row. */
-interface Piece {
+interface Fragment {
   readonly code: Code;
   readonly frames: () => Env;
 }
@@ -24,7 +24,7 @@ export class GeneralPath {
     this.#compiler = new Compiler(host);
   }
 
-  evaluate(node: Node, input: Shape, names: Names): Held {
+  evaluate(node: Node, input: Shape, names: Names): InRegister {
     const { code, frames } = this.#compile(node, names);
     const get = this.#machine.getter(input);
     const register = this.#machine.compute(OP_HOST, {}, (out) => {
@@ -35,31 +35,31 @@ export class GeneralPath {
       });
       return outputs === 1;
     });
-    return held(register);
+    return inRegister(register);
   }
 
-  #compile(node: Node, names: Names): Piece {
+  #compile(node: Node, names: Names): Fragment {
     const used: NonNullable<Names>[] = [];
     const users = [node];
     for (let entry = names; entry !== undefined; entry = entry.outer) {
-      const { name, meaning } = entry;
+      const { name, binding } = entry;
       const isUse = (part: Node): boolean =>
         name ===
         (part.kind === "variable" ? `$${part.name}` : part.kind === "call" && `${part.name}/${part.args.length}`);
       if (!users.some((user) => contains(user, isUse))) continue;
       used.unshift(entry);
-      if (meaning.kind === "function") users.push(meaning.definition.body);
+      if (binding.kind === "function") users.push(binding.definition.body);
     }
     let scope: Scope;
     const slots: (() => NonNullable<Env>["value"])[] = [];
-    for (const { name, meaning } of used) {
+    for (const { name, binding } of used) {
       scope =
-        meaning.kind === "function"
-          ? this.#compiler.define(meaning.definition, scope, false)
+        binding.kind === "function"
+          ? this.#compiler.define(binding.definition, scope, false)
           : withSlots(scope, [name]);
-      if (meaning.kind === "variable") slots.push(this.#machine.getter(meaning.shape));
-      if (meaning.kind === "argument") {
-        const { code, frames } = this.#compile(meaning.node, meaning.names);
+      if (binding.kind === "variable") slots.push(this.#machine.getter(binding.shape));
+      if (binding.kind === "argument") {
+        const { code, frames } = this.#compile(binding.node, binding.names);
         slots.push(() => ({ code, env: frames() }));
       }
     }

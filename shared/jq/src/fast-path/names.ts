@@ -3,14 +3,14 @@ import type { Definition, Node } from "../syntax.ts";
 import type { RowMachine } from "./rows.ts";
 import type { Shape } from "./shapes.ts";
 
-export type Meaning =
+export type Binding =
   | { readonly kind: "variable"; readonly shape: Shape }
   | { readonly kind: "function"; readonly definition: Definition }
   /** An argument, with the names that were in scope where it was written. */
   | { readonly kind: "argument"; readonly node: Node; readonly names: Names };
 
 /** Names as `$variable` or `function/arity`, innermost first. */
-export type Names = { readonly name: string; readonly meaning: Meaning; readonly outer: Names } | undefined;
+export type Names = { readonly name: string; readonly binding: Binding; readonly outer: Names } | undefined;
 
 export function find(names: Names, name: string): Names {
   let entry = names;
@@ -19,13 +19,13 @@ export function find(names: Names, name: string): Names {
 }
 
 export function withFunction(outer: Names, definition: Definition): Names {
-  return { name: `${definition.name}/${definition.params.length}`, meaning: { kind: "function", definition }, outer };
+  return { name: `${definition.name}/${definition.params.length}`, binding: { kind: "function", definition }, outer };
 }
 
 /** The names within a function's body. `callee` ends in the function itself. */
 export function withArguments(callee: Names, { params }: Definition, args: readonly Node[], names: Names): Names {
   return params.reduce<Names>(
-    (outer, param, place) => ({ name: `${param}/0`, meaning: { kind: "argument", node: args[place], names }, outer }),
+    (outer, param, place) => ({ name: `${param}/0`, binding: { kind: "argument", node: args[place], names }, outer }),
     callee,
   );
 }
@@ -34,6 +34,6 @@ export function withArguments(callee: Names, { params }: Definition, args: reado
 export function namesOf({ variables }: Program, machine: RowMachine): Names {
   let names: Names;
   for (const [name, value] of variables)
-    names = { name: `$${name}`, meaning: { kind: "variable", shape: machine.constant(value) }, outer: names };
+    names = { name: `$${name}`, binding: { kind: "variable", shape: machine.constant(value) }, outer: names };
   return names;
 }

@@ -12,15 +12,15 @@ import { GeneralPath } from "./general.ts";
 import { find, type Names, withArguments, withFunction } from "./names.ts";
 import { operate } from "./operators.ts";
 import type { RowMachine } from "./rows.ts";
-import { EMPTY, held, type Shape, withMembers, without } from "./shapes.ts";
+import { EMPTY, inRegister, type Shape, withMembers, without } from "./shapes.ts";
 
 const MAX_PLACE = 2 ** 30;
 /** Calls are inlined, which could make a small program huge. Past this they go to the general path. */
 const MAX_INLINED_CALLS = 2000;
 const MAX_COPIES = 8;
 
-/** What to do with a value. In the last position of a program that is to write it, within each branch. */
-type Finish = ((shape: Shape) => void) | undefined;
+/** Emits what happens to a value next. At the end of a program, that is to write it, within each branch. */
+type Continuation = ((shape: Shape) => void) | undefined;
 
 function isFixed(pattern: Pattern): boolean {
   return (
@@ -33,8 +33,8 @@ function isMeta(node: Node, names: Names): boolean {
 }
 
 /**
- * Compiles a program to instructions on registers. Each expression may have one output or none; one that turns out to have
- * more gives the row up.
+ * Compiles a program to instructions on registers. Each expression may have one output or none; one that turns out to
+ * have more sends the row to the general path.
  */
 export class Planner {
   readonly #machine: RowMachine;
@@ -49,7 +49,7 @@ export class Planner {
     this.#general = new GeneralPath(machine, host);
   }
 
-  plan(node: Node, input: Shape, names: Names, finish?: Finish): Shape {
+  plan(node: Node, input: Shape, names: Names, finish?: Continuation): Shape {
     if (node.kind === "pipe") {
       const rest = (shape: Shape): Shape => this.plan(node.right, shape, names, finish);
       return finish && this.#forks(node.left)
@@ -89,8 +89,8 @@ export class Planner {
       case "literal":
         return this.#machine.constant(node.value);
       case "variable": {
-        const meaning = find(names, `$${node.name}`)?.meaning;
-        return meaning?.kind === "variable" ? meaning.shape : undefined;
+        const binding = find(names, `$${node.name}`)?.binding;
+        return binding?.kind === "variable" ? binding.shape : undefined;
       }
       case "index":
         return this.#index(node, input, names);
@@ -123,17 +123,17 @@ export class Planner {
 
   #inline(node: NodeOf<"call">, names: Names): { body: Node; names: Names } | undefined {
     const callee = find(names, `${node.name}/${node.args.length}`);
-    if (callee === undefined || callee.meaning.kind === "variable" || ++this.#inlined > MAX_INLINED_CALLS)
+    if (callee === undefined || callee.binding.kind === "variable" || ++this.#inlined > MAX_INLINED_CALLS)
       return undefined;
-    if (callee.meaning.kind === "argument") return { body: callee.meaning.node, names: callee.meaning.names };
-    const { definition } = callee.meaning;
+    if (callee.binding.kind === "argument") return { body: callee.binding.node, names: callee.binding.names };
+    const { definition } = callee.binding;
     if (contains(definition.body, (part) => part.kind === "call" && part.name === definition.name)) return undefined;
     return { body: definition.body, names: withArguments(callee, definition, node.args, names) };
   }
 
   #bind(pattern: Pattern, shape: Shape, names: Names): Names {
     if (pattern.kind === "variable")
-      return { name: `$${pattern.name}`, meaning: { kind: "variable", shape }, outer: names };
+      return { name: `$${pattern.name}`, binding: { kind: "variable", shape }, outer: names };
     return pattern.members.reduce((outer, [key, inner]) => {
       const { at } = key;
       const lookUp: Node = { kind: "index", target: { kind: "identity", at }, key, optional: false, at };
@@ -141,47 +141,52 @@ export class Planner {
     }, names);
   }
 
-  #held(node: Node, input: Shape, names: Names): Register {
-    return this.#machine.hold(this.plan(node, input, names));
+  #register(node: Node, input: Shape, names: Names): Register {
+    return this.#machine.toRegister(this.plan(node, input, names));
   }
 
   #index(node: NodeOf<"index">, input: Shape, names: Names): Shape {
     const machine = this.#machine;
     const key = this.plan(node.key, input, names);
     // Only `op` is in `$cdc` without being in the line.
-    if (isMeta(node.target, names) && key.kind === "held" && typeof key.constant === "string" && key.constant !== "op")
-      return held(machine.memberOf(machine.memberOf(machine.line, META_KEY), key.constant));
+    if (
+      isMeta(node.target, names) &&
+      key.kind === "register" &&
+      typeof key.constant === "string" &&
+      key.constant !== "op"
+    )
+      return inRegister(machine.memberOf(machine.memberOf(machine.line, META_KEY), key.constant));
     const target = this.plan(node.target, input, names);
-    if (key.kind === "held" && typeof key.constant === "string")
+    if (key.kind === "register" && typeof key.constant === "string")
       return machine.member(target, key.constant, node.optional);
-    const place = key.kind === "held" && !node.optional ? key.constant : undefined;
+    const place = key.kind === "register" && !node.optional ? key.constant : undefined;
     if (typeof place === "number" && Number.isInteger(place) && place >= 0 && place < MAX_PLACE)
-      return machine.item(machine.hold(target), place);
+      return machine.item(machine.toRegister(target), place);
     const { at } = node;
     const lookUp: Node = { ...node, target: { kind: "identity", at }, key: { kind: "variable", name: "key", at } };
     return this.#general.evaluate(lookUp, target, {
       name: "$key",
-      meaning: { kind: "variable", shape: key },
+      binding: { kind: "variable", shape: key },
       outer: undefined,
     });
   }
 
-  #if(node: NodeOf<"if">, input: Shape, names: Names, finish: Finish): Shape {
+  #if(node: NodeOf<"if">, input: Shape, names: Names, finish: Continuation): Shape {
     const machine = this.#machine;
     const out = machine.register();
     const no = machine.label();
     const end = machine.label();
     const branch = (body: Node): void => {
       const shape = this.plan(body, input, names, finish);
-      if (finish === undefined) machine.add(OP_COPY, { out, a: machine.hold(shape) });
+      if (finish === undefined) machine.add(OP_COPY, { out, a: machine.toRegister(shape) });
     };
-    machine.jumpUnless(this.#held(node.condition, input, names), no);
+    machine.jumpUnless(this.#register(node.condition, input, names), no);
     branch(node.yes);
     machine.jump(end);
     machine.place(no);
     branch(node.no);
     machine.place(end);
-    return held(out);
+    return inRegister(out);
   }
 
   #alternative(node: NodeOf<"alternative">, input: Shape, names: Names): Shape {
@@ -189,24 +194,24 @@ export class Planner {
     const out = machine.register();
     const right = machine.label();
     const end = machine.label();
-    const left = machine.orElse(right, () => this.#held(node.left, input, names));
+    const left = machine.orElse(right, () => this.#register(node.left, input, names));
     machine.jumpUnless(left, right);
     machine.add(OP_COPY, { out, a: left });
     machine.jump(end);
     machine.place(right);
-    machine.add(OP_COPY, { out, a: this.#held(node.right, input, names) });
+    machine.add(OP_COPY, { out, a: this.#register(node.right, input, names) });
     machine.place(end);
-    return held(out);
+    return inRegister(out);
   }
 
   #logic(node: NodeOf<"logic">, input: Shape, names: Names): Shape {
     const machine = this.#machine;
-    const out = machine.compute(OP_TRUTH, { a: this.#held(node.left, input, names) });
+    const out = machine.compute(OP_TRUTH, { a: this.#register(node.left, input, names) });
     const end = machine.label();
     machine.jumpUnless(node.operator === "and" ? out : machine.compute(OP_TRUTH, { a: out, x: 1 }), end);
-    machine.add(OP_TRUTH, { out, a: this.#held(node.right, input, names) });
+    machine.add(OP_TRUTH, { out, a: this.#register(node.right, input, names) });
     machine.place(end);
-    return held(out);
+    return inRegister(out);
   }
 
   #object({ members }: NodeOf<"object">, input: Shape, names: Names): Shape | undefined {
@@ -240,7 +245,7 @@ export class Planner {
     const signature = `${node.name}/${node.args.length}`;
     if (signature === "select/1" || signature === "empty/0") {
       const condition =
-        node.args.length > 0 ? this.#held(node.args[0], input, names) : machine.constant(false).register;
+        node.args.length > 0 ? this.#register(node.args[0], input, names) : machine.constant(false).register;
       machine.jumpUnless(condition);
       return input;
     }

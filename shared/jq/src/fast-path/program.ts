@@ -34,7 +34,7 @@ export class ByteProgram {
     const machine = this.#machine;
     this.input = machine.input;
     this.scanner = machine.scanner;
-    this.#first = machine.entrance();
+    this.#first = machine.entryPoint();
     new Planner(machine, program.host).plan(program.module.body, ROW, namesOf(program, machine), (shape) => {
       if (style !== undefined) writeLine(machine, shape, style);
     });

@@ -11,13 +11,13 @@ import {
   stringifyText,
 } from "@cdc/values";
 import { index } from "../values/paths.ts";
-import { type Held, held, type Shape } from "./shapes.ts";
+import { type InRegister, inRegister, type Shape } from "./shapes.ts";
 
 /** A machine that runs on change lines, and knows where the values of shapes come from. */
 export class RowMachine extends Machine {
   readonly input = BLOCK;
   readonly scanner = new LineScanner();
-  /** With its `_cdc`. */
+  /** The whole line, with its `_cdc`. */
   readonly line = this.register();
 
   constructor() {
@@ -26,19 +26,19 @@ export class RowMachine extends Machine {
   }
 
   /** A place that a run may start at. */
-  entrance(): Label {
+  entryPoint(): Label {
     const label = this.place();
     this.add(OP_ROW, { out: this.line });
     return label;
   }
 
-  constant(value: Json): Held {
-    return { kind: "held", register: this.register(value), constant: value };
+  constant(value: Json): InRegister {
+    return { kind: "register", register: this.register(value), constant: value };
   }
 
   /** Gives the value itself. For a composite that means building it, which is what the fast path avoids. */
   getter(shape: Shape): () => Json {
-    if (shape.kind === "held") {
+    if (shape.kind === "register") {
       const { register, constant } = shape;
       return constant === undefined ? () => register.get() : () => constant;
     }
@@ -56,17 +56,17 @@ export class RowMachine extends Machine {
     };
   }
 
-  hold(shape: Shape): Register {
-    if (shape.kind === "held") return shape.register;
+  toRegister(shape: Shape): Register {
+    if (shape.kind === "register") return shape.register;
     const get = this.getter(shape);
     return this.compute(OP_HOST, {}, (out) => out.set(get()));
   }
 
   /** `.name`, or `.name?` */
   member(target: Shape, name: string, optional: boolean): Shape {
-    if (target.kind === "held") return held(this.memberOf(target.register, name, optional));
+    if (target.kind === "register") return inRegister(this.memberOf(target.register, name, optional));
     const inRow = target.fromRow && !target.removed.has(name) && name !== META_KEY;
-    return target.members.get(name) ?? (inRow ? held(this.memberOf(this.line, name)) : this.constant(null));
+    return target.members.get(name) ?? (inRow ? inRegister(this.memberOf(this.line, name)) : this.constant(null));
   }
 
   memberOf(target: Register, name: string, optional = false): Register {
@@ -80,7 +80,7 @@ export class RowMachine extends Machine {
   }
 
   /** `.[place]`, for a whole number from 0 up. */
-  item(target: Register, place: number): Held {
-    return held(this.compute(OP_ITEM, { a: target, x: place }, (out) => out.set(index(target.get(), place))));
+  item(target: Register, place: number): InRegister {
+    return inRegister(this.compute(OP_ITEM, { a: target, x: place }, (out) => out.set(index(target.get(), place))));
   }
 }

@@ -1,10 +1,10 @@
 import type { Json, Register } from "@cdc/values";
 
 /** What is known about a value before any row is seen. */
-export type Shape = Held | Composite;
+export type Shape = InRegister | Composite;
 
-export interface Held {
-  readonly kind: "held";
+export interface InRegister {
+  readonly kind: "register";
   readonly register: Register;
   /** Set if the value is always this. */
   readonly constant?: Json;
@@ -23,8 +23,8 @@ export interface Composite {
 export const ROW: Composite = { kind: "composite", fromRow: true, removed: new Set(), members: new Map() };
 export const EMPTY: Composite = { ...ROW, fromRow: false };
 
-export function held(register: Register): Held {
-  return { kind: "held", register };
+export function inRegister(register: Register): InRegister {
+  return { kind: "register", register };
 }
 
 export function withMembers(object: Composite, members: Iterable<readonly [string, Shape]>): Composite {

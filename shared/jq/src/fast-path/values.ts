@@ -24,11 +24,11 @@ export class ByteValues {
     for (const program of programs) {
       const out = machine.register();
       const end = machine.label();
-      this.#starts.push(machine.entrance());
+      this.#starts.push(machine.entryPoint());
       machine.add(OP_COPY, { out, a: machine.register() });
       machine.orElse(end, () => {
         const shape = new Planner(machine, program.host).plan(program.module.body, ROW, namesOf(program, machine));
-        machine.add(OP_COPY, { out, a: machine.hold(shape) });
+        machine.add(OP_COPY, { out, a: machine.toRegister(shape) });
       });
       machine.place(end);
       this.registers.push(out);

@@ -17,13 +17,13 @@ function writeNamed(machine: RowMachine, members: Iterable<readonly [name: strin
   let text = "";
   const add = (name: string, shape: Shape, comma: string): void => {
     text += `${comma}${stringifyText(name)}:`;
-    if (shape.kind === "held" && shape.constant !== undefined) text += stringify(shape.constant);
+    if (shape.kind === "register" && shape.constant !== undefined) text += stringify(shape.constant);
     else if (shape.kind === "composite" && !shape.fromRow) {
       text += "{";
       for (const [place, [inner, member]] of [...shape.members].entries()) add(inner, member, place > 0 ? "," : "");
       text += "}";
     } else {
-      machine.write(text, machine.hold(shape));
+      machine.write(text, machine.toRegister(shape));
       text = "";
     }
   };
@@ -89,6 +89,6 @@ function writeHeld(machine: RowMachine, register: Register, { keepsMeta, raw }: 
 }
 
 export function writeLine(machine: RowMachine, shape: Shape, style: LineStyle): void {
-  if (shape.kind === "held" || shape.members.has(META_KEY)) writeHeld(machine, machine.hold(shape), style);
+  if (shape.kind === "register" || shape.members.has(META_KEY)) writeHeld(machine, machine.toRegister(shape), style);
   else writeRow(machine, style.keepsMeta, () => writeComposite(machine, shape));
 }

@@ -26,14 +26,14 @@ import { isOrdering, noteOrdering } from "./times.ts";
 /** Calls are followed into their functions. Past this many steps, they are taken to depend on all that they can reach. */
 const MAX_STEPS = 50_000;
 
-type Meaning =
+type Binding =
   | { readonly kind: "variable"; readonly origin: Origin }
   /** `home` holds the names that its body sees. Without it, those are the names up to itself. */
   | { readonly kind: "function"; readonly definition: Definition; readonly home?: Names }
   | { readonly kind: "argument"; readonly node: Node; readonly home: Names };
 
 /** Names as `$variable` or `function/arity`, innermost first. */
-type Names = { readonly name: string; readonly meaning: Meaning; readonly outer: Names } | undefined;
+type Names = { readonly name: string; readonly binding: Binding; readonly outer: Names } | undefined;
 
 function find(names: Names, name: string): Names {
   let entry = names;
@@ -42,12 +42,12 @@ function find(names: Names, name: string): Names {
 }
 
 function withFunction(outer: Names, definition: Definition): NonNullable<Names> {
-  return { name: `${definition.name}/${definition.params.length}`, meaning: { kind: "function", definition }, outer };
+  return { name: `${definition.name}/${definition.params.length}`, binding: { kind: "function", definition }, outer };
 }
 
 function variable(name: string, names: Names): Origin {
-  const meaning = find(names, `$${name}`)?.meaning;
-  if (meaning?.kind === "variable") return meaning.origin;
+  const binding = find(names, `$${name}`)?.binding;
+  if (binding?.kind === "variable") return binding.origin;
   if (name !== "cdc") return Origin.of();
   const members = new Map(Object.entries({ op: Origin.of(new Set([OP])), table: Origin.of(), key: Origin.of() }));
   return new Origin({ members, others: Origin.of(new Set([VOLATILE])) });
@@ -83,7 +83,7 @@ export class Tracer {
         const { definition } = node;
         home = withFunction(home, definition);
         const name = entry.alias ? `${entry.alias}::${home.name}` : home.name;
-        names = { name, meaning: { kind: "function", definition, home }, outer: names };
+        names = { name, binding: { kind: "function", definition, home }, outer: names };
       }
     }
     return names;
@@ -202,7 +202,7 @@ export class Tracer {
     let inner = names;
     const match = (part: Pattern, value: Origin): void => {
       if (part.kind === "variable") {
-        inner = { name: `$${part.name}`, meaning: { kind: "variable", origin: value }, outer: inner };
+        inner = { name: `$${part.name}`, binding: { kind: "variable", origin: value }, outer: inner };
         return;
       }
       for (const [key, within] of part.members) {
@@ -240,15 +240,15 @@ export class Tracer {
       if (flow !== undefined) return flow;
       if (builtin?.kind === "jq") callee = withFunction(undefined, preludeDefinition(builtin.text));
     }
-    const meaning = callee?.meaning;
-    if (meaning?.kind === "argument") return this.#trace(meaning.node, input, meaning.home);
-    if (meaning?.kind !== "function") return this.#assumeWorst(node, input, names);
-    const { definition, home = callee } = meaning;
+    const binding = callee?.binding;
+    if (binding?.kind === "argument") return this.#trace(binding.node, input, binding.home);
+    if (binding?.kind !== "function") return this.#assumeWorst(node, input, names);
+    const { definition, home = callee } = binding;
     if (isRecursive(definition)) return this.#assumeWorst(node, input, names);
     const inner = definition.params.reduce<Names>(
       (outer, param, at) => ({
         name: `${param}/0`,
-        meaning: { kind: "argument", node: node.args[at], home: names },
+        binding: { kind: "argument", node: node.args[at], home: names },
         outer,
       }),
       home,
@@ -268,11 +268,11 @@ export class Tracer {
       if (part.kind !== "call") return false;
       reached.push(sourcesMadeBy(part.name));
       const callee = find(within, `${part.name}/${part.args.length}`);
-      if (callee === undefined || callee.meaning.kind === "variable" || visited.has(callee)) return false;
+      if (callee === undefined || callee.binding.kind === "variable" || visited.has(callee)) return false;
       visited.add(callee);
-      const { meaning } = callee;
-      if (meaning.kind === "argument") return contains(meaning.node, (inner) => visit(inner, meaning.home));
-      return contains(meaning.definition.body, (inner) => visit(inner, meaning.home ?? callee));
+      const { binding } = callee;
+      if (binding.kind === "argument") return contains(binding.node, (inner) => visit(inner, binding.home));
+      return contains(binding.definition.body, (inner) => visit(inner, binding.home ?? callee));
     };
     contains(node, (part) => visit(part, names));
     const origin = Origin.of(...reached);

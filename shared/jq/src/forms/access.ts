@@ -1,7 +1,7 @@
 // The forms that lead to a part of their input.
 import type { Json } from "@cdc/values";
 import { brief, located, Raised, raise } from "../errors.ts";
-import { type Code, type Emit, each, type Item, mostOf, plain, Tracked } from "../runtime.ts";
+import { atMostOneOf, type Code, type Emit, each, type Item, plain, Tracked } from "../runtime.ts";
 import type { NodeOf } from "../syntax.ts";
 import { index, itemsOf } from "../values/paths.ts";
 
@@ -43,7 +43,7 @@ export function indexForm(node: NodeOf<"index">, target: Code, key: Code): Code 
   };
   const oneTarget = target.one;
   const oneKey = key.one;
-  const mostTarget = mostOf(target);
+  const mostTarget = atMostOneOf(target);
   return {
     most:
       mostTarget &&

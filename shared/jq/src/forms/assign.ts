@@ -1,13 +1,13 @@
 import type { Json, JsonObject } from "@cdc/values";
 import { located } from "../errors.ts";
 import {
+  atMostOneOf,
   bound,
   type Code,
   collectPaths,
   computed,
   type Env,
   eachOrUnknown,
-  mostOf,
   plain,
   single,
   stoppable,
@@ -110,7 +110,7 @@ export function assignForm({ operator, left, at }: NodeOf<"assign">, target: Cod
 }
 
 function firstOutput(code: Code, input: Json, env: Env): Json | undefined {
-  const most = mostOf(code);
+  const most = atMostOneOf(code);
   if (most) return most(input, env);
   let first: Json | undefined;
   stoppable((stop) =>

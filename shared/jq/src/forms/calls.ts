@@ -1,11 +1,11 @@
 // Calls of functions that are written in jq, and of their arguments.
 import type { Json } from "@cdc/values";
 import { located } from "../errors.ts";
-import type { Argument, Code, Env, Most } from "../runtime.ts";
-import { type Meaning, type Outputs, outward, slotValue } from "../scope.ts";
+import type { Argument, AtMostOne, Code, Env } from "../runtime.ts";
+import { type Binding, type Outputs, outward, slotValue } from "../scope.ts";
 import type { Node } from "../syntax.ts";
 
-export type Callee = Extract<Meaning, { kind: "function" }>;
+export type Callee = Extract<Binding, { kind: "function" }>;
 
 export function invocation(callee: Callee, depth: number, args: readonly Code[], at: Node["at"]): Code {
   const body = callee.bodyFor(args.map(({ one, most }) => (one ? "one" : most ? "most" : "any")));
@@ -42,7 +42,7 @@ export function argumentForm(depth: number, outputs: Outputs): Code {
     argument.code.run(input, argument.env, emit);
   };
   if (outputs === "any") return { run };
-  const way: Most = (input, env) => {
+  const way: AtMostOne = (input, env) => {
     const argument = slotValue(env, depth) as Argument;
     return (argument.code.one ?? argument.code.most)?.(input, argument.env);
   };

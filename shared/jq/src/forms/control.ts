@@ -2,6 +2,7 @@
 import type { Json } from "@cdc/values";
 import { Raised } from "../errors.ts";
 import {
+  atMostOneOf,
   type Code,
   computed,
   type Emit,
@@ -10,7 +11,6 @@ import {
   eachOrUnknown,
   guarded,
   type Item,
-  mostOf,
   plain,
   single,
   stoppable,
@@ -23,8 +23,8 @@ export const IDENTITY: Code = { run: (input, _, emit) => emit(input), one: (inpu
 export function pipeForm(left: Code, right: Code): Code {
   const first = left.one;
   const second = right.one;
-  const before = mostOf(left);
-  const after = mostOf(right);
+  const before = atMostOneOf(left);
+  const after = atMostOneOf(right);
   return {
     run: (input, env, emit) => left.run(input, env, (item) => right.run(item, env, emit)),
     one: first && second && ((input, env) => second(first(input, env), env)),
@@ -51,8 +51,8 @@ export function ifForm(condition: Code, yes: Code, no: Code): Code {
   const test = condition.one;
   const oneYes = yes.one;
   const oneNo = no.one;
-  const mostYes = mostOf(yes);
-  const mostNo = mostOf(no);
+  const mostYes = atMostOneOf(yes);
+  const mostNo = atMostOneOf(no);
   return {
     most: test && mostYes && mostNo && ((input, env) => (truthy(test(input, env)) ? mostYes : mostNo)(input, env)),
     run: (input, env, emit) => each(condition, input, env, (value) => (truthy(value) ? yes : no).run(input, env, emit)),
@@ -82,7 +82,7 @@ export function logicForm(decisive: boolean, left: Code, right: Code): Code {
 }
 
 export function alternativeForm(left: Code, right: Code): Code {
-  const first = mostOf(left);
+  const first = atMostOneOf(left);
   const otherwise = <T>(
     second: ((input: Json, env: Env) => T) | undefined,
   ): ((input: Json, env: Env) => T | Json) | undefined =>
@@ -108,8 +108,8 @@ export function alternativeForm(left: Code, right: Code): Code {
 }
 
 export function tryForm(body: Code, handler: Code | undefined): Code {
-  const first = mostOf(body);
-  const rescue = handler ? mostOf(handler) : () => undefined;
+  const first = atMostOneOf(body);
+  const rescue = handler ? atMostOneOf(handler) : () => undefined;
   return {
     run(input, env, emit) {
       const failure = guarded((pass) => body.run(input, env, pass), emit, Raised);

@@ -15,7 +15,8 @@ export class Fixed {
 
   /** Reads text such as `-12.50`. False for more than 15 digits, an exponent, or anything else. */
   read(input: Input, start: number, end: number): boolean {
-    if (!input.stage(start, end) || readFixed(REGISTER, start + input.shift, end + input.shift) === 0) return false;
+    if (!input.ensureInKernel(start, end) || readFixed(REGISTER, start + input.shift, end + input.shift) === 0)
+      return false;
     this.units = DOUBLES[(REGISTER + UNITS) >> 3];
     this.scale = WORDS[(REGISTER + SCALE) >> 2];
     return true;

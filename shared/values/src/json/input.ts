@@ -32,7 +32,7 @@ export class Input {
   length = 0;
   /** `ESCAPED` and `LOOSE`, for what was scanned last. */
   flags = 0;
-  /** After `stage`, an offset plus this is the address of that byte's copy. */
+  /** After `ensureInKernel`, an offset plus this is the address of that byte's copy. */
   shift = 0;
   #window = -1;
   /** The bytes that the window holds. */
@@ -53,13 +53,13 @@ export class Input {
   }
 
   /** Puts these bytes where the kernel can see them. False if they are too many. */
-  stage(start: number, end: number): boolean {
+  ensureInKernel(start: number, end: number): boolean {
     return (start >= this.#from && end <= this.#to) || this.#copy(start, end);
   }
 
   /** The offset of the next newline, or -1. */
   lineEnd(start: number): number {
-    const end = this.stage(start, start + 1)
+    const end = this.ensureInKernel(start, start + 1)
       ? find(0x0a, start + this.shift, this.#to + this.shift) - this.shift
       : start;
     return end > start && end < this.#to ? end : this.bytes.indexOf(0x0a, start);
@@ -67,7 +67,7 @@ export class Input {
 
   isUtf8(start: number, end: number): boolean {
     return (
-      (this.stage(start, end) && isAscii(start + this.shift, end + this.shift) !== 0) ||
+      (this.ensureInKernel(start, end) && isAscii(start + this.shift, end + this.shift) !== 0) ||
       isUtf8(this.bytes.subarray(start, end))
     );
   }

@@ -54,7 +54,7 @@ export class Scanner {
    * or -1 where `parse` would throw, and for a huge value. `depth` counts the containers around it.
    */
   skip(input: Input, start: number, end: number, depth = 0): number {
-    if (!input.stage(start, end)) return -1;
+    if (!input.ensureInKernel(start, end)) return -1;
     if (this.#epoch !== KEY_NUMBERS.epoch) this.#takeRoot();
     const { shift } = input;
     const next = scan(start + shift, end + shift, this.#root, depth);

@@ -11,9 +11,9 @@ import {
   REGISTER_BYTES,
   WORDS,
 } from "@cdc/kernel";
+import { KernelData } from "../json/kernel-data.ts";
 import { Literal } from "../json/literal.ts";
 import { KERNEL_OUTPUT } from "../json/output.ts";
-import { Resident } from "../json/resident.ts";
 import { stringifyText } from "../json/stringify.ts";
 import type { Json } from "../json/value.ts";
 import { Register } from "./register.ts";
@@ -84,7 +84,7 @@ export class Machine {
   readonly #built: Json[] = [];
   readonly #unused = this.register();
   #otherwise = this.#none;
-  #resident: Resident | undefined;
+  #kernelData: KernelData | undefined;
 
   constructor() {
     for (const label of [this.#none, this.giveUp]) {
@@ -94,7 +94,7 @@ export class Machine {
   }
 
   /** Reserves memory for the program's data. `fill` runs whenever the program is put into the kernel. */
-  room(bytes: number, fill?: Data["fill"], place: Place = { address: 0 }): Place {
+  allocate(bytes: number, fill?: Data["fill"], place: Place = { address: 0 }): Place {
     this.#data.push({ place, bytes: Math.ceil(bytes / REGISTER_BYTES) * REGISTER_BYTES, fill });
     return place;
   }
@@ -102,7 +102,7 @@ export class Machine {
   /** The operands that stand for these bytes. */
   text(text: string): { b: Place; x: number } {
     const length = Buffer.byteLength(text);
-    return { b: this.room(length, (address) => MEMORY.write(text, address)), x: length };
+    return { b: this.allocate(length, (address) => MEMORY.write(text, address)), x: length };
   }
 
   register(first: Json = null): Register {
@@ -110,7 +110,7 @@ export class Machine {
     const string = typeof first === "string" ? this.text(stringifyText(first)) : undefined;
     const fill = (): unknown =>
       string ? register.setString(string.b.address, string.b.address + string.x) : register.set(first);
-    this.room(REGISTER_BYTES, fill, register);
+    this.allocate(REGISTER_BYTES, fill, register);
     return register;
   }
 
@@ -179,8 +179,8 @@ export class Machine {
     const out = KERNEL_OUTPUT;
     const start = out.length;
     try {
-      this.#resident ??= this.#link();
-      if (!this.#resident.isThere()) return "gave-up";
+      this.#kernelData ??= this.#link();
+      if (!this.#kernelData.ensureLoaded()) return "gave-up";
       for (let at = first.address; out.address >= 0; ) {
         at = execute(at, last.address, out.address + out.length);
         out.length = WORDS[CURSOR] - out.address;
@@ -196,10 +196,10 @@ export class Machine {
     return "gave-up";
   }
 
-  #link(): Resident {
+  #link(): KernelData {
     const codeBytes = INSTRUCTION_BYTES * this.#instructions.length;
     const allBytes = this.#data.reduce((sum, { bytes }) => sum + bytes, codeBytes);
-    return new Resident(allBytes, (first) => {
+    return new KernelData(allBytes, (first) => {
       for (const [label, index] of this.#labels) label.address = first + INSTRUCTION_BYTES * index;
       let address = first + codeBytes;
       for (const { place, bytes, fill } of this.#data) {

@@ -5,7 +5,7 @@ import { CdcError } from "@cdc/base";
 interface Encoding {
   readonly name: string;
   /** The length of the byte order mark. */
-  readonly markBytes: number;
+  readonly bomBytes: number;
 }
 
 export interface TextOptions {
@@ -47,11 +47,11 @@ function encodingOf([first, second, third, fourth]: Uint8Array, given?: string):
     (first === 0 && second === 0 && third === 0xfe)
   )
     throw new NotText("the text is UTF-32; save it as UTF-8");
-  if (first === 0xff && second === 0xfe) return { name: "utf-16le", markBytes: 2 };
-  if (first === 0xfe && second === 0xff) return { name: "utf-16be", markBytes: 2 };
-  if (first === 0xef && second === 0xbb && third === 0xbf) return { name: "utf-8", markBytes: 3 };
+  if (first === 0xff && second === 0xfe) return { name: "utf-16le", bomBytes: 2 };
+  if (first === 0xfe && second === 0xff) return { name: "utf-16be", bomBytes: 2 };
+  if (first === 0xef && second === 0xbb && third === 0xbf) return { name: "utf-8", bomBytes: 3 };
   const shown = first > 0 && second === 0 ? "utf-16le" : first === 0 && second > 0 ? "utf-16be" : "utf-8";
-  return { name: given ?? shown, markBytes: 0 };
+  return { name: given ?? shown, bomBytes: 0 };
 }
 
 /** Turns chunks into UTF-8, up to the first bytes that are not valid. */
@@ -97,8 +97,8 @@ class Converter {
 
 /** A small file's text, with `\n` ending its lines. */
 export function decodeText(bytes: Buffer): string {
-  const { name, markBytes } = encodingOf(bytes);
-  let body = bytes.subarray(markBytes);
+  const { name, bomBytes } = encodingOf(bytes);
+  let body = bytes.subarray(bomBytes);
   if (name !== "utf-8" || !isUtf8(body)) {
     const converter = new Converter(name);
     body = converter.convert(body);
@@ -125,9 +125,9 @@ export async function* asUtf8(chunks: AsyncIterable<Buffer>, options: TextOption
   let isFirst = true;
   for await (let chunk of withHead(chunks, 4)) {
     if (isFirst) {
-      const { name, markBytes } = encodingOf(chunk, options.encoding);
+      const { name, bomBytes } = encodingOf(chunk, options.encoding);
       if (name !== "utf-8" || options.checksUtf8) converter = new Converter(name);
-      chunk = chunk.subarray(markBytes);
+      chunk = chunk.subarray(bomBytes);
       isFirst = false;
     }
     yield converter?.convert(chunk) ?? chunk;

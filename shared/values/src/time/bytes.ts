@@ -18,7 +18,8 @@ export class TimeSlot implements ParsedTime {
 
   /** Reads a date, a wall clock with seconds, or that with `Z`. False for all else: use `parseTime` then. */
   read(input: Input, start: number, end: number): boolean {
-    if (!input.stage(start, end) || readTime(REGISTER, start + input.shift, end + input.shift) === 0) return false;
+    if (!input.ensureInKernel(start, end) || readTime(REGISTER, start + input.shift, end + input.shift) === 0)
+      return false;
     const flags = WORDS[(REGISTER + FLAGS) >> 2];
     this.kind = flags === INSTANT ? "instant" : flags === WALL ? "wall" : "date";
     this.seconds = DOUBLES[(REGISTER + UNITS) >> 3];

@@ -129,7 +129,7 @@ export class JobCommitter implements Committer {
       token: newToken(),
       ...spooled,
       delivered: 0,
-      witness: retentionProof,
+      retentionProof,
       checkpoint,
       positions,
     };
@@ -140,7 +140,7 @@ export class JobCommitter implements Committer {
   async #write(parts: readonly Part[], pending: Pending, sent: Load["sent"]): Promise<void> {
     const store = this.#store;
     const { id: jobId } = this.#state;
-    const { witness: retentionProof, checkpoint, positions } = pending;
+    const { retentionProof, checkpoint, positions } = pending;
     const outcome = await this.#writer.write({
       idPrefix: jobId,
       jobId,
