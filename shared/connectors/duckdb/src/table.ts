@@ -36,7 +36,7 @@ function readerFor(name: string, type: string): [expression: string, read: (text
   ];
 }
 
-/** As `_cdc.types` has them, as far as they tell how values compare. */
+/** Returns the type's name in `_cdc.types`, with only the detail that matters for comparing values. */
 function typeNameOf(type: string): string | undefined {
   if (NUMBER.test(type)) return { FLOAT: "float32", DOUBLE: "float64" }[type] ?? "decimal";
   if (/^TIMESTAMP[\w ]*$/.test(type)) return type.includes("ZONE") ? "instant" : "datetime";

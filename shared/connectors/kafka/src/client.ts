@@ -72,12 +72,12 @@ interface Exchange {
 
 interface Broker {
   readonly connectionPool: { getConnection(): Promise<{ send(exchange: Exchange): Promise<unknown> }> };
-  /** By the key of each kind of request. */
+  /** The versions that the broker supports, by API key. */
   readonly versions: Record<number, { readonly minVersion: number; readonly maxVersion: number } | undefined>;
   connect(): Promise<void>;
 }
 
-/** One connection. */
+/** One connection to a broker, and the watchdog that times its replies. */
 interface BrokerLink {
   readonly broker: Promise<Broker>;
   readonly watchdog: Watchdog;

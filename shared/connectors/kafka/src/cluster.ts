@@ -32,7 +32,7 @@ export interface ByTopic<Item> {
   }[];
 }
 
-/** Partitions as requests list them. */
+/** Groups partitions by topic, which is how requests list them. */
 export function byTopic<P extends Partition>(
   partitions: readonly P[],
   fields: (partition: P) => object,

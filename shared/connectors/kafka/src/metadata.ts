@@ -5,7 +5,7 @@ import { unsigned, WireReader } from "./wire.ts";
 export const METADATA = { apiName: "Metadata", apiKey: 3, apiVersion: 10 } as const;
 const ID_BYTES = 16;
 
-/** As kafkajs gives an older version, which has no ids and no epochs. */
+/** It has the shape that kafkajs gives to older versions of the reply, which lack topic ids and leader epochs. */
 export interface MetadataReply {
   readonly brokers: readonly (Address & { readonly nodeId: number })[];
   readonly topicMetadata: readonly {

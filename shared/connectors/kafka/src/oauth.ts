@@ -2,7 +2,7 @@ import { CdcError, messageOf, Unreachable } from "@cdc/base";
 
 const TOKEN_TIMEOUT_MS = 10_000;
 
-/** OAuth's client credentials grant. */
+/** Fetches an access token with OAuth's client credentials grant. */
 export async function fetchToken(url: string, client: string, secret: string): Promise<string> {
   const credentials = Buffer.from([client, secret].map(encodeURIComponent).join(":")).toString("base64");
   const response = await fetch(url, {

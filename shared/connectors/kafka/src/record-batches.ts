@@ -13,12 +13,12 @@ export interface Fetched {
 }
 
 export interface RecordBatch {
-  /** From its base offset to its end. */
+  /** The whole batch, with its header. */
   readonly bytes: Buffer;
   readonly baseOffset: number;
   /** The offset after it, whichever of its records compaction has left. */
   readonly nextOffset: number;
-  /** That of the leader that wrote it; -1 if the broker keeps none. */
+  /** The epoch of the leader that wrote the batch, or -1 if the broker keeps none. */
   readonly epoch: number;
   /** False for a transaction's marker, and for the rows of one that was aborted. */
   readonly isVisible: boolean;
@@ -126,7 +126,7 @@ export function batchesIn({ records, aborted }: Pick<Fetched, "records" | "abort
   return batches;
 }
 
-/** How many records it has left. */
+/** Returns how many records are still in the batch, since compaction may have removed some. */
 export function countOf({ bytes }: RecordBatch): number {
   return bytes.readInt32BE(COUNT);
 }

@@ -22,7 +22,7 @@ export class WireReader {
     return this.int32() * 2 ** 32 + (this.int32() >>> 0);
   }
 
-  /** Zigzag-encoded, seven bits to a byte. */
+  /** Reads a zigzag-encoded integer, which has seven bits in each byte. */
   varint(): number {
     let byte = this.bytes[this.at++];
     const isNegative = (byte & 1) === 1;
@@ -39,18 +39,18 @@ export class WireReader {
     return isNegative ? -1 - size : size;
   }
 
-  /** Seven bits to a byte, as newer versions of requests write lengths. */
+  /** Reads an unsigned varint, which is how newer versions of the protocol write lengths. */
   unsigned(): number {
     const zigzag = this.varint();
     return zigzag < 0 ? -2 * zigzag - 1 : 2 * zigzag;
   }
 
-  /** Empty for null. */
+  /** Reads a compact string. A null string is returned as empty. */
   compactText(): string {
     return this.take(this.unsigned() - 1).toString();
   }
 
-  /** Of structures, each of which ends with its tags. */
+  /** Reads a compact array of structures, and skips the tagged fields that end each one. */
   compactArray<T>(item: () => T): T[] {
     return Array.from({ length: Math.max(this.unsigned() - 1, 0) }, () => {
       const value = item();
@@ -66,7 +66,7 @@ export class WireReader {
     }
   }
 
-  /** Empty where the length says null. */
+  /** Reads that many bytes. A negative length means null, and gives no bytes. */
   take(length: number): Buffer {
     const start = this.at;
     this.at += Math.max(length, 0);

@@ -9,7 +9,7 @@ const RETRYABLE = new Set([
   1021, 1040, 1053, 1114, 1158, 1159, 1160, 1161, 1180, 1203, 1205, 1213, 1290, 1317, 1836, 1927, 4031,
 ]);
 
-/** For a SET. The server's `init_connect` may have overridden the character set that the connection asked for. */
+/** Assignments for a SET statement. The server's `init_connect` may have overridden the connection's character set. */
 export const MYSQL_NAMES =
   "character_set_client = utf8mb4, character_set_results = utf8mb4, collation_connection = utf8mb4_general_ci";
 

@@ -40,7 +40,7 @@ const ESCAPES: Readonly<Record<string, string>> = { n: "\n", r: "\r", 0: "\0" };
 
 export interface MysqlOptions {
   readonly keepsZero: boolean;
-  /** Set for a user's own query, which also keeps the server's SQL mode. */
+  /** The session's zone. It is set only for a user's own query, which also keeps the server's SQL mode. */
   readonly queryZone: Zone | undefined;
   readonly watchdog: Watchdog;
 }
@@ -115,7 +115,7 @@ export class MySql implements Database {
     return this.#on((connection) => this.run(connection, sql));
   }
 
-  /** As `query`, on a connection that the caller has made and must drop. */
+  /** Runs a query like `query` does, but on a connection that the caller has made and must drop. */
   async run(connection: Connection, sql: string): Promise<(string | null)[][]> {
     const [rows] = await this.#guard(connection, connection.query({ sql, rowsAsArray: true, typeCast: false }));
     return Array.isArray(rows) ? (rows as Cells[]).map((cells) => cells.map((cell) => cell?.toString() ?? null)) : [];

@@ -8,9 +8,9 @@ export interface ColumnDefinition {
   /** The type's first word, as `information_schema` has it. MariaDB's JSON counts as `json`. */
   readonly base: string;
   readonly unsigned?: boolean;
-  /** Only for text. */
+  /** The character set, which only text columns have. */
   readonly charset?: string;
-  /** Of an ENUM or a SET. */
+  /** The values that an ENUM or a SET allows. */
   readonly choices?: readonly string[];
   /** The indexes of the choices whose question marks are known to be their own. */
   readonly checked?: readonly number[];
@@ -22,7 +22,7 @@ export interface Definition {
   readonly columns: readonly ColumnDefinition[];
   /** The primary key. */
   readonly key: readonly string[];
-  /** That of new columns. */
+  /** The table's default character set, which new columns get. */
   readonly charset: string;
   /** Set if MariaDB keeps the rows' history in the table. Without an `isRowEnd` column, two hidden ones hold the period. */
   readonly isVersioned?: true;

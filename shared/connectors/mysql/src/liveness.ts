@@ -1,7 +1,7 @@
 import type { Connection } from "mysql2/promise";
 import { connectMysql, dropMysql, errnoOf, type MysqlAccount } from "./connection.ts";
 
-/** Of the server, of the account, and of the account within an hour. */
+/** The errors for the connection limits of the server, of the account, and of the account within an hour. */
 const TOO_MANY_CONNECTIONS = [1040, 1203, 1226];
 /** The states of a thread that waits for its client, that only sends heartbeats, or that has not begun. */
 const NOT_AT_WORK = /(to|from) (client|net)|has sent all|^starting$/i;

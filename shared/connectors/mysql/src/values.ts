@@ -115,7 +115,10 @@ function enumOrder(choices: readonly string[], charset: string | undefined): Pic
   return { literal: (value) => String(masked.indexOf(maskedChoice(textOf(value), charset)) + 1) };
 }
 
-/** Only for types whose values compare as they sort. */
+/**
+ * Says how to compare a column's values in SQL. It gives no `literal` for a type that sorts in another order than it
+ * compares.
+ */
 export function orderOf(
   { base, charset, choices }: ColumnDefinition,
   collation: string,

@@ -4,7 +4,7 @@ import { CdcError, messageOf, type Retry, Timer, Unreachable } from "@cdc/base";
 export interface RequestOptions {
   /** How long a request may make no progress. */
   readonly timeoutMs: number;
-  /** For the parts of a large object, so that one failure does not undo the parts before it. */
+  /** Retries the parts of a large object, so that one failure does not undo the parts before it. */
   readonly retry: Retry;
   readonly warn: (message: string) => void;
   /** Ends the requests that are under way, and every later one. */
@@ -20,7 +20,7 @@ export interface Watch {
 
 /** What differs between the stores. */
 export interface Vendor {
-  /** That of the server's answer, if one came. */
+  /** Returns the HTTP status of the server's answer, if one came. */
   statusOf(thrown: unknown): number | undefined;
   /** Whether a failure is worth retrying, though its status says otherwise. */
   isRetryable(thrown: unknown): boolean;
@@ -49,7 +49,7 @@ export class Requests {
     }
   }
 
-  /** The same, until it does not throw an Unreachable. */
+  /** Repeats `send` until it no longer throws an Unreachable. */
   repeat<T>(path: string, request: (watch: Watch) => Promise<T>): Promise<T> {
     return this.#options.retry.call(() => this.send(path, request));
   }

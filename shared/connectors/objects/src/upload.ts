@@ -16,7 +16,7 @@ export interface Upload {
   /** A stretch of the content, in small pieces. `onPiece` is called as each is taken. */
   read(start: number, end: number, onPiece?: () => void): Iterable<Buffer>;
   readonly bytes: number;
-  /** In base64, for the server to check. */
+  /** The content's MD5 in base64, which the server checks. */
   readonly md5: string;
   readonly type: string;
 }

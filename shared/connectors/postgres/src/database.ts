@@ -31,7 +31,7 @@ export interface PublishedView {
   readonly columnList: readonly string[] | undefined;
   /** Which of the stored generated columns are read. */
   readonly storedColumns: "none" | "key" | "all";
-  /** In place of the table's own. */
+  /** If it is set, it replaces the table's own key. */
   readonly key: readonly string[] | undefined;
 }
 
@@ -43,7 +43,7 @@ export interface PostgresTable extends DescribedTable {
 }
 
 export class Postgres implements Database {
-  /** Set for capture, whose copy of a table must hold what the log does. */
+  /** Capture sets it, because its snapshot of a table must have the same rows and columns as the log. */
   publishedView: ((table: TableName) => PublishedView) | undefined;
   readonly account: Account;
   readonly #server: string;
@@ -88,7 +88,7 @@ export class Postgres implements Database {
     return this.run(this.#client, sql).catch((thrown) => this.#fail(thrown));
   }
 
-  /** As `query`, on a connection that the caller has made and must drop. */
+  /** Runs a query like `query` does, but on a connection that the caller has made and must drop. */
   async run(client: Client, sql: string): Promise<Cells[]> {
     const result = await this.#watchdog
       .guard(this.#watched({ client, sql }), client.query({ text: sql, rowMode: "array" }))

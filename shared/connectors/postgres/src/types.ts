@@ -43,7 +43,7 @@ function hstore(given: string): string {
   return `{${pairs.map(([, name, value]) => `${stringifyText(unescaped(name))}:${value === undefined ? NULL : stringifyText(unescaped(value))}`)}}`;
 }
 
-/** By the name without its size. A time before the year 1 or after 9999 stays as the server spells it. */
+/** The known types, by name without a size. A time before the year 1 or after 9999 stays as the server spells it. */
 const KNOWN = new Map<string, Omit<ValueType, "type"> & { readonly type?: string }>([
   ["boolean", { read: (given) => (given === "t" ? "true" : "false"), spell: textOf }],
   ...["smallint", "integer", "bigint"].map((name) => [name, integer] as const),
@@ -90,7 +90,7 @@ export function baseType(name: string): ValueType {
   };
 }
 
-/** Of a locale's text for an amount, only the digits and the sign count. */
+/** Reads money with `scale` decimal places. Only the digits and the sign of the locale's text count. */
 export function moneyType(scale: number): ValueType {
   const read = (given: string): string => {
     const digits = given.replace(/\D/g, "");

@@ -10,7 +10,7 @@ export type Row = (string | undefined)[] & { problem?: string };
 
 export interface Column {
   readonly name: string;
-  /** As `_cdc.types` names it; undefined where the values tell more. */
+  /** The type's name in `_cdc.types`. It is undefined where the type is better inferred from the values. */
   readonly type: string | undefined;
 }
 
@@ -24,7 +24,7 @@ export interface Table {
 
 export interface SqlColumn extends Column {
   readonly quoted: string;
-  /** What to select for it. */
+  /** The SQL expression that selects the column. */
   readonly expression: string;
   /** SQL for a value, which compares as the column's values sort. Absent where there is none. */
   readonly literal?: (value: Json) => string;
@@ -34,7 +34,7 @@ export interface SqlColumn extends Column {
 
 export interface DescribedTable extends Table {
   readonly columns: readonly SqlColumn[];
-  /** What follows FROM. */
+  /** The SQL that names the table after FROM. */
   readonly from: string;
   /** Indexed columns that are never null, and unique together. Empty if there are none. */
   readonly unique: readonly string[];
@@ -58,11 +58,11 @@ export interface Database {
   describe(name: TableName): Promise<DescribedTable | undefined>;
   /** Streams a result, at the pace at which it is taken. With `table`, `sql` selects that table's expressions. */
   select(sql: string, table?: DescribedTable): AsyncIterable<Batch>;
-  /** A small result, as text. */
+  /** Runs a query whose result is small, and returns all its cells as text. */
   query(sql: string): Promise<(string | null)[][]>;
   /** A condition that an index can serve: the columns, in their order, come after the values. */
   after(columns: readonly string[], values: readonly string[]): string;
-  /** Ends any transaction too. */
+  /** Drops the connection, which also ends any transaction. The next call connects again. */
   disconnect(): void;
 }
 

@@ -4,7 +4,7 @@ import type { Column } from "./database.ts";
 
 /** The table that rows are looked up in. Its methods throw an Unreachable for a failure that may be temporary. */
 export interface LookupTable {
-  /** Returns its columns. */
+  /** Checks that the table exists, and returns the names of its columns. */
   open(): Promise<string[]>;
   /** For each key, the rows that have it. No key holds a null. */
   find(keys: readonly Json[][]): Promise<JsonObject[][]>;

@@ -17,7 +17,7 @@ export function clock(text: string): string {
   return point < 0 ? text : text.slice(0, point) + fraction(text.slice(point + 1));
 }
 
-/** From `2024-03-01 09:30:00.25`, without quotes. */
+/** Converts a time such as `2024-03-01 09:30:00.25` to ISO 8601, without JSON's quotes. */
 export function wallClock(text: string): string {
   return `${text.slice(0, 10)}T${clock(text.slice(11))}`;
 }

@@ -8,7 +8,7 @@ const LONGEST_TICK_MS = 5000;
 
 /** A connection on which something is awaited. */
 export interface WatchedConnection {
-  /** For messages, as in `PostgreSQL at db:5432`. */
+  /** The server's name in error messages, as in `PostgreSQL at db:5432`. */
   readonly server: string;
   /** While it is paused, we are the slow side, and its silence does not count. */
   readonly socket: NodeJS.ReadableStream;

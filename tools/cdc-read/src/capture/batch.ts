@@ -61,7 +61,7 @@ class Group {
   #bytes = 0;
   readonly #earlier = new Map<string, number>();
 
-  /** `seen` is from an earlier run. */
+  /** `seen` holds the digests of the rows that an earlier run read with this value. */
   constructor(seen = "") {
     this.#digests = seen;
     for (let at = 0; at < seen.length; at += DIGEST_CHARACTERS, this.size++) {

@@ -53,7 +53,7 @@ export class Capture {
   #isFinished = false;
   #goal: Goal | undefined;
   #discoveredMs = -Infinity;
-  /** `--rate` allows the next chunk then. */
+  /** The time from which `--rate` allows the next chunk. */
   #dueMs = 0;
   #blockedMs: number | undefined;
   /** The table of the last chunk, and how many of its rows make a chunk. */

@@ -22,7 +22,7 @@ export class Chunk {
   #changedBytes = 0;
   #index: Map<string, number> | undefined;
 
-  /** `lines` is taken over. */
+  /** The chunk clears the buffer `lines` and writes to it, so that one buffer serves all chunks. */
   constructor(order: KeyOrder, writer: LineWriter, lines = new Output()) {
     this.order = order;
     this.#writer = writer;

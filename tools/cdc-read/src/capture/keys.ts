@@ -32,7 +32,7 @@ export class KeyOrder {
       : undefined;
   }
 
-  /** For a copy that has begun in the order of these columns. */
+  /** Returns the order in which a table's snapshot has begun, and throws if the table no longer has that key. */
   static require(database: Database, table: DescribedTable, names: readonly string[]): KeyOrder {
     const order = KeyOrder.of(database, table, names);
     if (order !== undefined && names.join() === table.unique.join()) return order;

@@ -15,7 +15,7 @@ interface Shape {
 
 export interface LineOptions {
   readonly keepsMeta: boolean;
-  /** From `--key`; empty without it. */
+  /** The columns that `--key` names. It is empty without that flag. */
   readonly keyColumns: readonly string[];
 }
 

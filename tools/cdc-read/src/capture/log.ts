@@ -58,7 +58,7 @@ export interface Log {
   openView(table: DescribedTable): Promise<() => boolean>;
   /** Returns the job's positions that have changed since the last call, up to the last boundary. */
   takeChangedPositions(): Map<string, string | null>;
-  /** `open` may follow. */
+  /** Drops the connection. `open` may be called again afterwards. */
   disconnect(): void;
   acknowledge?(positions: Positions): Promise<void>;
   close?(): Promise<void>;

@@ -26,9 +26,12 @@ export interface TopicState {
   ids?: "text" | "value";
   /** MongoDB's updates carry the document, so one without it is of a document that is gone. */
   looksUp?: boolean;
-  /** By table, the columns of its key, where only a control record names them. None for a table that has no key. */
+  /**
+   * The key columns of each table, for formats in which only a control record names them. A table without a key has
+   * none.
+   */
   keys?: Record<string, string[]>;
-  /** By column, whether `--types` has met a comma before the places, or a point that may also mark thousands. */
+  /** For each column, whether `--types` has met a decimal comma, or a point that may also separate thousands. */
   marks?: Record<string, "comma" | "unsure">;
 }
 
@@ -36,7 +39,7 @@ export interface TopicState {
 export interface Context {
   /** The Kafka key, if it is an object. */
   readonly key: JsonObject | undefined;
-  /** From `--key`; empty without it. */
+  /** The columns that `--key` names. It is empty without that flag. */
   readonly keyColumns: readonly string[];
   readonly topicState: TopicState;
 }

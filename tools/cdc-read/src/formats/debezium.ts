@@ -32,7 +32,7 @@ export function isEnvelope(value: JsonObject): boolean {
   );
 }
 
-/** Heartbeats, transaction markers and schema changes. */
+/** Whether the message is a heartbeat, a transaction marker or a schema change. */
 export function carriesNoRow(value: JsonObject): boolean {
   if (value.size === 1) return Number.isInteger(value.get("ts_ms"));
   if (value.has("data_collections"))

@@ -44,7 +44,7 @@ function regex(pattern: string | undefined, options: string | undefined): Json |
 
 const text = (value: Json): Json | undefined => (typeof value === "string" ? value : undefined);
 
-/** By the wrapper's sorted member names. Each gets the first member's value, and the wrapper. */
+/** The decoder of each wrapper, by its sorted member names. It gets the first member's value and the whole wrapper. */
 const WRAPPERS = new Map<string, (value: Json, wrapper: JsonObject) => Json | undefined>([
   ["$oid", text],
   ["$uuid", text],

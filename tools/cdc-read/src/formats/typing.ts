@@ -22,7 +22,7 @@ import type { Decoded, TopicState } from "./change.ts";
 import { columnNamed } from "./keys.ts";
 import { type DateOrder, type DecimalMark, isoTimes, plainNumber } from "./spellings.ts";
 
-/** Takes only the plain spelling. */
+/** Converts a value that is in its type's plain spelling, and returns undefined for any other text. */
 type Converter = (text: string) => Json | undefined;
 
 export interface TypingOptions {
@@ -93,9 +93,9 @@ function converterFor(name: string, type: ColumnType, zone: Zone): Converter {
 
 /** Converts the values of one column. */
 class TypedColumn {
-  /** As `--types` spells it. */
+  /** The column's name as `--types` spells it. */
   readonly name: string;
-  /** As the last row that had it spelled it. */
+  /** The column's name as it was spelled in the last row that had it. */
   spelling: string;
   readonly typeName: string;
   readonly #type: ColumnType;

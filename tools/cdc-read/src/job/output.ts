@@ -16,7 +16,7 @@ export interface BlockOutputOptions {
   readonly keepsMeta: boolean;
   readonly maxLineBytes: number;
   readonly badRecords: BadRecords;
-  /** Undefined in a peek. */
+  /** It is undefined in a peek. */
   readonly coordinator: CheckpointCoordinator | undefined;
 }
 
@@ -26,11 +26,11 @@ export class BlockOutput implements SourceOutput {
   readonly #options: BlockOutputOptions;
   readonly #out = KERNEL_OUTPUT;
   readonly #decoder: Decoder;
-  /** For records that are rows, whatever they look like. */
+  /** Decodes the records of CSV files, which are plain rows even if they look like change events. */
   #rowDecoder: Decoder | undefined;
   readonly #maxMessages: number;
   readonly #maxBytes: number;
-  /** Since the last checkpoint. */
+  /** How many messages and bytes have been emitted since the last checkpoint. */
   #messages = 0;
   #bytes = 0;
   #types: JsonObject = new Map();

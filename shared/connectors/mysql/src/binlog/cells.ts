@@ -52,7 +52,7 @@ const readTime: Reader = (bytes, start, end) => {
   return `"${signed < 0 ? "-" : ""}${clockText(Math.floor(size / unit))}${fraction(pad(size % unit, 2 * (end - start - 3)))}"`;
 };
 
-/** As MariaDB prints it: the first longest run of zeros is left out, and IPv4 within it has dots. */
+/** Formats an address as MariaDB does: the first longest run of zeros is left out, and IPv4 within it has dots. */
 function inet6Text(bytes: Buffer): string {
   const groups = Array.from({ length: 8 }, (_, at) => bytes.readUInt16BE(2 * at).toString(16)).join(":");
   if (/^(0:){5}(ffff|0(?!:0:))/.test(groups)) return `::${bytes[10] ? "ffff:" : ""}${bytes.subarray(12).join(".")}`;

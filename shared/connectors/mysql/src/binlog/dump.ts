@@ -18,7 +18,7 @@ export interface Dump {
   close(): void;
 }
 
-/** Real replicas have small ids. */
+/** Makes a large server id from 32 random bits, to stay clear of the small ids that real replicas have. */
 export function serverIdFrom(bits: number): number {
   return 2 ** 30 + (bits >>> 2);
 }

@@ -46,7 +46,7 @@ const HARMLESS_CODES: ReadonlySet<number> = new Set([
   161,
   EVENT_CODES.startEncryption,
 ]);
-/** In an event's header. */
+/** The flags in an event's header. */
 const FLAGS = { usesTemporary: 0x04, ignorable: 0x80 };
 const MARIA_GTID_FLAGS = { standalone: 0x01, commitId: 0x02, xa: 0xc0 };
 /** The start and the rollback of an ALTER that MariaDB logs in two phases. */

@@ -22,9 +22,9 @@ export interface ColumnMetadata {
 }
 
 export interface MappedColumn extends Pick<ColumnDefinition, "name" | "base" | "unsigned"> {
-  /** Its number. Only for text and bytes. */
+  /** The collation's number. Only columns of text and bytes have one. */
   readonly collation: number | undefined;
-  /** In the column's character set. */
+  /** The choices of an ENUM or a SET, encoded in the column's character set. */
   readonly choices: readonly Buffer[] | undefined;
 }
 
@@ -33,7 +33,7 @@ export interface TableMap {
   readonly bare: string;
   readonly codes: readonly number[];
   readonly metadata: readonly ColumnMetadata[];
-  /** Only with binlog_row_metadata = FULL. */
+  /** The server sends the columns and the key only with binlog_row_metadata = FULL. */
   readonly columns?: readonly MappedColumn[];
   readonly key?: readonly string[];
 }
@@ -152,7 +152,7 @@ export class BinlogLibrary {
     return (this.#isMariaDb ? this.#modules.MariadbGtidPosition : this.#modules.GtidSet).parse(text.replace(/\s/g, ""));
   }
 
-  /** From the event at a file's start that lists those of all earlier files. */
+  /** Reads the event at the start of a file that lists the GTIDs of all earlier files. */
   earlierGtids(bytes: Buffer): Gtids {
     const { gtids, gtidSet = "" } = this.event(bytes);
     return this.#isMariaDb ? this.#modules.MariadbGtidPosition.fromGtidList(gtids) : this.parseGtids(gtidSet);

@@ -44,17 +44,17 @@ export function decimalReader(
   return [groups.reduce((sum, digits) => sum + DIGIT_BYTES[digits], 0), read];
 }
 
-/** From the bits of hours, minutes (6) and seconds (6). */
+/** Formats a time that is packed as hours, then 6 bits of minutes, then 6 bits of seconds. */
 export function clockText(bits: number): string {
   return `${pad(bits >> 12)}:${pad((bits >> 6) & 63)}:${pad(bits & 63)}`;
 }
 
-/** From 13 months to a year, then the bits of the day (5). */
+/** Formats a date that is packed as year * 13 + month, and then 5 bits for the day. */
 export function dateText(bits: number): string {
   return `${pad(Math.floor((bits >> 5) / 13), 4)}-${pad((bits >> 5) % 13)}-${pad(bits & 31)}`;
 }
 
-/** As the server prints it, which keeps a double apart from an integer. */
+/** Formats a double as the server does, which keeps it distinct from an integer. */
 function doubleText(value: number): string {
   const [mantissa, power] = Math.abs(value).toExponential().split("e");
   const digits = mantissa.replace(".", "");

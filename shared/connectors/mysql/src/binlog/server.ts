@@ -144,7 +144,7 @@ function explainLock(table: string, need: string): (thrown: CdcError) => never {
   };
 }
 
-/** For an engine that has no snapshots. It returns the position in the binlog that reads see until UNLOCK TABLES. */
+/** Locks a table whose engine has no snapshots. Returns the binlog position that reads reflect until UNLOCK TABLES. */
 export async function lockTable(database: MySql, { name, from }: DescribedTable): Promise<LogPosition> {
   await database
     .query(`LOCK TABLES ${from} READ`)

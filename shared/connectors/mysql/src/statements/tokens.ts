@@ -63,12 +63,12 @@ export class Tokens {
     return this.#tokens[this.#at]?.word ?? "";
   }
 
-  /** The first of the phrases that comes next. */
+  /** Returns the first of the phrases that comes next, without consuming it. */
   peek(...phrases: string[]): string | undefined {
     return phrases.find((phrase) => phrase.split(" ").every((word, at) => this.#tokens[this.#at + at]?.word === word));
   }
 
-  /** The same, and takes it. */
+  /** Consumes and returns the first of the phrases that comes next. */
   take(...phrases: string[]): string | undefined {
     const found = this.peek(...phrases);
     this.#at += found?.split(" ").length ?? 0;

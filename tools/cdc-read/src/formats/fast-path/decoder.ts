@@ -29,7 +29,7 @@ export class FastPathDecoder {
   readonly #plain = new PayloadReader(undefined);
   readonly #document = new DocumentReader();
   readonly #places = new WeakMap<Origin, Literal>();
-  /** Those of the last message. */
+  /** The last message's origin, and the part of `_cdc` that names it. */
   #origin: Origin | undefined;
   #place = NOTHING;
   /** The key's columns in the current message. */

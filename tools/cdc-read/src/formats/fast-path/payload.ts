@@ -11,7 +11,7 @@ const FORMAT_MEMBERS = [META_KEY, "__op", "__deleted", "payload", "data_collecti
 
 export interface Table {
   readonly name: string | undefined;
-  /** `,"table":"shop.orders"` */
+  /** The table's member of `_cdc`, as in `,"table":"shop.orders"`. */
   readonly member: Literal;
 }
 

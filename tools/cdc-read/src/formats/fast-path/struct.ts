@@ -16,12 +16,12 @@ import { decoding, distanceTest, isCopied } from "./typed.ts";
 /** Writes the row that its picker has found, to `KERNEL_OUTPUT`. Nothing else may have been scanned since. */
 export interface RowWriter {
   readonly picker: Picker;
-  /** Each with a comma before it. False leaves the row to the general path. */
+  /** Writes the row's members, each after a comma. Returns false to leave the row to the general path. */
   writeMembers(): boolean;
   writeValue(input: Input, cell: Cell, out: Output): void;
 }
 
-/** For rows whose typed columns are to be decoded. */
+/** Writes rows, and decodes those of their columns that have a logical type. */
 export class StructWriter implements RowWriter {
   readonly picker: Picker;
   readonly fields: ReadonlyMap<string, Layout>;

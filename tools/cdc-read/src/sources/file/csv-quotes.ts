@@ -1,7 +1,7 @@
 // What only a record's own text shows: which of its fields have quotes, and where a quote was left open.
 
 export interface Quoting {
-  /** For each field up to a stray quote. */
+  /** Whether each field has quotes, up to the first stray quote. */
   readonly isQuoted: readonly boolean[];
   /** A quote that opens a field, and is not closed at a field's end. */
   readonly stray?: {

@@ -8,7 +8,7 @@ export interface Dialect {
 }
 
 export interface RawRecord {
-  /** As they were written, with their quotes and escapes. */
+  /** The fields as they were written, with their quotes and escapes. */
   readonly fields: string[];
   /** Where the next record starts. */
   readonly end: number;

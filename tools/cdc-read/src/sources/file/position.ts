@@ -3,7 +3,7 @@ import { crc32c } from "@cdc/kernel";
 
 /** Stored as JSON, under the file's absolute path. */
 interface StoredPosition {
-  /** Of the text, after unzipping and conversion to UTF-8. */
+  /** How much of the text was read, counted after unzipping and conversion to UTF-8. */
   readonly bytes: number;
   readonly lines: number;
   readonly crc32c: number;
@@ -49,7 +49,7 @@ export class FilePosition {
     this.#bytes += bytes.length;
   }
 
-  /** The position to store. */
+  /** Returns the JSON to store as the file's position. */
   serialize(lines: number, atEnd: boolean): string {
     if (this.#bytes < (this.#earlier?.bytes ?? 0)) throw this.#changed();
     return JSON.stringify({

@@ -42,7 +42,7 @@ export class FileReader {
     this.#message.offset = position?.earlierLines ?? 0;
   }
 
-  /** That of the last message. */
+  /** The line number of the last message. */
   get line(): number {
     return this.#message.offset;
   }

@@ -9,7 +9,7 @@ export interface FileRecord {
    * that was left out, and only the line then tells whether a job has read it.
    */
   readonly checksummed?: Buffer;
-  /** Where it starts. */
+  /** The line on which the record starts. */
   readonly line: number;
   /** Set if it is a bad record. */
   readonly fault?: { readonly problem: string; readonly row: JsonObject };

@@ -10,7 +10,7 @@ function money(cents: number): string {
   return `${(cents - rest) / 100}${rest < 10 ? ".0" : "."}${rest}`;
 }
 
-/** In two halves, because small integers print much sooner than doubles. */
+/** Prints the time in two halves, because small integers print much faster than doubles. */
 function epoch(ms: number): string {
   const low = ms % 1e6;
   return `${(ms - low) / 1e6}${String(1e6 + low).slice(1)}`;

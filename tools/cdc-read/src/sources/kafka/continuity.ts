@@ -105,7 +105,10 @@ export class Continuity {
     return this.#job === undefined ? "read it again" : `to ${aim}, run: ${resetCommand(this.#job, flags)}`;
   }
 
-  /** For messages that are all new. It says --keep-state always, since a job's first run cannot tell whether it has any. */
+  /**
+   * The advice for a log whose messages are all new. It always has --keep-state, since a job's first run cannot know
+   * whether it has any state.
+   */
   #wayOutKeepingState(flags: string, aim: string): string {
     return this.#wayOut(`${flags} --keep-state`, aim);
   }

@@ -19,7 +19,7 @@ interface ForeignKey {
 export interface Cascade {
   readonly child: string;
   deletes: boolean;
-  /** Those whose updates do, in small letters. */
+  /** The columns whose updates cascade, in lower case. */
   readonly columns: Set<string>;
 }
 
@@ -68,7 +68,7 @@ function foreignKeyReader(database: MySql, catalog: Catalog): (table: TableName)
   };
 }
 
-/** By the name of the table whose change starts them. */
+/** Returns the cascades that reach the chosen tables, by the name of the table whose change starts them. */
 export async function findCascades(
   database: MySql,
   catalog: Catalog,

@@ -50,7 +50,7 @@ export class Catalog {
   readonly #state: BinlogState;
   readonly #options: CatalogOptions;
   readonly #guesses = new Map<string, { readonly definition: Definition; readonly logPosition: LogPosition }>();
-  /** Those that hold a chosen table. Their other tables are followed too, as one may be renamed to take its place. */
+  /** The schemas that hold a chosen table. Their other tables are followed too, as one may be renamed to replace it. */
   readonly #schemas = new Set<string>();
 
   constructor(database: MySql, state: BinlogState, options: CatalogOptions) {

@@ -14,7 +14,7 @@ import {
 import type { Catalog } from "./catalog.ts";
 
 export interface Layout {
-  /** Those that a query shows. */
+  /** The columns that a query shows. */
   readonly columns: readonly ColumnDefinition[];
   readonly hidden: readonly ColumnDefinition[];
   readonly key: readonly string[];

@@ -83,7 +83,7 @@ export class RowEvents {
     for (const mapped of this.#maps.values()) mapped.table = undefined;
   }
 
-  /** For a map or for rows. */
+  /** Whether a table map or a row event belongs to a chosen table. */
   isChosen(event: Buffer): boolean {
     return this.#mapOf(event).isChosen;
   }

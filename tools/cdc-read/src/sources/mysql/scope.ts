@@ -18,7 +18,7 @@ export interface ScopeParts {
 export class Scope {
   /** Whether a chosen table's changes count. They do not before its copy has begun, which will see their effect. */
   readonly wants: (table: string) => boolean;
-  /** By the table that they start at. Undefined until `loadCascades` is called. */
+  /** The cascades, by the table at which they start. It is undefined until `loadCascades` is called. */
   cascades: ReadonlyMap<string, readonly Cascade[]> | undefined;
   readonly #parts: ScopeParts;
   #listed: readonly StoredTable[] = [];

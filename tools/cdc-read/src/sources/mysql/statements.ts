@@ -157,7 +157,10 @@ export class Statements {
     return query.session !== undefined && this.#parts.state.get(temporaryKey(query, table)) !== undefined;
   }
 
-  /** Without a problem, it gives an event all the same, so that a transaction's events can be counted. */
+  /**
+   * Applies `--on-gap` to the problem. It returns an event even if there is none, so that a transaction's events can be
+   * counted.
+   */
   #refuse(problem: string | undefined): LogEvent {
     const { gaps } = this.#parts;
     if (problem === undefined) return NO_CHANGES;

@@ -15,7 +15,7 @@ interface Origin {
   readonly entries: readonly string[];
   readonly options: string;
   readonly moneyScale?: number;
-  /** By id. */
+  /** The partitions, by their id. */
   readonly leaves?: Readonly<Record<string, StoredLeaf>>;
   readonly horizon?: string;
 }

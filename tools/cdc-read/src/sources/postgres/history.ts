@@ -34,7 +34,10 @@ export class History {
     if (lsn !== undefined) this.#last = { lsn: lsnOf(lsn), micros: micros === undefined ? undefined : BigInt(micros) };
   }
 
-  /** Until then the slot must stay where it is, or the next run would have nothing to check. */
+  /**
+   * Whether the server's log is known to be the job's. Until it is, the slot must not move, or the next run would have
+   * nothing to check.
+   */
   get isVerified(): boolean {
     return this.#verification === undefined;
   }

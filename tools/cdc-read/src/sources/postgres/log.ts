@@ -61,7 +61,10 @@ export class WalLog implements Log {
   #slot: string | undefined;
   #identity = "";
   #listed: ReadonlySet<string> | undefined;
-  /** Until the first connection of a job that will copy every table, and so needs nothing of the log that it has read. */
+  /**
+   * It is true until the first connection of a job that will copy every table, and so needs nothing of the log that it
+   * has read.
+   */
   #startsOver: boolean;
   #saved: LogPosition;
   #confirmed = 0n;

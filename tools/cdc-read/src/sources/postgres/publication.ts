@@ -58,7 +58,7 @@ export class Publication {
     this.#catalog = catalog;
   }
 
-  /** As it was last read. */
+  /** The catalog as it was last read. */
   get catalog(): Catalog {
     return this.#catalog;
   }
@@ -139,7 +139,7 @@ export class Publication {
       );
   }
 
-  /** For a chosen table whose changes do not come under its name. */
+  /** Reports a chosen table whose changes the log does not give under its own name. */
   #checkLeftOut(table: CatalogTable, wanted: ReadonlySet<CatalogTable>, isFollowed: boolean): void {
     const { owner, names, gaps } = this.#options;
     const name = fullName(table);
