@@ -1,5 +1,5 @@
 // Each example's pipeline.sh, on its own data. An expected.ndjson is what Flink 1.20 gave for the same job in SQL.
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { mariaDb, postgres } from "../tools/cdc-load/test/targets/databases.ts";
@@ -11,7 +11,7 @@ import { gcsProblem } from "./servers/objects.ts";
 import { postgresProblem } from "./servers/postgres.ts";
 import { startSimulator } from "./servers/stream-load/index.ts";
 import { duck } from "./support/duckdb.ts";
-import { canRun, missingCommand, ROOT, SAMPLES } from "./support/needs.ts";
+import { canRun, hasSamples, missingCommand, ROOT, SAMPLES } from "./support/needs.ts";
 import { parseLines, Shell } from "./support/run.ts";
 import { wagersBySql } from "./support/wagers.ts";
 
@@ -219,22 +219,19 @@ describe.runIf(
 
   // The file is Alibaba's, from the examples of its Hologres connector, and the results are those that they print.
   const CLICKS = join(SAMPLES, "../ods_app_example.csv");
-  test.runIf(canRun("uv-bitmap on Alibaba's sample", existsSync(CLICKS) ? undefined : `no file at ${CLICKS}`))(
-    "uv-bitmap gives Alibaba's results",
-    async () => {
-      const early = ["东莞 1ae58016", "天津 e7847f80", "阿布西肯 1c90ab08", "深圳 2ae7788c"].map((line) =>
-        line.replace(" ", " 2021-03-29T05:34:02Z "),
-      );
-      const late = ["东莞 1ae58016", "天津 e7847f80 e8855f8d", "阿布西肯 1c90ab08"].map((line) =>
-        line.replace(" ", " 2021-03-29T05:34:04Z "),
-      );
-      expect(await runUvBitmap(CLICKS)).toEqual({
-        windows: [...early, ...late].sort(),
-        cities: ["东莞 1", "阿布西肯 1", "深圳 1", "天津 2"].sort(),
-        provinces: ["新泽西州 1", "天津 2", "广东 2"].sort(),
-      });
-    },
-  );
+  test.runIf(hasSamples("uv-bitmap on Alibaba's sample", CLICKS))("uv-bitmap gives Alibaba's results", async () => {
+    const early = ["东莞 1ae58016", "天津 e7847f80", "阿布西肯 1c90ab08", "深圳 2ae7788c"].map((line) =>
+      line.replace(" ", " 2021-03-29T05:34:02Z "),
+    );
+    const late = ["东莞 1ae58016", "天津 e7847f80 e8855f8d", "阿布西肯 1c90ab08"].map((line) =>
+      line.replace(" ", " 2021-03-29T05:34:04Z "),
+    );
+    expect(await runUvBitmap(CLICKS)).toEqual({
+      windows: [...early, ...late].sort(),
+      cities: ["东莞 1", "阿布西肯 1", "深圳 1", "天津 2"].sort(),
+      provinces: ["新泽西州 1", "天津 2", "广东 2"].sort(),
+    });
+  });
 
   test("jobs-doris fills the wide table in Doris and in MySQL, and partial upserts leave its other columns", async () => {
     const doris = await startSimulator({ isDoris: true });

@@ -8,7 +8,7 @@ import { seeded } from "./support/random.ts";
 import { range } from "./support/rows.ts";
 import { lines, Shell, until } from "./support/run.ts";
 
-const READ = "cdc-read gen 'id:serial,k:int(1..40),other:int(1..3000),n:decimal(4,2)' --rows 6000";
+const READ = "cdc-read gen 'id:serial,k:int(1..40),other:int(1..3000),n:decimal(4,2)'";
 const TIME = "--time id --time-unit s --lateness 10s --final";
 const AS_CHANGES = `cdc-map -e 'set_table(if .id % 9 == 0 then "b" else "a" end) | set_key({k: (if .id % 9 == 0 then .k else .other end)})'`;
 const JOIN = "cdc-join tables a --left b.k=a.k";
@@ -28,7 +28,7 @@ test.for([
       "cdc-agg --by rows '{sessions: count}'",
     ],
   ],
-])("%s come through SIGKILL whole", async ([name, middle, flags = ""]) => {
+])("%s come through SIGKILL whole", { timeout: 600_000 }, async ([name, middle, flags = ""]) => {
   const shell = new Shell({ CDC_EVERY: "30ms", CDC_MEMORY: "300kB" });
   writeFileSync(shell.path("names"), lines(...range(1, 35).map((k) => ({ k, name: `n${k % 7}` }))));
   const pipe = (job: string, pace: string) => [
@@ -44,7 +44,10 @@ test.for([
   };
   const stages = pipe("cut", "--rate 500");
   const kills = await crashRepeatedly({ shell, stages, random, kills: stages.length + 2, moment });
-  await shell.out(`${pipe("cut", "").join(" | ")} && CDC_MEMORY= CDC_EVERY= && ${pipe("whole", "").join(" | ")}`);
+  // The rows had no end so far, since how many pass between two kills depends on the machine.
+  const { positions, pending } = await storedState(shell, "cut");
+  const rows = `--rows ${Number(new Map(pending?.positions ?? positions).get("messages") ?? 0) + 3000}`;
+  await shell.out(`${pipe("cut", rows).join(" | ")} && CDC_MEMORY= CDC_EVERY= && ${pipe("whole", rows).join(" | ")}`);
   const [cut, whole] = await Promise.all(
     ["cut", "whole"].map((job) => duck(shell.path(`${job}.duckdb`), "FROM t ORDER BY ALL")),
   );

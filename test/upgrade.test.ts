@@ -195,7 +195,7 @@ describe.runIf(canRun("the tests of stored Kafka jobs", missingCommand("kcat") ?
         );
         await until("the rows are in", () => running.status !== "running" || numbersIn(loaded(shell)).length >= count);
         running.signal("SIGTERM");
-        expect(await running.done).toMatchObject({ status: 0 });
+        expect(await running.done).toMatchObject({ status: 0, stderr: "" });
       };
       await send(topic, 0, 10);
       await openFixture(shell, `from-kafka-${copies}`, () => run(10));

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { kafkaProblem } from "./servers/kafka.ts";
 import { EXAMPLE, startWagerServers, type WagerServers } from "./servers/wagers.ts";
-import { crashRepeatedly } from "./support/crash.ts";
+import { crashRepeatedly, storedState } from "./support/crash.ts";
 import { canRun, missingCommand, ROOT } from "./support/needs.ts";
 import { seeded } from "./support/random.ts";
 import { Shell, until } from "./support/run.ts";
@@ -12,6 +12,7 @@ import { wagersBySql } from "./support/wagers.ts";
 
 /** `npm run soak` sets that variable. */
 const MESSAGES = process.env.CDC_TEST_FAULTS ? 1_000_000 : 200_000;
+const KILLS = 45;
 const PRODUCE = "kcat -P -b $KAFKA_BOOTSTRAP_SERVERS -t $KAFKA_TOPICS -X sticky.partitioning.linger.ms=1";
 
 describe.runIf(canRun("the wager job", missingCommand("kcat") ?? (await kafkaProblem())))("the wager job", () => {
@@ -60,14 +61,13 @@ describe.runIf(canRun("the wager job", missingCommand("kcat") ?? (await kafkaPro
     timeout: 900_000,
   }, async () => {
     const shell = await setUp();
-    await shell.out(`cdc-read gen wagers --rows ${MESSAGES} | ${PRODUCE}`);
+    await shell.out(`cdc-read gen wagers --rows ${MESSAGES} | split -d -l ${Math.ceil(MESSAGES / KILLS)} - portion`);
     const stages = [
-      "cdc-read kafka --until latest",
+      "cdc-read kafka",
       'cdc-map "$EXAMPLE/wager.jq"',
       `cdc-load starrocks --flush-rows ${MESSAGES / 200}`,
     ];
-    await shell.out(`export KAFKA_GROUP_ID=undisturbed; ${stages.join(" | ")}`);
-    const undisturbed = takeRows();
+    const toTheEnd = stages.join(" | ").replace("kafka", "kafka --until latest");
 
     const random = seeded(4);
     const { faults, attempts } = servers.simulator;
@@ -78,16 +78,28 @@ describe.runIf(canRun("the wager job", missingCommand("kcat") ?? (await kafkaPro
           : random.pick(["drop-before-begin", "drop-before-commit", "drop-after-commit", "fail-hiding-commit"]),
       ),
     );
-    // Most kills come soon after a load has begun, so that they are spread over the whole topic on any machine.
+    // The topic grows by a portion in each round, so that the kills are spread over all of it on any machine.
+    let portions = 0;
+    const hasCaughtUp = async () => {
+      const { positions = [] } = await storedState(shell, shell.env.KAFKA_GROUP_ID);
+      const offsets = positions.flatMap(([name, offset]) => (name.startsWith("kafka/") ? [Number(offset)] : []));
+      return (
+        offsets.reduce((sum, offset) => sum + offset, 0) >= Math.min(portions * Math.ceil(MESSAGES / KILLS), MESSAGES)
+      );
+    };
     const moment = async () => {
       const loads = attempts.length + (random.chance(0.25) ? 0 : 1 + random.below(3));
-      await until("a load has begun", () => attempts.length >= loads);
+      await shell.out(`${PRODUCE} < portion${String(portions++).padStart(2, "0")}`);
+      await until("a load has begun", async () => attempts.length >= loads || (await hasCaughtUp()));
       await sleep(random.below(random.chance(0.7) ? 60 : 300));
     };
-    const kills = await crashRepeatedly({ shell, stages, random, kills: 45, moment });
+    const kills = await crashRepeatedly({ shell, stages, random, kills: KILLS, moment });
     const loadedUnderFire = table().size;
-    await shell.out(stages.join(" | "));
+    await shell.out(toTheEnd);
     const disturbed = takeRows();
+    faults.length = 0;
+    await shell.out(`export KAFKA_GROUP_ID=undisturbed; ${toTheEnd}`);
+    const undisturbed = takeRows();
 
     console.log(`kills by stage: ${kills}; ${loadedUnderFire} of ${undisturbed.length} rows were loaded between them`);
     expect(Math.min(...kills)).toBeGreaterThanOrEqual(10);

@@ -4,7 +4,7 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
-import { canRun, missingSamples, SAMPLES } from "../../../test/support/needs.ts";
+import { hasSamples, SAMPLES } from "../../../test/support/needs.ts";
 import { parse } from "../../values/src/json/parse.ts";
 import { stringify } from "../../values/src/json/stringify.ts";
 import { JqError, JqSyntaxError } from "../src/errors.ts";
@@ -87,7 +87,7 @@ function problemWith([program, input, ...expected]: string[]): string | undefine
     : `it gives ${stringify(outputs)}`;
 }
 
-describe.runIf(canRun("jq's own test suite", missingSamples()))("jq's own test suite", () => {
+describe.runIf(hasSamples("jq's own test suite"))("jq's own test suite", () => {
   test("passes, but for the known cases", () => {
     const files = readdirSync(join(SAMPLES, "jq"));
     const results = files.flatMap((file) =>

@@ -114,18 +114,14 @@ describe("cdc-agg outside a job", () => {
   });
 
   test("with --every shows totals while the input is open, and with --ttl starts them anew", async () => {
-    const running = new Shell().start("cdc-agg --by k --every 20ms --ttl 1500ms '{n: count}'");
-    for (const [count, pauseMs] of [
-      [1, 0],
-      [2, 0],
-      [3, 2000],
-    ]) {
-      await sleep(pauseMs);
-      running.child.stdin.write(lines({ k: "a" }));
-      await until("the total shows", () => parseLines(running.stdout).length === count);
-    }
+    const running = new Shell().start("cdc-agg --by k --every 20ms --ttl 300ms '{n: count}'");
+    running.child.stdin.write(lines({ k: "a" }, { k: "a" }));
+    await until("the total shows", () => parseLines(running.stdout).length === 1);
+    await sleep(1000);
+    running.child.stdin.write(lines({ k: "a" }));
+    await until("the new total shows", () => parseLines(running.stdout).length === 2);
     expect(parseLines(running.stdout)).toEqual(
-      [1, 2, 1].map((n) => ({ _cdc: { op: "upsert", key: { k: "a" } }, k: "a", n })),
+      [2, 1].map((n) => ({ _cdc: { op: "upsert", key: { k: "a" } }, k: "a", n })),
     );
   });
 

@@ -10,14 +10,16 @@ test("--dedupe keeps the first row of each key byte for byte, and every row with
   );
 });
 
-test("a job remembers the keys from run to run, for --ttl", async () => {
+test.for([
+  ["1h", lines({ id: 1 })],
+  ["100ms", lines({ id: 1 }, { id: 1 })],
+])("a job remembers the keys from run to run, for --ttl %s", async ([ttl, rows]) => {
   const shell = new Shell();
-  const run = `echo '{"id":1}' >> in; cdc-read file in --job j | cdc-filter --dedupe id --ttl 4s | cdc-load file out`;
-  await shell.out(`${run}; ${run}`);
-  expect(loaded(shell)).toBe(lines({ id: 1 }));
-  await sleep(4300);
+  const run = `echo '{"id":1}' >> in; cdc-read file in --job j | cdc-filter --dedupe id --ttl ${ttl} | cdc-load file out`;
   await shell.out(run);
-  expect(loaded(shell)).toBe(lines({ id: 1 }, { id: 1 }));
+  await sleep(300);
+  await shell.out(run);
+  expect(loaded(shell)).toBe(rows);
 });
 
 describe("--dedupe loses no row", () => {

@@ -8,7 +8,7 @@ import { parseLine } from "../../../shared/lines/src/line.ts";
 import { parse } from "../../../shared/values/src/json/parse.ts";
 import { stringify } from "../../../shared/values/src/json/stringify.ts";
 import { damaged, jsonText } from "../../../test/support/json-text.ts";
-import { canRun, missingSamples, SAMPLES } from "../../../test/support/needs.ts";
+import { hasSamples, SAMPLES } from "../../../test/support/needs.ts";
 import { fuzzing, type Random } from "../../../test/support/random.ts";
 import { Datum } from "../src/formats/avro/datum.ts";
 import { AvroCompiler } from "../src/formats/avro/schema.ts";
@@ -56,7 +56,7 @@ function mutate(random: Random, root): void {
   else parent.delete(key);
 }
 
-test.runIf(canRun("the fuzzing of real messages", missingSamples()))(
+test.runIf(hasSamples("the fuzzing of real messages"))(
   "a damaged change message is read, or is a bad record",
   () => {
     const folder = join(SAMPLES, "changes");

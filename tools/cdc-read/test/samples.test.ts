@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { duck } from "../../../test/support/duckdb.ts";
-import { canRun, missingSamples, SAMPLES } from "../../../test/support/needs.ts";
+import { hasSamples, SAMPLES } from "../../../test/support/needs.ts";
 import { parseLines, Shell } from "../../../test/support/run.ts";
 import { decoder } from "./decode.ts";
 
@@ -36,7 +36,7 @@ const PRODUCTS = [
   "110 jacket 0.500",
 ];
 
-describe.runIf(canRun("the tests on real change messages", missingSamples()))("real change messages", () => {
+describe.runIf(hasSamples("the tests on real change messages"))("real change messages", () => {
   test.for([
     "data-schema-include",
     "data-schema-exclude",
