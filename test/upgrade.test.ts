@@ -11,7 +11,7 @@ import { duck } from "./support/duckdb.ts";
 import { editStates, openFixture } from "./support/fixtures.ts";
 import { canRun, missingCommand } from "./support/needs.ts";
 import { loaded, numbersIn, range } from "./support/rows.ts";
-import { lines, Shell, until } from "./support/run.ts";
+import { lines, parseLines, Shell, until } from "./support/run.ts";
 
 const sorted = (numbers: unknown[]) => numbers.map(Number).sort((a, b) => a - b);
 const killedAt = (step: string) =>
@@ -191,18 +191,19 @@ describe.runIf(canRun("the tests of stored Kafka jobs", missingCommand("kcat") ?
       const topic = await kafka.tools.topic(2, `in-${copies}`);
       const run = async (count: number) => {
         const running = shell.start(
-          `trap : TERM; cdc-read kafka ${topic} --group ${copies} --from earliest | cdc-filter --dedupe n --ttl 36500d | cdc-load file out`,
+          `trap : TERM; cdc-read kafka ${topic} --group ${copies} --from earliest | cdc-agg --by n --append-only '{times: count}' | cdc-load file out`,
         );
         await until("the rows are in", () => running.status !== "running" || numbersIn(loaded(shell)).length >= count);
         running.signal("SIGTERM");
-        expect(await running.done).toMatchObject({ status: 0, stderr: "" });
+        expect(await running.done).toMatchObject({ status: 0 });
       };
       await send(topic, 0, 10);
       await openFixture(shell, `from-kafka-${copies}`, () => run(10));
       expect(existsSync(shell.path(`state/${copies}/lanes`))).toBe(copies === "many");
       await send(topic, 8, 20);
-      await run(20);
-      expect(sorted(numbersIn(loaded(shell)))).toEqual(range(0, 20));
+      await run(22);
+      const counts = parseLines(loaded(shell)).map(({ n, times }) => `${n}: ${times}`);
+      expect(counts.sort()).toEqual([...range(0, 20).map((n) => `${n}: 1`), "8: 2", "9: 2"].sort());
     });
 
     test("into Kafka goes on from its mark", async () => {

@@ -56,43 +56,40 @@ function mutate(random: Random, root): void {
   else parent.delete(key);
 }
 
-test.runIf(hasSamples("the fuzzing of real messages"))(
-  "a damaged change message is read, or is a bad record",
-  () => {
-    const folder = join(SAMPLES, "changes");
-    const files = readdirSync(folder, { recursive: true })
-      .filter((name) => /\.\w+$/.test(name))
-      .sort();
-    const messages = files
-      .map((name) =>
-        readFileSync(join(folder, name), "utf8")
-          .split("\n")
-          .filter((line) => /^\{.*\}$/.test(line.trim())),
-      )
-      .filter(({ length }) => length > 0);
-    const { random, rounds } = fuzzing(3, 300);
-    const counts = { read: 0, bad: 0 };
-    for (let round = 0; round < rounds; round++) {
-      const lines = random.pick(messages);
-      const keyColumns = random.pick([[], [], ["id"]]);
-      const [fast, general] = [true, false].map((fastPath) => decoder({ fastPath, keyColumns }));
-      for (let count = 0; count < 20; count++) {
-        const message = parse(random.pick(lines));
-        for (let changes = random.below(3); changes > 0; changes--) mutate(random, message);
-        const text = random.chance(0.1) ? damaged(random, stringify(message)) : stringify(message);
-        try {
-          const wanted = general(text);
-          expect(fast(text)).toBe(wanted);
-          counts[wanted.startsWith("BAD") ? "bad" : "read"]++;
-          if (!wanted.startsWith("BAD")) for (const line of wanted.split("\n")) parseLine(Buffer.from(line));
-        } catch (cause) {
-          throw new Error(`${cause.stack.slice(0, 600)} for ${text}`, { cause });
-        }
+test.runIf(hasSamples("the fuzzing of real messages"))("a damaged change message is read, or is a bad record", () => {
+  const folder = join(SAMPLES, "changes");
+  const files = readdirSync(folder, { recursive: true })
+    .filter((name) => /\.\w+$/.test(name))
+    .sort();
+  const messages = files
+    .map((name) =>
+      readFileSync(join(folder, name), "utf8")
+        .split("\n")
+        .filter((line) => /^\{.*\}$/.test(line.trim())),
+    )
+    .filter(({ length }) => length > 0);
+  const { random, rounds } = fuzzing(3, 300);
+  const counts = { read: 0, bad: 0 };
+  for (let round = 0; round < rounds; round++) {
+    const lines = random.pick(messages);
+    const keyColumns = random.pick([[], [], ["id"]]);
+    const [fast, general] = [true, false].map((fastPath) => decoder({ fastPath, keyColumns }));
+    for (let count = 0; count < 20; count++) {
+      const message = parse(random.pick(lines));
+      for (let changes = random.below(3); changes > 0; changes--) mutate(random, message);
+      const text = random.chance(0.1) ? damaged(random, stringify(message)) : stringify(message);
+      try {
+        const wanted = general(text);
+        expect(fast(text)).toBe(wanted);
+        counts[wanted.startsWith("BAD") ? "bad" : "read"]++;
+        if (!wanted.startsWith("BAD")) for (const line of wanted.split("\n")) parseLine(Buffer.from(line));
+      } catch (cause) {
+        throw new Error(`${cause.stack.slice(0, 600)} for ${text}`, { cause });
       }
     }
-    expect([messages.length > 12, counts.read > 10 * rounds, counts.bad > rounds]).toEqual([true, true, true]);
-  },
-);
+  }
+  expect([messages.length > 12, counts.read > 10 * rounds, counts.bad > rounds]).toEqual([true, true, true]);
+});
 
 test("damaged Avro, in its data or in its schema, is read or is a bad record", () => {
   const fields = {
