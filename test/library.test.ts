@@ -1,5 +1,5 @@
 // The built library against the built tools.
-import { appendFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { ROOT } from "./support/needs.ts";
 import { loaded } from "./support/rows.ts";
@@ -7,11 +7,16 @@ import { lines, parseLines, Shell } from "./support/run.ts";
 
 /** Writes a script that runs the stage from stdin to stdout, and returns its command. */
 function script(shell: Shell, stage: string, runtime = "node"): string {
+  if (!existsSync(shell.path("node_modules"))) {
+    mkdirSync(shell.path("node_modules"));
+    symlinkSync(ROOT, shell.path("node_modules/cdc-pipes"));
+    writeFileSync(shell.path("package.json"), '{"dependencies":{"cdc-pipes":"*"}}');
+  }
   writeFileSync(
     shell.path("stage.mjs"),
     `import process from "node:process";
     import { pipeline } from "node:stream/promises";
-    import { aggregate, chain, createStream, dedupe, filter, join, map, match } from ${JSON.stringify(`${ROOT}/dist/index.js`)};
+    import { aggregate, chain, createStream, dedupe, filter, join, map, match } from "cdc-pipes";
     await pipeline(process.stdin, createStream(${stage}), process.stdout);`,
   );
   return `${runtime} stage.mjs`;

@@ -72,7 +72,7 @@ test("state goes back to any checkpoint from the committed one on, whatever has 
       await state.save();
       history.splice(0, random.below(history.length));
       const { checkpoint, positions } = history.at(-1);
-      const chain = await stored.pass(checkpoint + 1, history[0].checkpoint);
+      const chain = await stored.checkpoint(checkpoint + 1, history[0].checkpoint);
       const moved = mergePositions(positions, chain ? [[stored.position, chain]] : []);
       history.push({ checkpoint: checkpoint + 1, positions: moved, values: new Map(model) });
     }
@@ -89,7 +89,7 @@ test("checkpoints write what has changed, not what is held, and leave few files"
   for (let checkpoint = 1; checkpoint <= 200; checkpoint++) {
     table.put(String(checkpoint), "y".repeat(100));
     await state.save();
-    const chain = await stored.pass(checkpoint, checkpoint - 1);
+    const chain = await stored.checkpoint(checkpoint, checkpoint - 1);
     for (const [name, bytes] of segmentsIn([[stored.position, chain]])) written.set(name, bytes);
   }
   await state.close();
