@@ -38,7 +38,7 @@ function takeIdentityOut(shell: Shell): void {
 }
 
 describe.for(ALL_SINKS.map(([name, kind], at) => [name, kind, at]))("a job into %s", ([, kind, at]) => {
-  test("loses nothing and repeats nothing, whatever befalls it", { timeout: 3_600_000 }, async () => {
+  test("loses nothing and repeats nothing, whatever fault it meets", { timeout: 3_600_000 }, async () => {
     const random = seeded(100 * SEED + at);
     const trial = await Trial.start(kind, random);
     const all = faultsOf(kind, trial.target);
@@ -49,10 +49,10 @@ describe.for(ALL_SINKS.map(([name, kind], at) => [name, kind, at]))("a job into 
       .map(([, fault]) => fault);
     for (let round = 0; round < Math.max(share, kind.isVariant ? all.length / 3 : all.length); round++) {
       const fault = shuffled[round] ?? random.pick(all);
-      await trial.meet(fault);
+      await trial.inject(fault);
       met.set(fault[0], (met.get(fault[0]) ?? 0) + 1);
     }
-    expect(await trial.verdict()).toEqual({ lost: [], repeated: [] });
+    expect(await trial.differences()).toEqual({ lost: [], repeated: [] });
   });
 
   // Rows with a key may come twice, and the soak counts only faults that a sound loader meets.
@@ -61,8 +61,8 @@ describe.for(ALL_SINKS.map(([name, kind], at) => [name, kind, at]))("a job into 
     // Without deletes, the first load of a batch is one that harms when it comes twice.
     const trial = await Trial.start(kind, { ...seeded(SEED), chance: () => false });
     takeIdentityOut(trial.target.shell);
-    await trial.meet(["death", "marking"]);
-    const { lost, repeated } = await trial.verdict();
+    await trial.inject(["death", "marking"]);
+    const { lost, repeated } = await trial.differences();
     expect([lost, repeated.length]).toEqual([[], 10]);
   });
 });

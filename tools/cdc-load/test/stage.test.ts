@@ -5,7 +5,7 @@ import { noCounts, Retry, Unreachable } from "@cdc/base";
 import { Settings } from "@cdc/cli";
 import { BadRecords } from "@cdc/lines";
 import { runLoop } from "@cdc/stage";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Buffers } from "../src/batch/buffers.ts";
 import { LOAD_FLAGS } from "../src/flags.ts";
 import { abortable } from "../src/sinks/abort.ts";
@@ -100,12 +100,17 @@ const SILENT = {
   postgres: (at: string) => [[`postgres://u@${at}/d`], {}],
   mysql: (at: string) => [[`mysql://u@${at}/d`], {}],
   starrocks: (at: string) => [[], { STARROCKS_LOAD_URL: at, STARROCKS_JDBC_URL: `jdbc:mysql://${at}/d` }],
+  s3: (at: string) => [
+    ["s3://bucket/prefix"],
+    { AWS_ENDPOINT_URL: `http://${at}`, AWS_ACCESS_KEY_ID: "id", AWS_SECRET_ACCESS_KEY: "secret" },
+  ],
   kafka: (at: string) => [["t"], { KAFKA_BOOTSTRAP_SERVERS: at }],
 };
 
 test.for(Object.keys(SILENT))(
   "an abort ends the wait of the %s sink for a silent server, and its connection",
   async (name) => {
+    vi.stubEnv("AWS_EC2_METADATA_DISABLED", "true");
     const server = createServer().listen(0, "127.0.0.1");
     onTestFinished(() => void server.close());
     await once(server, "listening");

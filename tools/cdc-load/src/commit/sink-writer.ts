@@ -15,7 +15,7 @@ type FinalResult = Exclude<WriteResult, { status: "unsure" }>;
 /** How far a batch has come. */
 export type Cursor = Pick<Pending, "batch" | "delivered" | "slice">;
 
-/** The ids of loads whose fate the job could not find out, by what the user has decided about them. */
+/** The ids of loads whose fate the job could not find out, by what the user has decided details them. */
 export interface Resolutions {
   readonly resend: string[];
   readonly skip: string[];
@@ -95,7 +95,14 @@ export class SinkWriter {
     return this.#retry.call(async () => (await this.sink.hasLoad?.(id, this.#signal)) ?? false);
   }
 
-  /** The same batch and cursor always start with the same id. Each slice takes a new batch number, and so has an id of its own. */
+  /**
+   * Writes a batch from its cursor on, and stops at the first load that is not committed. An atomic sink gets the batch as
+   * one load, and any other gets a load for each part.
+   *
+   * A load that is too large, or that has bad rows which may be set aside, is written in slices. The slice is halved after
+   * a refusal and doubled after a commit, so each bad row ends up alone. Each slice takes a new batch number, and so has an
+   * id of its own. The same batch and cursor always start with the same id.
+   */
   async write({ idPrefix, parts, cursor, token, positions, save, ...shared }: OutgoingBatch): Promise<Outcome> {
     const groups = this.sink.isAtomic ? [parts] : parts.map((part) => [part]);
     const batchRows = entriesIn(parts);
@@ -123,7 +130,7 @@ export class SinkWriter {
       if (this.#resolutions.skip.includes(id)) previous = undefined;
       else if (result.status === "committed" && !result.isUnmarked)
         previous = { batch, index: delivered, token, parts: load.parts.length, atMs: Date.now() };
-      const about = { id, mark: previous, parts: groups[delivered].map((part) => parts.indexOf(part)) };
+      const details = { id, mark: previous, parts: groups[delivered].map((part) => parts.indexOf(part)) };
       if (result.status === "refused" && result.isTooLarge) maxSize = Math.ceil(size / 2);
       else if (result.status !== "committed") {
         const halfIn = delivered > 0 || from > 0 || (result.status === "refused" && result.halfIn === true);
@@ -132,7 +139,7 @@ export class SinkWriter {
           !this.#badRecords.stops && (halfIn || load.parts.some((part) => part.origins ?? part.spilledOrigins));
         const isRow = size > 1 || load.parts[0].rows === 1;
         if (!(result.status === "refused" && result.ofRows && findsBadRows && isRow))
-          return { ...result, ...about, halfIn };
+          return { ...result, ...details, halfIn };
         if (size === 1) this.#setAside(load.parts[0], result.reason);
       }
       if (result.status !== "committed" && size > 1) slice = { from, size: Math.ceil(size / 2) };
@@ -140,7 +147,7 @@ export class SinkWriter {
       if (slice !== undefined) batch++;
       else {
         if (!this.#resolutions.skip.includes(id)) this.#summary.noteCommitted(groups[delivered]);
-        if (++delivered === groups.length) return { status: "committed", ...about, halfIn: false };
+        if (++delivered === groups.length) return { status: "committed", ...details, halfIn: false };
       }
       await save({ batch, delivered, slice }, previous);
     }

@@ -56,7 +56,7 @@ export class Trial {
   }
 
   /** It fails unless the fault came about, and the pipe ended as it should then. */
-  async meet([kind, step]: Fault): Promise<void> {
+  async inject([kind, step]: Fault): Promise<void> {
     const action = {
       death: this.#random.pick(["kill", "kill", "kill-all"]),
       "lost reply": "lose-reply",
@@ -81,7 +81,7 @@ export class Trial {
   }
 
   /** After one more run, undisturbed: what is missing from the destination, and what is there that should not be. */
-  async verdict(): Promise<{ lost: string[]; repeated: string[] }> {
+  async differences(): Promise<{ lost: string[]; repeated: string[] }> {
     expect(await this.#run().done).toMatchObject({ status: 0 });
     const log = this.#kind.needsKey ? [] : await rowsOf(this.#target, "log");
     const wanted = new Set([...this.#log, ...this.#keyed.values()]);

@@ -48,9 +48,9 @@ export function folderStorage(given: string): FileStorage {
         if (path !== name) await makeFolder(folder);
         const isLinked = linkableSpool !== undefined && (await linkFile(linkableSpool, folder, name));
         const isMade = isLinked || (await createFile(folder, name, content));
-        const drafts =
+        const leftovers =
           sent !== "never" ? (await fs.readdir(folder)).filter((other) => other.startsWith(`.${name}.`)) : [];
-        for (const draft of drafts) await fs.rm(join(folder, draft), { force: true });
+        for (const leftover of leftovers) await fs.rm(join(folder, leftover), { force: true });
         return isMade;
       } catch (cause) {
         if (cause instanceof CdcError) throw cause;

@@ -48,10 +48,10 @@ function startRecord(records: Records, restBytes: number): void {
 }
 
 /** The records of each partition, in order. Messages without a key fill one partition's batch after another's. */
-export function recordsByPartition(body: Buffer, partitions: number, turn: number): Map<number, Records[]> {
+export function recordsByPartition(body: Buffer, partitions: number, roundRobin: number): Map<number, Records[]> {
   const input = new Input().load(body);
   const queues = new Map<number, Records[]>();
-  let keyless = turn * BATCH_BYTES;
+  let keyless = roundRobin * BATCH_BYTES;
   for (let start = 0; start < body.length; ) {
     const tab = body.indexOf(0x09, start);
     const end = body.indexOf(0x0a, tab);
