@@ -26,12 +26,13 @@ function takeIdentityOut(shell: Shell): void {
   symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
   cpSync(join(ROOT, "dist/cdc-load.cjs"), join(folder, "cdc-load"));
   const bundle = readdirSync(join(ROOT, "dist")).find((name) => /^cdc-load\.\w+\.js$/.test(name));
-  const [before, after, ...more] = readFileSync(join(ROOT, "dist", bundle), "utf8").split(
-    "write({ ...load2, sent: before },",
+  // The bundler may add a number to the variable's name.
+  const [before, load, after, ...more] = readFileSync(join(ROOT, "dist", bundle), "utf8").split(
+    /write\(\{ \.\.\.(load\d*), sent: before \},/,
   );
   expect([after === undefined, more]).toEqual([false, []]);
-  const anew =
-    'write({ ...load2, sent: "never", jobId: newJobId(), previous: undefined, id: load2.id.replace(/_\\d{10}_/, "$&" + Date.now() + "_") },';
+  const id = `${load}.id.replace(/_\\d{10}_/, "$&" + Date.now() + "_")`;
+  const anew = `write({ ...${load}, sent: "never", jobId: newJobId(), previous: undefined, id: ${id} },`;
   writeFileSync(join(folder, bundle), before + anew + after);
   writeFileSync(join(folder, bundle.replace(/js$/, "cache")), "");
   shell.env.PATH = `${folder}:${shell.env.PATH}`;
