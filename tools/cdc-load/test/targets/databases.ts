@@ -8,6 +8,7 @@ import { startSimulator } from "../../../../test/servers/stream-load/index.ts";
 import { duck } from "../../../../test/support/duckdb.ts";
 import { Shell } from "../../../../test/support/run.ts";
 import { flags, informationSchema, sqlTarget } from "./sql.ts";
+import { pythonProblem, sqliteRows } from "./sqlite.ts";
 import { type Kind, shared, type Target } from "./target.ts";
 
 export const postgres = shared(startPostgres);
@@ -182,4 +183,22 @@ export const DATABASES: Kind[] = [
   hologres("hologres --transactions", "cdc-load hologres --transactions", { commit: COMMIT, isVariant: true }),
   { ...mysqlKind("mysql", mysqlProblem, mysql), isVariant: true },
   mysqlKind("mysql on MariaDB", mariaDbProblem, mariaDb),
+  {
+    name: "sqlite",
+    problem: pythonProblem,
+    isVariant: true,
+    keepsPositions: true,
+    hiddenSteps: ["sending", "committed"],
+    async start() {
+      const shell = new Shell();
+      return sqlTarget({
+        shell,
+        load: "cdc-load sqlite test.sqlite",
+        sql: (statements) => sqliteRows(shell.path("test.sqlite"), statements),
+        tablesSql: "SELECT name FROM sqlite_master WHERE type = 'table'",
+        columnsSql: (table) => `SELECT name FROM pragma_table_info(${table})`,
+        types: { INT: "INT4", LARGEINT: "TEXT DECIMAL(39)", DECIMAL: "TEXT DECIMAL", DATETIME: "DATETIME(6)" },
+      });
+    },
+  },
 ];

@@ -45,7 +45,7 @@ export interface Kind {
   readonly needsKey?: boolean;
   /** Set if it keeps the source's positions with its mark, so that `cdc-job recover` can go on from there. */
   readonly keepsPositions?: boolean;
-  /** It shares nearly all its code with another kind. Only `npm run soak` gives it more than the contract and some faults. */
+  /** It is much like another kind, or slow to test. Only `npm run soak` gives it more than the contract and some faults. */
   readonly isVariant?: boolean;
 }
 
