@@ -9,6 +9,7 @@ export default defineConfig({
       "tools/cdc-job/test/restart-policy.test.ts",
       "tools/cdc-load/test/{duckdb,encoder,kafka-producer,stage}.test.ts",
       "tools/cdc-read/test/{glob,kafka-assign,samples,vendor-formats}.test.ts",
+      "test/flag-reference.test.ts",
     ],
     // The bitmaps are judged by a Java library, which Maven must fetch.
     exclude: ["**/*fuzz.test.ts", "**/bitmap.test.ts"],
