@@ -26,7 +26,7 @@ test.for(["", "16390"])("progress that was stored under an unquoted name goes on
   const copied = JSON.stringify({ id, upTo: { columns: ["id"], values: ["7"] } });
   const progress = new SnapshotProgress(new Map([["table/shop.eu.orders", copied]]));
   progress.list([{ schema: "shop", bare: "eu.orders", id }], true);
-  expect(Object.fromEntries(progress.takeMoved())).toEqual({
+  expect(Object.fromEntries(progress.takeChangedPositions())).toEqual({
     "table/shop.eu.orders": null,
     'table/shop."eu.orders"': copied,
   });
