@@ -20,6 +20,8 @@ import { RateLimiter } from "./rate-limiter.ts";
 const DIGEST_CHARACTERS = 12;
 /** PostgreSQL's own verdicts on a query, such as a time limit or a full disk, which another attempt would meet again. */
 const QUERY_FAULTS = /^(57014|53[124]|55|XX)/;
+/** A query always runs in a read-only transaction, so one that writes would be refused on every attempt. */
+const READ_ONLY_TRANSACTION = "25006";
 const MAX_UNDIGESTED_BYTES = 1024 * 1024;
 
 export interface BatchOptions extends LineOptions {
@@ -265,6 +267,8 @@ export class BatchReader {
       } catch (cause) {
         reading = undefined;
         this.#database.disconnect();
+        if (cause instanceof Unreachable && sqlStateOf(cause.cause) === READ_ONLY_TRANSACTION)
+          throw new CdcError(`${cause.message}; give --query a SELECT that changes nothing`, { cause });
         if (cause instanceof Unreachable && QUERY_FAULTS.test(sqlStateOf(cause.cause) ?? ""))
           throw new CdcError(`${cause.message}; run the pipe again`, { cause });
         throw cause;
