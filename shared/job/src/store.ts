@@ -20,7 +20,7 @@ export class Fenced extends CdcError {
     super(
       isWorker
         ? `another worker of the job ${quote(job)} has taken over this one's partitions, so it stops; start it again to get a new assignment`
-        : `a newer run has taken over the job ${quote(job)}, so this one stops; run one copy of a job at a time`,
+        : `a newer run has taken over the job ${quote(job)}, so this one stops; let only one pipe run a job at a time`,
     );
     this.isFinal = !isWorker;
   }

@@ -77,7 +77,7 @@ export class Cluster {
    * Asks the brokers in turn until one answers, `first` before the others. One that is silent has used up the attempt's
    * time, so it ends the attempt, and comes last in the next.
    */
-  async askAny<T>(ask: (broker: Address) => Promise<T>, first?: Address): Promise<T> {
+  async askAnyBroker<T>(ask: (broker: Address) => Promise<T>, first?: Address): Promise<T> {
     const all = [...(first ? [first] : []), ...this.#known, ...this.#seeds];
     const brokers = [...new Map(all.map((broker) => [`${broker.host}:${broker.port}`, broker]))];
     let failure: unknown;
@@ -97,16 +97,16 @@ export class Cluster {
   }
 
   /** Throws unless some broker takes a connection and answers. */
-  async greet(): Promise<void> {
+  async checkConnection(): Promise<void> {
     const fields = { topics: ["__consumer_offsets"], allowAutoTopicCreation: false };
-    await this.askAny((broker) => this.client.send(broker, "Metadata", fields));
+    await this.askAnyBroker((broker) => this.client.send(broker, "Metadata", fields));
   }
 
   /** The broker that keeps a group's offsets, or a producer's transactions. */
   async coordinator(kind: "group" | "transactional id", id: string): Promise<Address> {
     type Reply = { errorCode: number; coordinator: Address };
     const fields = { groupId: id, coordinatorType: kind === "group" ? 0 : 1 };
-    const { errorCode, coordinator } = await this.askAny((broker) =>
+    const { errorCode, coordinator } = await this.askAnyBroker((broker) =>
       this.client.send<Reply>(broker, "GroupCoordinator", fields),
     );
     this.client.check(errorCode, `the ${kind} ${quote(id)}`);
@@ -116,7 +116,7 @@ export class Cluster {
   /** `first` is the broker to ask before the others. */
   async partitions(topics: Topics, first?: Address): Promise<PartitionInfo[]> {
     const names = topics instanceof RegExp ? [] : topics;
-    const { brokers, topicMetadata } = await this.askAny((broker) => this.#metadata(broker, names), first);
+    const { brokers, topicMetadata } = await this.askAnyBroker((broker) => this.#metadata(broker, names), first);
     this.#known = brokers;
     const chosen = topicMetadata.filter(
       ({ topic, isInternal }) => !(topics instanceof RegExp) || (!isInternal && topics.test(topic)),

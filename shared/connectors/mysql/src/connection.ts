@@ -1,7 +1,7 @@
 import { connect, type Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { codeOf, messageOf } from "@cdc/base";
-import { type Account, CONNECT_TIMEOUT_MS, isCertificateFault, type Trouble } from "@cdc/sql";
+import { type Account, CONNECT_TIMEOUT_MS, type ErrorClassification, isCertificateFault } from "@cdc/sql";
 import type { Connection, ConnectionOptions } from "mysql2/promise";
 
 /** Too many connections, a shutdown, a lock or a deadlock, a full disk, a standby, a session or a query that was killed. */
@@ -23,21 +23,21 @@ export function errnoOf(thrown: unknown): number | undefined {
   return isAnswer && Number(thrown.errno) > 0 ? Number(thrown.errno) : undefined;
 }
 
-export function mysqlTrouble(thrown: unknown, { host, port }: Account): Trouble {
+export function classifyMysqlError(thrown: unknown, { host, port }: Account): ErrorClassification {
   const errno = errnoOf(thrown);
   const server = `MySQL at ${host}:${port}`;
   const problem = `${server}: ${messageOf(thrown)}`;
   if (errno === undefined && /RSA public key/.test(problem))
     return {
-      mayPass: false,
+      isRetryable: false,
       reason: `${server} takes this password only encrypted; use TLS, or add --get-server-public-key`,
     };
   if (errno === undefined && isCertificateFault(thrown))
-    return { mayPass: false, reason: `${problem}; check --tls and --tls-ca` };
+    return { isRetryable: false, reason: `${problem}; check --tls and --tls-ca` };
   if (codeOf(thrown) === "ER_ACCESS_DENIED_ERROR")
-    return { mayPass: false, reason: `${problem}; check the user and the password` };
-  if (errno === undefined || RETRYABLE.has(errno)) return { mayPass: true, reason: problem };
-  return { mayPass: false, reason: `MySQL says: ${messageOf(thrown)}` };
+    return { isRetryable: false, reason: `${problem}; check the user and the password` };
+  if (errno === undefined || RETRYABLE.has(errno)) return { isRetryable: true, reason: problem };
+  return { isRetryable: false, reason: `MySQL says: ${messageOf(thrown)}` };
 }
 
 /**

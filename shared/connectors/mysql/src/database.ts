@@ -18,7 +18,7 @@ import type { Zone } from "@cdc/values";
 import type { Connection as Core, FieldPacket } from "mysql2";
 import type { Connection } from "mysql2/promise";
 import { Charsets, readUtf8 } from "./charsets.ts";
-import { connectMysql, dropMysql, errnoOf, MYSQL_NAMES, type MysqlAccount, mysqlTrouble } from "./connection.ts";
+import { classifyMysqlError, connectMysql, dropMysql, errnoOf, MYSQL_NAMES, type MysqlAccount } from "./connection.ts";
 import { type ColumnDefinition, type Definition, TEXT_TYPES, typeNameOf } from "./definition.ts";
 import { fieldType } from "./fields.ts";
 import { isWorking } from "./liveness.ts";
@@ -101,14 +101,14 @@ export class MySql implements Database {
 
   explain(cause: unknown): CdcError {
     if (cause instanceof CdcError) return cause;
-    const { mayPass, reason } = mysqlTrouble(cause, this.account);
+    const { isRetryable, reason } = classifyMysqlError(cause, this.account);
     const errno = errnoOf(cause) ?? 0;
     const wayOut = DENIED.has(errno)
       ? "; grant the account SELECT on the tables"
       : errno === UNKNOWN_ZONE
         ? "; give --server-time-zone as an offset, such as +07:00"
         : "";
-    return new (mayPass ? Unreachable : CdcError)(reason + wayOut, { cause });
+    return new (isRetryable ? Unreachable : CdcError)(reason + wayOut, { cause });
   }
 
   query(sql: string): Promise<(string | null)[][]> {

@@ -34,7 +34,7 @@ export {
 export { readUtf8 } from "./charsets.ts";
 export { checkChoices, uncheckedChoices, withExactChoices } from "./choices.ts";
 export { MYSQL_INTEGERS, mysqlType } from "./column-types.ts";
-export { connectMysql, dropMysql, errnoOf, MYSQL_NAMES, type MysqlAccount, mysqlTrouble } from "./connection.ts";
+export { classifyMysqlError, connectMysql, dropMysql, errnoOf, MYSQL_NAMES, type MysqlAccount } from "./connection.ts";
 export { MySql, quotedName } from "./database.ts";
 export { type ColumnDefinition, type Definition, GEOMETRY_TYPES, TEXT_TYPES, typeNameOf } from "./definition.ts";
 export { MYSQL } from "./dialect.ts";

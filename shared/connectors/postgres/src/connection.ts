@@ -1,5 +1,5 @@
 import { codeOf, messageOf } from "@cdc/base";
-import { type Account, CONNECT_TIMEOUT_MS, isCertificateFault, type Trouble } from "@cdc/sql";
+import { type Account, CONNECT_TIMEOUT_MS, type ErrorClassification, isCertificateFault } from "@cdc/sql";
 import type { Client, ClientConfig } from "pg";
 
 const KEEPALIVE_MS = 30_000;
@@ -11,16 +11,16 @@ export function sqlStateOf(thrown: unknown): string | undefined {
   return thrown instanceof Error && "severity" in thrown ? codeOf(thrown) : undefined;
 }
 
-export function postgresTrouble(thrown: unknown, server: string, { host, port }: Account): Trouble {
+export function classifyPostgresError(thrown: unknown, server: string, { host, port }: Account): ErrorClassification {
   const code = sqlStateOf(thrown);
   const detail = thrown instanceof Error && "detail" in thrown && thrown.detail ? ` (${thrown.detail})` : "";
   const problem = `${server} at ${host}:${port}: ${messageOf(thrown)}`;
   if (code === undefined && isCertificateFault(thrown))
-    return { mayPass: false, reason: `${problem}; check --tls and --tls-ca` };
+    return { isRetryable: false, reason: `${problem}; check --tls and --tls-ca` };
   if (code?.startsWith("28") || /password must be/.test(problem))
-    return { mayPass: false, reason: `${problem}; check the user and the password` };
-  if (code === undefined || RETRYABLE.test(code)) return { mayPass: true, reason: problem };
-  return { mayPass: false, reason: `${server} says: ${messageOf(thrown)}${detail}` };
+    return { isRetryable: false, reason: `${problem}; check the user and the password` };
+  if (code === undefined || RETRYABLE.test(code)) return { isRetryable: true, reason: problem };
+  return { isRetryable: false, reason: `${server} says: ${messageOf(thrown)}${detail}` };
 }
 
 /** `tool` is the name that the server shows, unless the URL gives one. `signal` ends the attempt to connect. */

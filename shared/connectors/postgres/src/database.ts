@@ -15,7 +15,7 @@ import {
   type WatchedConnection,
 } from "@cdc/sql";
 import type { Client, QueryArrayConfig, QueryResult } from "pg";
-import { connectPostgres, dropPostgres, postgresTrouble } from "./connection.ts";
+import { classifyPostgresError, connectPostgres, dropPostgres } from "./connection.ts";
 import { isWorking, type Request } from "./liveness.ts";
 import { identifier, literal, quotedName } from "./quoting.ts";
 import { arrayOf, baseType, moneyType, POSTGRES_SESSION, SESSION, type ValueType } from "./types.ts";
@@ -76,11 +76,11 @@ export class Postgres implements Database {
 
   explain(cause: unknown): CdcError {
     if (cause instanceof CdcError) return cause;
-    const { mayPass, reason } = postgresTrouble(cause, this.#server, this.account);
+    const { isRetryable, reason } = classifyPostgresError(cause, this.#server, this.account);
     const wayOut = /^permission denied for (table|view|schema)|row-level security/.test(messageOf(cause))
       ? "; grant the account SELECT on the table, USAGE on its schema, and BYPASSRLS if it has policies"
       : "";
-    return new (mayPass ? Unreachable : CdcError)(reason + wayOut, { cause });
+    return new (isRetryable ? Unreachable : CdcError)(reason + wayOut, { cause });
   }
 
   async query(sql: string): Promise<Cells[]> {

@@ -1,5 +1,5 @@
 export { POSTGRES_TEXT, postgresType } from "./column-types.ts";
-export { connectPostgres, dropPostgres, postgresTrouble, sqlStateOf } from "./connection.ts";
+export { classifyPostgresError, connectPostgres, dropPostgres, sqlStateOf } from "./connection.ts";
 export { Postgres, type PostgresTable, type PublishedView } from "./database.ts";
 export { POSTGRES } from "./dialect.ts";
 export { identifier, literal, quotedName } from "./quoting.ts";

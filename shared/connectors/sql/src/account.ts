@@ -19,9 +19,9 @@ export interface Account {
 }
 
 /** What a driver's error means. */
-export interface Trouble {
+export interface ErrorClassification {
   /** Whether another attempt is worth making. */
-  readonly mayPass: boolean;
+  readonly isRetryable: boolean;
   readonly reason: string;
 }
 

@@ -1,4 +1,4 @@
-export { type Account, CONNECT_TIMEOUT_MS, isCertificateFault, type Trouble } from "./account.ts";
+export { type Account, CONNECT_TIMEOUT_MS, type ErrorClassification, isCertificateFault } from "./account.ts";
 export type { Change, LogPosition } from "./change.ts";
 export {
   type Batch,

@@ -1,6 +1,6 @@
 import { messageOf, quote, randomId, sleep, Unreachable } from "@cdc/base";
 import type { Mark } from "@cdc/job";
-import { type Address, type Client, type Cluster, type PartitionInfo as Led, nameOf } from "@cdc/kafka";
+import { type Address, type Client, type Cluster, nameOf, type PartitionInfo } from "@cdc/kafka";
 import type { Part } from "../../batch/part.ts";
 import { type Failure, Refusal, type StoredMark, type Transactor } from "../transaction.ts";
 import { batchOf, type Identity, type Records, recordsByPartition, takeRecords } from "./batches.ts";
@@ -170,12 +170,12 @@ export class Producer implements Transactor {
   }
 
   /** A request holds one batch of a partition at most, and the next waits for its reply, so the order holds. */
-  async #produce(partitions: readonly Led[], queues: ReadonlyMap<number, Records[]>): Promise<void> {
+  async #produce(partitions: readonly PartitionInfo[], queues: ReadonlyMap<number, Records[]>): Promise<void> {
     const session = this.#session;
     const [{ topic, leader }] = partitions;
     if (leader === undefined) throw new Unreachable(`${nameOf(partitions[0])} has no leader`);
     for (;;) {
-      const sent: { led: Led; records: Records; sequence: number }[] = [];
+      const sent: { led: PartitionInfo; records: Records; sequence: number }[] = [];
       let bytes = 0;
       for (const led of partitions) {
         if (bytes >= REQUEST_BYTES) break;
@@ -191,7 +191,7 @@ export class Producer implements Transactor {
       const request = produceRequest(session.transactionalId, topic, batches);
       const { tooLarge } = await this.#ask(topic, async () => {
         const reply = await this.#client.sendRaw(leader, request, readProduceReply);
-        const codeOf = ({ led }: { led: Led }): number => reply.get(led.partition) ?? -1;
+        const codeOf = ({ led }: { led: PartitionInfo }): number => reply.get(led.partition) ?? -1;
         const tooLarge = sent.filter((batch) => batch.records.count > 1 && TOO_LARGE.includes(codeOf(batch)));
         return { tooLarge, codes: sent.filter((batch) => !tooLarge.includes(batch)).map(codeOf) };
       });

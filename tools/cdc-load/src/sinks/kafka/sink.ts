@@ -25,7 +25,9 @@ export interface KafkaSinkOptions extends Omit<TopicOptions, "prepare"> {
 async function createTopic(cluster: Cluster, topic: string, numPartitions: number): Promise<void> {
   type Reply = { topicErrors: { errorCode: number }[] };
   const fields = { topics: [{ topic, numPartitions }], timeout: CREATE_TIMEOUT_MS };
-  const { topicErrors } = await cluster.askAny((broker) => cluster.client.send<Reply>(broker, "CreateTopics", fields));
+  const { topicErrors } = await cluster.askAnyBroker((broker) =>
+    cluster.client.send<Reply>(broker, "CreateTopics", fields),
+  );
   if (topicErrors[0].errorCode !== TOPIC_EXISTS)
     cluster.client.check(topicErrors[0].errorCode, `making the topic ${quote(topic)}`);
 }
@@ -60,7 +62,7 @@ export function kafkaSink(
   return {
     destination: `the Kafka topic ${route.template}`,
     collector: new TopicCollector(context, { ...options, prepare: preparer(context, options) }),
-    connect: (signal) => attempt(signal, () => cluster.greet()),
+    connect: (signal) => attempt(signal, () => cluster.checkConnection()),
     write: (load, signal) => attempt(signal, () => transactions.write(load, signal)),
     close: async () => cluster.client.close(),
     isAtomic: true,

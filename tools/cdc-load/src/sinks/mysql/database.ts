@@ -1,5 +1,5 @@
 import { CdcError, codeOf, quote, Unreachable, UsageError } from "@cdc/base";
-import { connectMysql, dropMysql, errnoOf, MYSQL_NAMES, type MysqlAccount, mysqlTrouble } from "@cdc/mysql";
+import { classifyMysqlError, connectMysql, dropMysql, errnoOf, MYSQL_NAMES, type MysqlAccount } from "@cdc/mysql";
 import { joinTableName } from "@cdc/values";
 import type { Connection, ResultSetHeader } from "mysql2/promise";
 import { backquoted, columnList, primaryKey, splitName } from "../../table/catalog.ts";
@@ -160,8 +160,8 @@ export class MySql implements Database {
   }
 
   classifyError(thrown: unknown): Failure {
-    const { mayPass, reason } = mysqlTrouble(thrown, this.#account);
-    if (mayPass) return { status: "unsure", reason };
+    const { isRetryable, reason } = classifyMysqlError(thrown, this.#account);
+    if (isRetryable) return { status: "unsure", reason };
     const ofRows =
       OF_ROWS.has(errnoOf(thrown) ?? 0) || /^(22|23|45)/.test(String((thrown as { sqlState: unknown }).sqlState));
     return { status: "refused", reason, ofRows };

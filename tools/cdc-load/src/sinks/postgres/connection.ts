@@ -1,5 +1,5 @@
 import { finished } from "node:stream/promises";
-import { connectPostgres, dropPostgres, postgresTrouble, sqlStateOf } from "@cdc/postgres";
+import { classifyPostgresError, connectPostgres, dropPostgres, sqlStateOf } from "@cdc/postgres";
 import type { Account } from "@cdc/sql";
 import type { Client } from "pg";
 import type { Failure } from "../transaction.ts";
@@ -12,8 +12,8 @@ const OF_ROWS = /^(21|22|23|44|P0001|54000)/;
 export type Row = Readonly<Record<string, unknown>>;
 
 export function classifyError(thrown: unknown, server: string, account: Account): Failure {
-  const { mayPass, reason } = postgresTrouble(thrown, server, account);
-  return mayPass
+  const { isRetryable, reason } = classifyPostgresError(thrown, server, account);
+  return isRetryable
     ? { status: "unsure", reason }
     : { status: "refused", reason, ofRows: OF_ROWS.test(sqlStateOf(thrown) ?? "") };
 }

@@ -98,7 +98,7 @@ export class Compaction {
     if (known !== undefined) return known;
     const { client } = this.#cluster;
     const fields = { resources: [{ type: TOPIC_RESOURCE, name: topic, configNames: [SETTING] }] };
-    const { resources } = await this.#cluster.askAny((broker) =>
+    const { resources } = await this.#cluster.askAnyBroker((broker) =>
       client.send<ConfigsReply>(broker, "DescribeConfigs", fields),
     );
     const [{ errorCode, configEntries }] = resources;

@@ -216,7 +216,9 @@ export class Group {
     if (code === 0) return;
     if (code === UNKNOWN_MEMBER) this.#identity.memberId = "";
     if (code === FENCED_INSTANCE)
-      throw new CdcError(`a newer run has taken this one's place in ${this.#name}; run one copy of a job at a time`);
+      throw new CdcError(
+        `a newer run has taken this one's place in ${this.#name}; let only one pipe run a job at a time`,
+      );
     this.#coordinator = undefined;
     if (!MUST_REJOIN.includes(code)) return this.#client.check(code, this.#name);
     this.#isJoined = false;
