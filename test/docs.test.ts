@@ -22,7 +22,7 @@ const PAGES = [
   ),
 ];
 /** This is `npm test`, and install.test.ts, wagers.test.ts and bench.test.ts run the others. */
-const RUN_ELSEWHERE = /^npm (test|start|run servers|run bench|run soak|run race|run fuzz)\b/;
+const RUN_ELSEWHERE = /^npm (test|start|run test:quick|run servers|run bench|run soak|run race|run fuzz)\b/;
 
 const ORDERS = "CREATE TABLE orders (id int PRIMARY KEY, user_id int); INSERT INTO orders VALUES (1, 1)";
 

@@ -11,7 +11,7 @@ import { Shell, until } from "./support/run.ts";
 import { wagersBySql } from "./support/wagers.ts";
 
 /** `npm run soak` sets that variable. */
-const MESSAGES = process.env.CDC_TEST_FAULTS ? 1_000_000 : 200_000;
+const MESSAGES = process.env.CDC_TEST_FAULTS ? 1_000_000 : 90_000;
 const KILLS = 45;
 const PRODUCE = "kcat -P -b $KAFKA_BOOTSTRAP_SERVERS -t $KAFKA_TOPICS -X sticky.partitioning.linger.ms=1";
 

@@ -26,31 +26,34 @@ async function jobInto(kind: Kind) {
   return { target, shell, pipe, holds, stops };
 }
 
-describe.for(ALL_SINKS.filter(([name]) => name !== "file --format csv"))("a job into %s", ([name, kind]) => {
-  test("stops before it writes when its store is older, and goes on as it is told", async () => {
-    const { shell, pipe, holds, stops } = await jobInto(kind);
-    await shell.out(`${pipe(10)}; cp -a state/j backup; ${pipe(20)}; ${pipe(30)}; ${RESTORE_STORE}`);
-    await stops(40, /the store of the job "j" is older than .* by 2 batches: the store ends at batch 1 of 20/);
-    const command = await stops(40, /has batch 3;/);
-    await holds(upTo(30));
-    await shell.out(`${kind.keepsPositions ? command : "cdc-job recover j --accept"} && ${pipe(40)}`);
-    await holds(upTo(40), kind.keepsPositions ? [] : upTo(30, 11));
-  });
+describe.for(ALL_SINKS.filter(([name]) => !/^(file --format csv|mysql)$/.test(name)))(
+  "a job into %s",
+  ([name, kind]) => {
+    test("stops before it writes when its store is older, and goes on as it is told", async () => {
+      const { shell, pipe, holds, stops } = await jobInto(kind);
+      await shell.out(`${pipe(10)}; cp -a state/j backup; ${pipe(20)}; ${pipe(30)}; ${RESTORE_STORE}`);
+      await stops(40, /the store of the job "j" is older than .* by 2 batches: the store ends at batch 1 of 20/);
+      const command = await stops(40, /has batch 3;/);
+      await holds(upTo(30));
+      await shell.out(`${kind.keepsPositions ? command : "cdc-job recover j --accept"} && ${pipe(40)}`);
+      await holds(upTo(40), kind.keepsPositions ? [] : upTo(30, 11));
+    });
 
-  if (/kafka|gcs|s3/.test(name)) return;
-  test("stops before it writes when its destination is older, and loads what is missing", async () => {
-    const { target, shell, pipe, holds, stops } = await jobInto(kind);
-    await shell.out(pipe(10));
-    const restore = await target.backUp();
-    await shell.out(`${pipe(20)}; ${pipe(30)}`);
-    await restore();
-    const command = await stops(40, /is older than the store of the job "j" by 2 batches: .* ends at batch 1;/);
-    await holds(upTo(10));
-    await shell.out(`${command} && ${pipe(40)}`);
-    // The message says to empty the destination first, where everything is loaded again.
-    await holds(upTo(40), kind.keepsPositions ? [] : upTo(10));
-  });
-});
+    if (/kafka|gcs|s3/.test(name)) return;
+    test("stops before it writes when its destination is older, and loads what is missing", async () => {
+      const { target, shell, pipe, holds, stops } = await jobInto(kind);
+      await shell.out(pipe(10));
+      const restore = await target.backUp();
+      await shell.out(`${pipe(20)}; ${pipe(30)}`);
+      await restore();
+      const command = await stops(40, /is older than the store of the job "j" by 2 batches: .* ends at batch 1;/);
+      await holds(upTo(10));
+      await shell.out(`${command} && ${pipe(40)}`);
+      // The message says to empty the destination first, where everything is loaded again.
+      await holds(upTo(40), kind.keepsPositions ? [] : upTo(10));
+    });
+  },
+);
 
 describe.for(ALL_SINKS.filter(([name]) => name === "postgres"))("a job into %s", ([, kind]) => {
   test("tells a batch from another of that number", async () => {

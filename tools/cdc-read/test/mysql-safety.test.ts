@@ -210,7 +210,7 @@ describe.runIf(ARE_RUNNABLE)("a capture of MariaDB's own features", () => {
     const { env, sql } = await primary.database();
     await sql(`${TABLE}; INSERT INTO t VALUES (1, 1)`);
     const replicaWith = async (...flags: string[]) => {
-      const replica = await startMariaDb({ flags: ["--server-id=2", "--slave-skip-errors=1396", ...flags] });
+      const replica = await startMariaDb({ flags: ["--slave-skip-errors=1396", ...flags] });
       onTestFinished(replica.stop);
       await replica.sql(`CHANGE MASTER TO MASTER_HOST = '127.0.0.1', MASTER_PORT = ${primary.port},
         MASTER_USER = '${env.MYSQL_USER}', MASTER_PASSWORD = '${env.MYSQL_PWD}'; START SLAVE`);
@@ -221,7 +221,10 @@ describe.runIf(ARE_RUNNABLE)("a capture of MariaDB's own features", () => {
         return shell.run("cdc-read mysql --job j --until latest | cdc-load file out && cat out/*");
       };
     };
-    const [silent, logging] = await Promise.all([replicaWith(), replicaWith("--log-slave-updates")]);
+    const [silent, logging] = await Promise.all([
+      replicaWith("--server-id=2"),
+      replicaWith("--server-id=3", "--log-slave-updates"),
+    ]);
     expect(await silent()).toMatchObject({ status: 1, stderr: expect.stringContaining("set log_slave_updates") });
     await logging();
     await sql("INSERT INTO t VALUES (2, 2)");
