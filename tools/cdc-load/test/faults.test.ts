@@ -1,5 +1,5 @@
-// `npm run soak` sets CDC_TEST_FAULTS to the number of faults to share among the sinks. Without it each meets each kind
-// once, and a variant a third of them.
+// `npm run soak` sets CDC_TEST_FAULTS to the number of faults to share among the sinks. Without it each sink meets two
+// thirds of the kinds, and a variant one third. Which ones differs from sink to sink.
 import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
@@ -48,7 +48,7 @@ describe.for(ALL_SINKS.map(([name, kind], at) => [name, kind, at]))("a job into 
       .map((fault) => [random.below(1e6), fault])
       .sort(([a], [b]) => a - b)
       .map(([, fault]) => fault);
-    for (let round = 0; round < Math.max(share, kind.isVariant ? all.length / 3 : all.length); round++) {
+    for (let round = 0; round < Math.max(share, ((kind.isVariant ? 1 : 2) * all.length) / 3); round++) {
       const fault = shuffled[round] ?? random.pick(all);
       await trial.inject(fault);
       met.set(fault[0], (met.get(fault[0]) ?? 0) + 1);

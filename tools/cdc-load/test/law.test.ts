@@ -61,8 +61,9 @@ const CASES: [style: Style, filters: boolean, shape: string[]][] = [
 
 let trials = 0;
 
-describe.for(MAIN_SINKS)("the law, into %s", ([, { start }]) => {
-  test.for(CASES)(
+describe.for(MAIN_SINKS.map(([name, kind], at) => [name, kind, at]))("the law, into %s", ([, { start }, at]) => {
+  // `npm run soak` gives each sink every case. Otherwise each gets a different three.
+  test.for(CASES.filter((_, index) => process.env.CDC_TEST_FAULTS || (index + at) % CASES.length < 3))(
     "holds for %s changes (filtered: %s) into %s",
     async ([style, filters, [columns, program, query]]) => {
       const target = await start();
