@@ -4,6 +4,7 @@ import { decodeText } from "@cdc/values";
 import type { Bucket as Client } from "@google-cloud/storage";
 import type { Bucket, Place } from "./bucket.ts";
 import { GcsWriter } from "./gcs-writer.ts";
+import { listing, type Pages } from "./listing.ts";
 import { type RequestOptions, Requests, type Watch } from "./requests.ts";
 
 /** The client's own limit is on a whole request, however well it goes. It only clears away those that were given up. */
@@ -84,12 +85,7 @@ export async function gcsBucket(gcs: GcsOptions, place: Place, options: RequestO
       },
       { signal },
     );
-  /** Passes the paths and folders that start so to `take`, page by page, while it gives true. */
-  const pages = async (
-    start: string,
-    delimiter: string | undefined,
-    take: (paths: string[]) => boolean,
-  ): Promise<void> => {
+  const pages: Pages = async (start, delimiter, take) => {
     let pageToken: string | undefined;
     for (;;) {
       const query = { prefix: prefix + start, ...(delimiter && { delimiter }), autoPaginate: false, pageToken };
@@ -102,7 +98,7 @@ export async function gcsBucket(gcs: GcsOptions, place: Place, options: RequestO
   };
   return {
     name,
-    walk: (start, take) => requests.unless(403, pages(start, undefined, take)),
+    ...listing(requests, pages),
     async probe() {
       await requests.unless(
         403,
@@ -116,14 +112,6 @@ export async function gcsBucket(gcs: GcsOptions, place: Place, options: RequestO
         404,
         requests.send(path, (watch) => get(path, take, watch)),
       ),
-    async list(folder) {
-      const names: string[] = [];
-      await pages(folder, "/", (paths) => {
-        names.push(...paths.flatMap((path) => path.slice(folder.length) || []));
-        return true;
-      });
-      return names;
-    },
     async remove(path) {
       await requests.unless(
         404,

@@ -1,5 +1,6 @@
 import type { S3Client, S3ServiceException } from "@aws-sdk/client-s3";
 import type { Bucket, Place } from "./bucket.ts";
+import { listing, type Pages } from "./listing.ts";
 import { type RequestOptions, Requests, type Watch } from "./requests.ts";
 import { S3Writer } from "./s3-writer.ts";
 
@@ -67,12 +68,7 @@ export async function s3Bucket(s3: S3Options, place: Place, options: RequestOpti
       take(chunk);
     }
   };
-  /** Passes the keys and folders that start so to `take`, page by page, while it gives true. */
-  const pages = async (
-    start: string,
-    Delimiter: string | undefined,
-    take: (keys: string[]) => boolean,
-  ): Promise<void> => {
+  const pages: Pages = async (start, Delimiter, take) => {
     let ContinuationToken: string | undefined;
     for (;;) {
       const command = new sdk.ListObjectsV2Command({ Bucket, Prefix: prefix + start, Delimiter, ContinuationToken });
@@ -87,7 +83,7 @@ export async function s3Bucket(s3: S3Options, place: Place, options: RequestOpti
   };
   return {
     name,
-    walk: (start, take) => requests.unless(403, pages(start, undefined, take)),
+    ...listing(requests, pages),
     async probe() {
       const head = new sdk.HeadBucketCommand({ Bucket });
       await requests.unless(
@@ -102,14 +98,6 @@ export async function s3Bucket(s3: S3Options, place: Place, options: RequestOpti
         404,
         requests.send(path, (watch) => get(path, take, watch)),
       ),
-    async list(folder) {
-      const names: string[] = [];
-      await pages(folder, "/", (paths) => {
-        names.push(...paths.flatMap((path) => path.slice(folder.length) || []));
-        return true;
-      });
-      return names;
-    },
     async remove(path) {
       const command = new sdk.DeleteObjectCommand({ Bucket, Key: prefix + path });
       await requests.send(path, ({ signal }) => client.send(command, { abortSignal: signal }));
