@@ -1,3 +1,4 @@
+import type { NameList } from "../names.ts";
 import type { Program } from "../program.ts";
 import type { Definition, Node } from "../syntax.ts";
 import type { RowMachine } from "./rows.ts";
@@ -9,18 +10,7 @@ export type Binding =
   /** An argument, with the names that were in scope where it was written. */
   | { readonly kind: "argument"; readonly node: Node; readonly names: Names };
 
-/** Names as `$variable` or `function/arity`, innermost first. */
-export type Names = { readonly name: string; readonly binding: Binding; readonly outer: Names } | undefined;
-
-export function find(names: Names, name: string): Names {
-  let entry = names;
-  while (entry !== undefined && entry.name !== name) entry = entry.outer;
-  return entry;
-}
-
-export function withFunction(outer: Names, definition: Definition): Names {
-  return { name: `${definition.name}/${definition.params.length}`, binding: { kind: "function", definition }, outer };
-}
+export type Names = NameList<Binding>;
 
 /** The names within a function's body. `callee` ends in the function itself. */
 export function withArguments(callee: Names, { params }: Definition, args: readonly Node[], names: Names): Names {

@@ -1,6 +1,7 @@
 // Follows values through a program without running it.
 import { findBuiltin } from "../builtins/index.ts";
 import { libraryOf } from "../modules.ts";
+import { find, type NameList, withFunction } from "../names.ts";
 import { parseModule } from "../parse.ts";
 import type { Host } from "../runtime.ts";
 import { contains, type Definition, type Module, type Node, type NodeOf, type Pattern } from "../syntax.ts";
@@ -32,18 +33,7 @@ type Binding =
   | { readonly kind: "function"; readonly definition: Definition; readonly home?: Names }
   | { readonly kind: "argument"; readonly node: Node; readonly home: Names };
 
-/** Names as `$variable` or `function/arity`, innermost first. */
-type Names = { readonly name: string; readonly binding: Binding; readonly outer: Names } | undefined;
-
-function find(names: Names, name: string): Names {
-  let entry = names;
-  while (entry !== undefined && entry.name !== name) entry = entry.outer;
-  return entry;
-}
-
-function withFunction(outer: Names, definition: Definition): NonNullable<Names> {
-  return { name: `${definition.name}/${definition.params.length}`, binding: { kind: "function", definition }, outer };
-}
+type Names = NameList<Binding>;
 
 function variable(name: string, names: Names): Origin {
   const binding = find(names, `$${name}`)?.binding;
