@@ -11,8 +11,7 @@ function decode(text: Json, scale: Json): Decimal {
     return raise(`a decimal's scale is a whole number from -${MAX_SCALE} to ${MAX_SCALE}, not ${brief(scale)}`);
   if (typeof text !== "string" || text === "" || !BASE64.test(text))
     return raise(`${describe(text)} is not a decimal in base64`);
-  const bytes = Buffer.from(text, "base64");
-  return new Decimal(BigInt.asIntN(8 * bytes.length, BigInt(`0x${bytes.toString("hex")}`)), scale);
+  return Decimal.fromBytes(Buffer.from(text, "base64"), scale);
 }
 
 /** From `{"scale": 2, "value": "AQ=="}`. */

@@ -27,6 +27,11 @@ export class Decimal {
     return new Decimal(sign === "-" ? -digits : digits, fraction.length - Number(exponent));
   }
 
+  /** Reads the unscaled value in two's complement, with the high byte first, as Java writes it. There must be a byte. */
+  static fromBytes(bytes: Buffer, scale: number): Decimal {
+    return new Decimal(BigInt.asIntN(8 * bytes.length, BigInt(`0x${bytes.toString("hex")}`)), scale);
+  }
+
   /** Rounds half away from zero, as SQL's CAST does. */
   round(scale: number): Decimal {
     if (scale >= this.scale) return new Decimal(this.#unscaledAt(scale), scale);

@@ -87,7 +87,7 @@ function decimal(value: Json | undefined, scale: number): Json | undefined {
   if (!Number.isInteger(scale) || Math.abs(scale) > MAX_SCALE) return undefined;
   if (value !== undefined && isNumber(value)) return toDecimal(value)?.exactly(scale) ?? value;
   const bytes = bytesOf(value);
-  return bytes && new Decimal(BigInt.asIntN(8 * bytes.length, BigInt(`0x${bytes.toString("hex")}`)), scale);
+  return bytes && Decimal.fromBytes(bytes, scale);
 }
 
 /** MySQL's TIME is a span, so it may be negative or pass 24 hours. */

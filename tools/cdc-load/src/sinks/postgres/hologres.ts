@@ -1,6 +1,8 @@
 // Hologres speaks PostgreSQL's protocol. It has no temporary tables, and by default no transactions for rows.
+
 import { CdcError, randomId, UsageError } from "@cdc/base";
 import type { Mark } from "@cdc/job";
+import { literal } from "@cdc/postgres";
 import type { Account } from "@cdc/sql";
 import { rowsIn } from "../../table/format.ts";
 import type { Load } from "../load.ts";
@@ -51,10 +53,6 @@ export interface HologresOptions extends PostgresOptions {
 function csvOf(rows: readonly Values[]): Buffer {
   const field = (value: string | null): string => (value === null ? "\\N" : `"${value.replace(/["\\]/g, "\\$&")}"`);
   return Buffer.from(rows.map((row) => `${row.map(field)}\n`).join(""));
-}
-
-function literal(value: string | null): string {
-  return value === null ? "NULL" : `E'${value.replace(/['\\]/g, "$&$&")}'`;
 }
 
 /** It behaves as `Postgres` does unless `connect` finds that the server is Hologres. */
@@ -145,7 +143,7 @@ export class Hologres extends Postgres {
     const { part, columns } = bound;
     const rows = rowsIn(part.body);
     const tuple = (row: Values): string =>
-      `(${row.map((value, at) => `CAST(${literal(value)} AS ${columns[at].typeName})`)})`;
+      `(${row.map((value, at) => `CAST(${value === null ? "NULL" : literal(value)} AS ${columns[at].typeName})`)})`;
     for (let at = 0; at === 0 || at < rows.length; at += ROWS_PER_STATEMENT) {
       const given = `(VALUES ${rows.slice(at, at + ROWS_PER_STATEMENT).map(tuple)}) AS given (${namesOf(columns)})`;
       for (const statement of statementsFor(bound, given, { usesConflicts: true, overriding: "" }))
